@@ -1,0 +1,1 @@
+"""Scoring methods on hidden snapshots, and choosing among them."""

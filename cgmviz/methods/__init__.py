@@ -1,0 +1,1 @@
+"""Interpolation methods. Importing a method's module registers it."""

@@ -1,0 +1,40 @@
+"""The problem that every method solves."""
+
+from dataclasses import dataclass
+
+from cgmviz.arrays import Floats
+from cgmviz.model import Space
+
+TOLERANCE = 1e-8
+MAX_ITERATIONS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Checked counts `a` at t = 0 and `b` at t = 1, and how exactly to solve between them."""
+
+    a: Floats
+    b: Floats
+    space: Space
+    tolerance: float = TOLERANCE
+    max_iterations: int = MAX_ITERATIONS
+
+    @property
+    def totals(self) -> tuple[float, float]:
+        return float(self.a.sum()), float(self.b.sum())
+
+    @property
+    def shares(self) -> tuple[Floats, Floats]:
+        """`a` and `b`, each scaled to total 1."""
+        return self.a / self.a.sum(), self.b / self.b.sum()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What working in shares assumes."""
+        first, last = self.totals
+        if abs(first - last) <= 1e-9 * first:
+            return ()
+        return (
+            f"The totals differ ({first:,.8g} and {last:,.8g}), so shares are interpolated and "
+            "the total moves linearly between them.",
+        )

@@ -1,0 +1,49 @@
+"""Lets a caller watch and cancel long work without every function taking a callback."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Watcher = Callable[[float], None]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+class Cancelled(Exception):
+    """Raised by a watcher to stop the work that it is watching."""
+
+
+@contextmanager
+def watching(watcher: Watcher) -> Iterator[None]:
+    """Send the fraction done, from 0 to 1, of the work in this block to `watcher`."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def report(fraction: float) -> None:
+    """Say how far the current work is. This is also where it can be cancelled."""
+    if watcher := _watcher.get():
+        watcher(min(max(fraction, 0.0), 1.0))
+
+
+def report_residual(residual: float, tolerance: float) -> None:
+    """Report the share of the wanted digits that an iteration has reached."""
+    digits = -math.log(residual) if residual > 0 else math.inf
+    report(digits / -math.log(min(tolerance, 0.5)))
+
+
+@contextmanager
+def part(index: int, count: int) -> Iterator[None]:
+    """Count the work in this block as part `index` of `count` equal parts."""
+    outer = _watcher.get()
+    if outer is None:
+        yield
+        return
+    with watching(lambda fraction: outer((index + fraction) / count)):
+        report(0.0)
+        yield
+        report(1.0)

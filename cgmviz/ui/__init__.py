@@ -1,0 +1,1 @@
+"""Widgets, state and caching: the only subpackage that imports Streamlit."""

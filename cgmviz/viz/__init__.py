@@ -1,0 +1,1 @@
+"""Figures, maps and animations. Nothing here imports Streamlit."""
