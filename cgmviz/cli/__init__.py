@@ -1,1 +1,81 @@
-"""The cgmviz command."""
+"""The cgmviz command. Each subcommand is a module that holds a click command of its own name."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from cgmviz.cli.launcher import DEFAULT_PORT, launch
+from cgmviz.errors import ConvergenceError, InputError
+
+COMMANDS = tuple(
+    name
+    for name in ("inspect", "interpolate", "evaluate", "render")
+    if find_spec(f"cgmviz.cli.{name}")
+)
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is used, and gives every expected error one line."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return getattr(import_module(f"cgmviz.cli.{name}"), name) if name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except click.exceptions.NoArgsIsHelpError:
+            raise
+        except click.UsageError as error:
+            command = (error.ctx or ctx).command_path
+            raise _one_line(f"{error.format_message()} See '{command} --help'.", 2) from error
+        except (InputError, ConvergenceError) as error:
+            raise _one_line(str(error)) from error
+        except MemoryError as error:
+            raise _one_line("Out of memory. Coarsen the data or ask for fewer frames.") from error
+        except BrokenPipeError:
+            raise  # click ends quietly when a reader such as `head` has seen enough.
+        except OSError as error:
+            reason = f"{error.strerror}: {error.filename}" if error.filename else str(error)
+            raise _one_line(reason) from error
+
+
+def _one_line(message: str, exit_code: int = 1) -> click.ClickException:
+    error = click.ClickException(" ".join(message.split()))
+    error.exit_code = exit_code  # type: ignore[misc]
+    return error
+
+
+@click.group(
+    "cgmviz",
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    metavar="N",
+    help=f"The app's port.  [default: the first free one from {DEFAULT_PORT}]",
+)
+@click.option(
+    "--host",
+    default="localhost",
+    show_default=True,
+    metavar="ADDRESS",
+    help="The address to listen on. 0.0.0.0 lets other computers in, for a class.",
+)
+@click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
+@click.version_option(package_name="cgmviz")
+@click.pass_context
+def main(ctx: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+    """Watch a population move between snapshots.
+
+    With no command, cgmviz starts the app. The commands work without it.
+    """
+    if ctx.invoked_subcommand is None:
+        launch(host, port, open_browser=not no_browser)

@@ -1,0 +1,69 @@
+"""Keeps users' text as text in Markdown, chart labels, file names and spreadsheets."""
+
+import html
+import re
+import unicodedata
+
+# Streamlit looks for links, emoji, icons and arrows after it has undone backslash escapes, so
+# those patterns are broken by a character that has no width.
+_JOINER = "\u2060"
+_REWRITTEN = re.compile(
+    r"(?<=:)(?=[\w+/-])(?!\d\d(?!\w))|(?<=@)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.IGNORECASE
+)
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_NAME_BYTES = 120
+
+
+def escape_markdown(text: object) -> str:
+    r"""One line of Markdown that shows `text` as it is, in Streamlit's labels and messages too.
+
+    >>> print(escape_markdown("**x** costs $5"))
+    \*\*x\*\* costs \$5
+    """
+    line = _REWRITTEN.sub(_JOINER, " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", line)
+
+
+def escape_html(text: object) -> str:
+    """`text` for HTML content or a Plotly label, where tags, `$x$` and `%{x}` would be read.
+
+    >>> escape_html("<b>$x$</b>")
+    '&lt;b&gt;&#36;x&#36;&lt;/b&gt;'
+    """
+    # Plotly decodes numeric entities, but not &quot;.
+    escaped = html.escape(str(text), quote=False)
+    return escaped.translate({ord(sign): f"&#{ord(sign)};" for sign in "\"'${"})
+
+
+def safe_file_name(text: object, fallback: str = "data") -> str:
+    """A file name without folders that is valid on every system and harmless in a shell.
+
+    >>> safe_file_name("../Työpäivä </script>.csv")
+    'Työpäivä-script-.csv'
+    """
+    name = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFC", str(text)))
+    name = name.encode()[:_NAME_BYTES].decode(errors="ignore").strip(".-") or fallback
+    return f"_{name}" if _DEVICES.match(name) else name
+
+
+def safe_cell(text: str) -> str:
+    """`text` for a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula.
+
+    >>> safe_cell("=1+1"), safe_cell("-12.5"), safe_cell("r1c2")
+    ("'=1+1", '-12.5', 'r1c2')
+    """
+    return f"'{text}" if _is_formula(text) else text
+
+
+def restore_cell(text: str) -> str:
+    """Undo `safe_cell`."""
+    return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
+
+
+def _is_formula(text: str) -> bool:
+    # Looking past apostrophes keeps the escape reversible.
+    bare = text.lstrip("'")
+    risky = bare.startswith(("\t", "\r")) or bare.lstrip().startswith(("=", "+", "-", "@"))
+    return risky and not _NUMBER.fullmatch(bare)

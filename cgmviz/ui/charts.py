@@ -1,0 +1,17 @@
+"""Shows Plotly figures the same way on every page."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtons": [["toImage", "resetScale2d"]],
+    "toImageButtonOptions": {"filename": "cgmviz", "scale": 2},
+}
+
+
+def show_chart(figure: go.Figure, key: str | None = None, **options: Any) -> Any:
+    """Draw `figure` across its container. `options` go to `st.plotly_chart`."""
+    return st.plotly_chart(figure, key=key, config=_CONFIG, **options)

@@ -1,0 +1,49 @@
+"""The app's pages, and the bar that leads to them."""
+
+import streamlit as st
+
+from cgmviz.paths import APP_ROOT
+
+PAGES = {
+    "Explore": ":material/play_circle:",
+    "Data": ":material/upload_file:",
+    "Compare": ":material/leaderboard:",
+    "Transport": ":material/swap_horiz:",
+    "Trees": ":material/account_tree:",
+    "Learn": ":material/school:",
+}
+_HOME = "Explore"
+_SHOWN = "navigation.shown"
+
+
+def navigation() -> st.Page:
+    """Show the bar, and return the page that the address asks for."""
+    pages = [
+        st.Page(
+            APP_ROOT / "pages" / f"{title.lower()}.py",
+            title=title,
+            icon=icon,
+            url_path="home" if title == _HOME else title.lower(),
+            default=title == _HOME,
+        )
+        for title, icon in PAGES.items()
+        if (APP_ROOT / "pages" / f"{title.lower()}.py").exists()
+    ] or [st.Page(lambda: None, title=_HOME, url_path="home")]
+
+    def go_home() -> None:
+        st.switch_page(pages[0], query_params=st.query_params.to_dict())
+
+    # The home page lives at the root, but people expect its name to work as an address too.
+    alias = st.Page(go_home, title=_HOME, url_path=_HOME.lower(), visibility="hidden")
+    st.session_state[_SHOWN] = True
+    return st.navigation([*pages, alias], position="top")
+
+
+def require_navigation() -> None:
+    """Start over through app.py if Streamlit has run a page without it.
+
+    It does so for a deep link until the server's first call to `st.navigation`.
+    """
+    if _SHOWN not in st.session_state:
+        navigation()
+        st.rerun()

@@ -1,0 +1,56 @@
+"""What every page has in common: its frame, and errors shown as messages."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from cgmviz.errors import ConvergenceError, InputError
+from cgmviz.paths import ASSETS
+from cgmviz.text import escape_markdown
+from cgmviz.ui.navigation import require_navigation
+
+_LOG = logging.getLogger(__name__)
+
+
+@contextmanager
+def page(title: str, lead: str | None = None) -> Iterator[None]:
+    """Wrap a page's script. With `lead`, one sentence on its purpose, it gets a heading."""
+    require_navigation()
+    icon = str(ASSETS / "icon.svg")
+    st.set_page_config(page_title=f"{title} · cgmviz", page_icon=icon, layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=icon)
+    st.html(ASSETS / "app.css")
+    if lead:
+        with st.container(gap=None):
+            st.title(title, anchor=False)
+            st.caption(lead)
+    with explained():
+        yield
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Show an error in this block as a message in its place, and carry on after the block.
+
+    A fragment reruns without its page, so it needs this of its own.
+    """
+    try:
+        yield
+    except (InputError, ConvergenceError) as error:
+        st.error(escape_markdown(error), icon=":material/error:")
+    except MemoryError:
+        st.error(
+            "The server ran out of memory. Choose a coarser resolution or fewer snapshots.",
+            icon=":material/error:",
+        )
+    except Exception as error:
+        if st.get_option("global.appTest"):
+            raise  # A message would hide the fault from the tests.
+        _LOG.exception("A page failed")
+        st.error(
+            f"cgmviz met a fault of its own ({type(error).__name__}). Your data is still loaded: "
+            "change a setting to try again. The details are in the terminal that runs the app.",
+            icon=":material/bug_report:",
+        )
