@@ -4,14 +4,8 @@ import streamlit as st
 
 from cgmviz.paths import APP_ROOT
 
-PAGES = {
-    "Explore": ":material/play_circle:",
-    "Data": ":material/upload_file:",
-    "Compare": ":material/leaderboard:",
-    "Transport": ":material/swap_horiz:",
-    "Trees": ":material/account_tree:",
-    "Learn": ":material/school:",
-}
+# They have no icons, since Streamlit would fetch each from Google to use as the favicon.
+PAGES = ("Explore", "Data", "Compare", "Transport", "Trees", "Learn")
 _HOME = "Explore"
 _SHOWN = "navigation.shown"
 
@@ -22,11 +16,10 @@ def navigation() -> st.Page:
         st.Page(
             APP_ROOT / "pages" / f"{title.lower()}.py",
             title=title,
-            icon=icon,
             url_path="home" if title == _HOME else title.lower(),
             default=title == _HOME,
         )
-        for title, icon in PAGES.items()
+        for title in PAGES
         if (APP_ROOT / "pages" / f"{title.lower()}.py").exists()
     ] or [st.Page(lambda: None, title=_HOME, url_path="home")]
 
