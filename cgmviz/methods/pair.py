@@ -9,6 +9,11 @@ TOLERANCE = 1e-8
 MAX_ITERATIONS = 500
 
 
+def totals_differ(first: float, last: float) -> bool:
+    """Whether two totals differ by more than rounding."""
+    return abs(first - last) > 1e-9 * first
+
+
 @dataclass(frozen=True, eq=False)
 class Pair:
     """Checked counts `a` at t = 0 and `b` at t = 1, and how exactly to solve between them."""
@@ -32,7 +37,7 @@ class Pair:
     def notes(self) -> tuple[str, ...]:
         """What working in shares assumes."""
         first, last = self.totals
-        if abs(first - last) <= 1e-9 * first:
+        if not totals_differ(first, last):
             return ()
         return (
             f"The totals differ ({first:,.8g} and {last:,.8g}), so shares are interpolated and "

@@ -1,0 +1,111 @@
+"""The kernel exp(Q) of a sparse generator."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
+from cgmviz.solver.graph import Graph
+from cgmviz.solver.kernel import Kernel, Operator, exp_difference, log_of
+from cgmviz.solver.product import ProductKernel
+from cgmviz.solver.series import (
+    SeriesTransition,
+    log_series,
+    series_terms,
+)
+
+# exp(λ) must stay well inside the float range, so faster chains are cut into equal spans.
+MAX_RATE = 100.0
+# A gauge is trusted while the sums are within exp(±_TRUSTED) of it, and renewed past _FRESH.
+_TRUSTED, _FRESH = 200.0, 40.0
+
+
+def chain_kernel(generator: sparse.csr_array, spans: int = 1) -> Kernel:
+    """exp(generator), as the product of at least `spans` equal kernels."""
+    rate = float(-generator.diagonal().min())
+    spans = max(spans, math.ceil(rate / MAX_RATE))
+    shifted = (generator + sparse.eye_array(generator.shape[0]) * rate) / spans
+    kernel = ChainKernel(Graph(shifted), rate / spans)
+    return kernel if spans == 1 else ProductKernel(kernel, spans)
+
+
+class ChainKernel:
+    """exp(M - rate · I) for the non-negative matrix M of `graph`.
+
+    Potentials can span more than the float range, so the series runs in a gauge h near its own
+    result: on M_ij exp(h_j - h_i), whose entries are moderate. One gauge serves many iterations.
+    """
+
+    def __init__(self, graph: Graph, rate: float) -> None:
+        self.graph, self.rate, self.size = graph, rate, graph.size
+        self._log_idle = graph.matrix.diagonal()
+
+    @cached_property
+    def transposed(self) -> ChainKernel:
+        return ChainKernel(self.graph.transposed, self.rate)
+
+    def condition(
+        self, potential: Floats, near: SeriesTransition | None = None
+    ) -> SeriesTransition:
+        if near is None:
+            jumps, expected = _Gauged(self.graph, np.full(self.size, potential.max())), 0
+        else:
+            assert isinstance(near.jumps, _Gauged)
+            jumps, expected = near.jumps, len(near.terms)
+            if near.weights.max() > math.exp(_FRESH) or near.terms[0].max() > math.exp(_FRESH):
+                jumps = _Gauged(self.graph, near.log_sums)
+        transition = self._in_gauge(jumps, potential, expected)
+        if transition is None:
+            gauge = log_series(self.graph.log_product, potential) - self.rate
+            transition = self._in_gauge(_Gauged(self.graph, gauge), potential, expected)
+        if transition is None:
+            raise InputError("Routes are too long for the float range. Coarsen the data.")
+        return transition
+
+    def best_reachable(self, values: Floats) -> Floats:
+        if self.graph.connected:
+            return np.full(self.size, values.max())
+        while ((further := self.graph.row_max(values[self.graph.heads])) > values).any():
+            values = np.maximum(values, further)
+        return values
+
+    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
+        return self.graph.preconditioner(flux, arrived, diagonal)
+
+    def _in_gauge(self, jumps: _Gauged, potential: Floats, terms: int) -> SeriesTransition | None:
+        """The transition, or None if the gauge is too far off to trust the sums."""
+        series = series_terms(jumps.backward, exp_difference(potential, jumps.gauge), terms)
+        with np.errstate(over="ignore", invalid="ignore"):
+            sums = series.sum(axis=0)
+            drift = log_of(sums) - self.rate
+        live = jumps.gauge > -np.inf
+        if not (np.abs(drift[live]) < _TRUSTED).all():
+            return None
+        weights = np.divide(1, sums, out=np.zeros(self.size), where=live)
+        return SeriesTransition(jumps, series, weights, jumps.gauge + drift, self._log_idle)
+
+
+class _Gauged:
+    """The matrix M_ij exp(h_j - h_i). A gauge of -∞ marks cells that lead nowhere."""
+
+    def __init__(self, graph: Graph, gauge: Floats) -> None:
+        self.graph, self.gauge = graph, gauge
+        tilt = exp_difference(graph.log_weights + gauge[graph.heads], gauge[graph.tails])
+        self._matrix = graph.weighted(tilt)
+        self._transposed = self._matrix.T.tocsr()
+
+    def backward(self, values: Floats) -> Floats:
+        return self._matrix @ values
+
+    def forward(self, mass: Floats) -> Floats:
+        return self._transposed @ mass
+
+    def flux(self, behind: Floats, ahead: Floats) -> Floats:
+        tails, heads = self.graph.tails, self.graph.heads
+        crossing = sum(b.take(tails) * a.take(heads) for b, a in zip(behind, ahead, strict=True))
+        return crossing * self._matrix.data

@@ -1,0 +1,97 @@
+"""The kernel of a chain whose jumps, of any length, are drawn to where people are."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+from cgmviz.solver.chain import MAX_RATE
+from cgmviz.solver.graph import Graph
+from cgmviz.solver.kernel import Kernel, Operator, log_of, scale_rows
+from cgmviz.solver.product import ProductKernel
+from cgmviz.solver.series import SeriesTransition, series_terms
+
+
+def gravity_kernel(
+    decay: Operator, population: Floats, jumps: float, neighbours: Graph, jump_square: float
+) -> Kernel:
+    """exp(Q) for Q_ij ∝ population_j · decay_ij, at `jumps` per person on average.
+
+    A jump may end in its own cell. `neighbours` and `jump_square`, the mean squared jump in
+    cell widths, only speed up the solver.
+    """
+    pull = decay(population)
+    strength = jumps / float(population @ pull)
+    inhabited = population > 0
+    leaving = strength * pull * inhabited
+    spans = math.ceil(leaving.max() / MAX_RATE)
+    rate = float(leaving.max()) / spans
+    sending, drawing = inhabited.astype(float), strength / spans * population
+    idle = (leaving.max() - leaving) / spans
+    kernel = GravityKernel(decay, sending, drawing, idle, rate, neighbours, jump_square)
+    return kernel if spans == 1 else ProductKernel(kernel, spans)
+
+
+@dataclass(frozen=True, eq=False)
+class GravityKernel:
+    """exp(M - rate · I) for M = diag(idle) + diag(sending) · decay · diag(drawing).
+
+    Every jump is possible at some rate inside the float range, so no gauge is needed.
+    """
+
+    decay: Operator
+    sending: Floats
+    drawing: Floats
+    idle: Floats
+    rate: float
+    neighbours: Graph
+    jump_square: float
+
+    @property
+    def size(self) -> int:
+        return len(self.idle)
+
+    @cached_property
+    def transposed(self) -> GravityKernel:
+        return replace(self, sending=self.drawing, drawing=self.sending)
+
+    def condition(
+        self, potential: Floats, near: SeriesTransition | None = None
+    ) -> SeriesTransition:
+        peak = potential.max()
+        terms = series_terms(
+            self.backward, np.exp(potential - peak), len(near.terms) if near else 0
+        )
+        sums = terms.sum(axis=0)
+        weights = np.divide(1, sums, out=np.zeros(self.size), where=sums > 1e-300)
+        log_idle = self.idle + self.sending * self.drawing
+        return SeriesTransition(self, terms, weights, log_of(sums) + peak - self.rate, log_idle)
+
+    def backward(self, values: Floats) -> Floats:
+        jumped = scale_rows(self.sending, self.decay(scale_rows(self.drawing, values)))
+        return jumped + scale_rows(self.idle, values)
+
+    def forward(self, mass: Floats) -> Floats:
+        return self.transposed.backward(mass)
+
+    def best_reachable(self, values: Floats) -> Floats:
+        inhabited = self.drawing > 0
+        return np.where(inhabited, values[inhabited].max(), values)
+
+    def flux(self, behind: Floats, ahead: Floats) -> Floats:
+        """The mass that jumps into or out of each cell."""
+        sent, drawn = self.sending * behind, self.drawing * ahead
+        moved = sent * self.decay(drawn.T).T + drawn * self.decay(sent.T).T - 2 * sent * drawn
+        return np.maximum(moved.sum(axis=0), 0)
+
+    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
+        # Over distances beyond the reach, jumps act like many short hops.
+        graph = self.neighbours
+        hops = (flux[graph.tails] + flux[graph.heads]) * self.jump_square / 16
+        smooth = graph.laplacian_solver(hops, diagonal)
+        rough = 1 / (np.minimum(flux, arrived) + diagonal + 1e-300)
+        return lambda residual: smooth(residual) + rough * residual

@@ -1,0 +1,127 @@
+"""What is known of one marginal: exact counts, or counts seen through noise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp
+
+from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.errors import InputError
+from cgmviz.solver.kernel import log_of
+from cgmviz.solver.noise import Noise
+
+_NUDGE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """The `observed` shares, and how to fit them. Vectors cover `cells` alone.
+
+    With noise, mass may be wherever `allowed` is set, `epsilon` is the weight of the entropy
+    against the penalty, and a `prior` is a start distribution that also fixes the total at 1.
+    """
+
+    observed: Floats
+    noise: Noise | None = None
+    epsilon: float = 1.0
+    allowed: Bools | None = None
+    prior: Floats | None = None
+
+    @cached_property
+    def cells(self) -> Ints:
+        """The cells that can hold mass."""
+        if self.noise is None:
+            return np.flatnonzero(self.observed)
+        if self.allowed is None:
+            return np.arange(len(self.observed))
+        return np.flatnonzero(self.allowed)
+
+    def spread(self, values: Floats, fill: float = 0.0) -> Floats:
+        """A vector over `cells` as one over all cells."""
+        if len(values) == len(self.observed):
+            return values
+        whole = np.full(len(self.observed), fill)
+        whole[self.cells] = values
+        return whole
+
+    def fit(self, log_offer: Floats, near: Fit | None = None) -> Fit:
+        """The marginal that best reconciles what the kernel offers with what was observed."""
+        if self.noise is None:
+            return Fit(self, log_offer, self._log_seen, self._seen)
+        if self.prior is None:
+            log_mass = self.prox(log_offer)
+            return Fit(self, log_offer, log_mass, np.exp(log_mass))
+        return self._fit_total(log_offer + log_of(self.prior[self.cells]), near)
+
+    def prox(self, log_offer: Floats) -> Floats:
+        assert self.noise is not None
+        log_mass = np.asarray(self.noise.log_prox(log_offer.copy(), self._seen, self.epsilon))
+        if log_mass.shape != log_offer.shape or not np.isfinite(log_mass).all():
+            raise InputError(
+                f"{type(self.noise).__name__}.log_prox must return a finite value for each cell, "
+                "but did not. Work with logarithms throughout, and allow for observed zeros."
+            )
+        return log_mass
+
+    def _fit_total(self, log_offer: Floats, near: Fit | None) -> Fit:
+        """Shift the offer until the fit totals 1, by Newton's method inside a bracket."""
+        shift = near.shift if near else -float(logsumexp(log_offer))
+        low, high, stride = -np.inf, np.inf, 4.0
+        for _ in range(200):
+            log_mass = self.prox(log_offer + shift)
+            excess = float(logsumexp(log_mass))
+            fit = Fit(self, log_offer + shift, log_mass, np.exp(log_mass - excess), shift)
+            if abs(excess) < 1e-12:
+                break
+            low, high = (low, shift) if excess > 0 else (shift, high)
+            step = -excess / max(float(fit.mass @ fit.slope), 1e-300)
+            shift, stride = shift + min(max(step, -stride), stride), stride * 4
+            if not low < shift < high:
+                shift = (low + high) / 2
+            if not low < shift < high:
+                break
+        return fit
+
+    @cached_property
+    def _seen(self) -> Floats:
+        return self.observed[self.cells]
+
+    @cached_property
+    def _log_seen(self) -> Floats:
+        return log_of(self._seen)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted marginal, `mass`, with the offer that it answers."""
+
+    marginal: Marginal
+    log_offer: Floats
+    log_mass: Floats
+    mass: Floats
+    shift: float = 0.0
+
+    @cached_property
+    def potential(self) -> Floats:
+        return self.log_mass - self.log_offer
+
+    @cached_property
+    def slope(self) -> Floats:
+        """d log mass / d log offer: 0 where the counts are exact, near 1 where they say little."""
+        if self.marginal.noise is None:
+            return np.zeros(len(self.mass))
+        nudged = self.marginal.prox(self.log_offer + _NUDGE)
+        return np.clip((nudged - self.log_mass) / _NUDGE, 0, 1 - 1e-7)
+
+    @cached_property
+    def value(self) -> float:
+        """This marginal's part of the dual objective, which the solver minimises."""
+        marginal = self.marginal
+        value = -float(self.mass @ self.potential) - self.shift
+        if marginal.noise is None:
+            return value
+        penalty = marginal.noise.penalty(marginal.spread(self.mass), marginal.observed)
+        return value - penalty / marginal.epsilon
