@@ -18,7 +18,7 @@ from cgmviz.model import Space
 from cgmviz.text import escape_html
 from cgmviz.viz.arcs import arc_traces
 from cgmviz.viz.canvas import Canvas
-from cgmviz.viz.colours import Scale, palette
+from cgmviz.viz.colours import Scale, fit_scale, palette
 from cgmviz.viz.style import CLEAR, MUTED, styled
 
 Range = tuple[float, float]
@@ -26,16 +26,6 @@ Range = tuple[float, float]
 _TITLE_HEIGHT = 30
 _LEGEND_HEIGHT = 62
 _MAX_BARS = 2_000
-
-
-def fit_scale(values: Any, title: str, signed: bool = False, log: bool | None = None) -> Scale:
-    from cgmviz.viz.colours import _round_up
-
-    sizes = np.abs(np.ravel(values))
-    sizes = sizes[sizes > 1e-9 * sizes.max()] if sizes.any() else np.ones(1)
-    top, median = _round_up(float(sizes.max())), float(np.median(sizes))
-    log = top > 25 * median if log is None else log
-    return Scale(title, top, signed, float(np.clip(median, top / 1e4, top / 30)) if log else None)
 
 
 @dataclass(frozen=True, eq=False)
