@@ -1,13 +1,14 @@
 """The protocol that every interpolation method follows."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import Parameter
 from cgmviz.methods.result import Interpolation
-from cgmviz.methods.series import Reconstruction
+from cgmviz.methods.series import Reconstruction, pair_at
 from cgmviz.model import Snapshots
 
 
@@ -30,8 +31,10 @@ class Method(ABC):
         """Interpolate between two histograms."""
 
     def solve_series(self, data: Snapshots) -> Reconstruction:
-        """Interpolate through a series. Override it to use more than each interval's two ends."""
-        counts = data.counts
-        return Reconstruction(
-            data, lambda k: self.solve(Pair(counts[k], counts[k + 1], data.space))
-        )
+        """Interpolate through a series."""
+        solve = self.solver_for(data)
+        return Reconstruction(data, lambda k: solve(pair_at(data, k)))
+
+    def solver_for(self, data: Snapshots) -> Callable[[Pair], Interpolation]:
+        """What solves each pair of a series. Override it to learn from the whole series."""
+        return self.solve

@@ -7,6 +7,7 @@ import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
+from cgmviz.methods.pair import Pair
 from cgmviz.methods.result import Interpolation
 from cgmviz.model import Snapshots
 
@@ -29,6 +30,10 @@ class Reconstruction:
             self._solved[index] = self._solve(index)
         return self._solved[index]
 
+    def release(self) -> None:
+        """Free the memory of the solved intervals. They are solved again if needed."""
+        self._solved.clear()
+
     def at(self, time: Any) -> Floats:
         """The (n,) counts at `time`, a number or a date like the data's own."""
         return np.asarray(self.frames([time])[0])
@@ -43,3 +48,8 @@ class Reconstruction:
             with progress.part(done, len(needed)):
                 frames[inside] = self.interval(int(index)).frames(located[inside, 1])
         return frames
+
+
+def pair_at(data: Snapshots, index: int) -> Pair:
+    """Snapshot `index` and the next."""
+    return Pair(data.counts[index], data.counts[index + 1], data.space)

@@ -1,0 +1,39 @@
+"""How far an estimate is from the truth."""
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+
+
+def excess(estimate: Floats, truth: Floats) -> Floats:
+    """Each cell's estimated share less its true share."""
+    return np.asarray(estimate / estimate.sum() - truth / truth.sum())
+
+
+def misplaced_share(estimate: Floats, truth: Floats) -> float:
+    """The share of people put in the wrong cell: half the L1 distance between the shares.
+
+    >>> misplaced_share(np.array([3.0, 1.0]), np.array([10.0, 10.0]))
+    0.25
+    """
+    return float(np.abs(excess(estimate, truth)).sum() / 2)
+
+
+def mape(estimate: Floats, truth: Floats) -> float:
+    """The mean of |estimate - truth| / truth over the cells whose truth is not 0.
+
+    >>> mape(np.array([3.0, 1.0, 7.0]), np.array([2.0, 1.0, 0.0]))
+    0.25
+    """
+    seen = truth > 0
+    return float(np.mean(np.abs(estimate[seen] - truth[seen]) / truth[seen]))
+
+
+def recovered(plan: Floats, truth: Floats, *, movers: bool = False) -> float:
+    """Σ min(plan, truth) as a share of the true trips. `movers` leaves out those who stay.
+
+    >>> recovered(np.eye(2) * 4, np.array([[3.0, 1.0], [1.0, 3.0]]))
+    0.75
+    """
+    counted = ~np.eye(len(truth), dtype=bool) if movers else slice(None)
+    return float(np.minimum(plan, truth)[counted].sum() / truth[counted].sum())

@@ -1,0 +1,130 @@
+"""Clocks: when, within each interval of a series, a chain's moves take place."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cgmviz import progress
+from cgmviz.arrays import Floats
+from cgmviz.methods.base import Method
+from cgmviz.methods.pair import Pair
+from cgmviz.methods.parameters import Choice
+from cgmviz.methods.pchip import around, monotone_cubic
+from cgmviz.methods.result import Interpolation
+from cgmviz.methods.series import Reconstruction, pair_at
+from cgmviz.methods.waves import Wave, Waves
+from cgmviz.model import Snapshots
+
+CLOCK = Choice(
+    "clock",
+    "Clock",
+    "When people move within an interval of a series. Uniform: at a steady pace. Smooth: the pace "
+    "follows how fast the snapshots before and after change, so a rush hour builds up and dies "
+    "down. Local: as smooth, and each cell also changes early or late, as its own counts suggest. "
+    "With only two snapshots all three are the same.",
+    {word: word for word in ("uniform", "smooth", "local")},
+)
+
+# Each wave takes at least this much of every cell's change, so that neither is ever empty.
+_LEAST = 0.1
+
+
+@dataclass(frozen=True)
+class Clocked(Method):
+    """A method that can follow the pace of a series. Every clock meets the same snapshots."""
+
+    clock: str = field(default="uniform", kw_only=True)
+
+    def __post_init__(self) -> None:
+        CLOCK.format(self.clock)
+
+    def solve_series(self, data: Snapshots) -> Reconstruction:
+        if self.clock == "uniform" or len(data.times) == 2:
+            return super().solve_series(data)
+        solve = self.solver_for(data)
+        if self.clock == "smooth":
+            return Reconstruction(data, lambda k: _paced(solve(pair_at(data, k)), Pace(data, k)))
+        if getattr(self, "noise", None) is None:
+            return Reconstruction(data, lambda k: _in_waves(pair_at(data, k), Pace(data, k), solve))
+        solve_exactly = replace(self, **{"noise": None}).solver_for(data)
+
+        def solve_noisy(k: int) -> Interpolation:
+            # The noise model speaks of whole counts, so it is fitted before they are split.
+            with progress.part(0, 2):
+                fitted = solve(pair_at(data, k))
+            a, b = fitted.frames([0, 1])
+            with progress.part(1, 2):
+                waves = _in_waves(replace(fitted.pair, a=a, b=b), Pace(data, k), solve_exactly)
+            waves.pair, waves.notes = fitted.pair, fitted.notes
+            waves.residual = max(waves.residual, fitted.residual)
+            return waves
+
+        return Reconstruction(data, solve_noisy)
+
+
+class Pace:
+    """The smooth clock of interval k: a monotone cubic through the cumulative L1 change.
+
+    >>> import cgmviz as cg
+    >>> data = cg.Snapshots([[8, 0], [8, 0], [0, 8], [0, 8]], [0, 1, 2, 3], cg.Space.grid(1, 2))
+    >>> Pace(data, 1)(np.array([0, 0.25, 0.5, 1])).round(3)
+    array([0.   , 0.156, 0.5  , 1.   ])
+    """
+
+    def __init__(self, data: Snapshots, k: int) -> None:
+        self._times, self._shares = around(data, k)
+        steps = np.abs(np.diff(self._shares, axis=0)).sum(axis=1)
+        start = min(k, 1)
+        travelled = np.concatenate([[0], np.cumsum(steps)])
+        # Between equal snapshots there is no change to pace.
+        still = steps[start] < 1e-12
+        self._done = self._times if still else (travelled - travelled[start]) / steps[start]
+
+    def __call__(self, ts: Floats) -> Floats:
+        """How much of the interval's change is done at each of `ts`."""
+        done = np.clip(monotone_cubic(self._times, self._done, ts), 0, 1)
+        return np.where((ts == 0) | (ts == 1), ts, done)
+
+    def halfway(self) -> Floats:
+        """How much of its own change each cell has made when half of all change is done."""
+        distinct = np.unique(self._done.round(9), return_index=True)[1]
+        curves = monotone_cubic(self._done[distinct], self._shares[distinct], np.array([0, 0.5, 1]))
+        made, whole = curves[1:] - curves[0]
+        return np.asarray(np.divide(made, whole, out=np.full_like(made, 0.5), where=whole != 0))
+
+
+def _paced(result: Interpolation, pace: Pace) -> Interpolation:
+    paced = Waves(result.pair, [Wave(1.0, result, pace)])
+    paced.totals, paced.notes = result.totals, result.notes
+    return paced
+
+
+def _in_waves(pair: Pair, pace: Pace, solve: Callable[[Pair], Interpolation]) -> Interpolation:
+    """Split the people into an early and a late wave, each with a bridge of its own.
+
+    With s the smooth clock, the waves run on 2s - s² and s², which average to s. Halfway, a cell
+    that makes the share w of its change in the early wave has made ¼ + w / 2 of it.
+    """
+    first, last = pair.shares
+    change, common = last - first, np.minimum(first, last)
+    early = _balanced(2 * pace.halfway() - 0.5, change)
+    clocks = (lambda ts: 1 - (1 - pace(ts)) ** 2, lambda ts: pace(ts) ** 2)
+    waves = []
+    for index, (share, clock) in enumerate(zip((early, 1 - early), clocks, strict=True)):
+        a, b = (common / 2 + share * (end - common) for end in (first, last))
+        with progress.part(index, 2):
+            waves.append(
+                Wave(float(a.sum()), solve(replace(pair, a=a, b=b * a.sum() / b.sum())), clock)
+            )
+    return Waves(pair, waves)
+
+
+def _balanced(wanted: Floats, change: Floats) -> Floats:
+    """Shift the early shares of gaining against losing cells until as many arrive as leave."""
+    wanted, low, high = np.clip(wanted, _LEAST, 1 - _LEAST), -1.0, 1.0
+    for _ in range(53):
+        shift = (low + high) / 2
+        early = np.clip(wanted + shift * np.sign(change), _LEAST, 1 - _LEAST)
+        low, high = (shift, high) if early @ change < 0 else (low, shift)
+    return np.asarray(early)

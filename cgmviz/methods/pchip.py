@@ -1,0 +1,66 @@
+"""The strongest baseline that ignores space: a smooth curve through each cell's own history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+from cgmviz.methods.base import Method
+from cgmviz.methods.pair import Pair
+from cgmviz.methods.registry import register
+from cgmviz.methods.result import Interpolation
+from cgmviz.methods.series import Reconstruction, pair_at
+from cgmviz.model import Snapshots
+
+
+@register
+@dataclass(frozen=True)
+class Pchip(Method):
+    """Each cell's share follows a monotone cubic through the snapshots, rescaled to total 1.
+
+    With only two snapshots the cubic is a straight line.
+
+    >>> import cgmviz as cg
+    >>> data = cg.Snapshots([[8, 0], [8, 0], [0, 8], [0, 8]], [0, 1, 2, 3], cg.Space.grid(1, 2))
+    >>> cg.reconstruct(data, cg.Pchip()).at(1.25)
+    array([6.75, 1.25])
+    """
+
+    key = "pchip"
+    name = "PCHIP"
+    summary = "A smooth curve through each cell's own counts, with no overshoot. Nobody travels."
+    colour = "#d55e00"
+
+    def solve(self, pair: Pair) -> Interpolation:
+        return _Curves(pair, np.array([0.0, 1.0]), np.array(pair.shares))
+
+    def solve_series(self, data: Snapshots) -> Reconstruction:
+        return Reconstruction(data, lambda k: _Curves(pair_at(data, k), *around(data, k)))
+
+
+def around(data: Snapshots, k: int) -> tuple[Floats, Floats]:
+    """The times and shares that shape a monotone cubic in interval k, which runs from 0 to 1."""
+    near = slice(max(k - 1, 0), k + 3)
+    offsets, counts = data.timeline.offsets, data.counts[near]
+    times = (offsets[near] - offsets[k]) / (offsets[k + 1] - offsets[k])
+    return times, counts / counts.sum(axis=1, keepdims=True)
+
+
+def monotone_cubic(knots: Floats, values: Floats, at: Floats) -> Floats:
+    """The PCHIP through the rows of `values`, evaluated at `at`."""
+    from scipy.interpolate import PchipInterpolator
+
+    # A slope's reciprocal may overflow, and the harmonic mean is then rightly 0.
+    with np.errstate(over="ignore"):
+        return np.asarray(PchipInterpolator(knots, values)(at))
+
+
+class _Curves(Interpolation):
+    def __init__(self, pair: Pair, times: Floats, shares: Floats) -> None:
+        super().__init__(pair)
+        self._knots = times, shares
+
+    def _shares(self, ts: Floats) -> Floats:
+        # Only rounding can take a monotone cubic below 0.
+        shares = np.maximum(monotone_cubic(*self._knots, ts), 0)
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True))

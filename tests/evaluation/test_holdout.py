@@ -1,0 +1,137 @@
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from multiprocessing import get_context
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cgmviz as cg
+from cgmviz import progress
+from cgmviz.evaluation.holdout import estimate, spread_out
+from cgmviz.methods.registry import METHODS
+
+
+@dataclass(frozen=True)
+class Spy(cg.Linear):
+    seen: list = field(default_factory=list)
+
+    def solve_series(self, data):
+        self.seen.append(list(data.times))
+        return super().solve_series(data)
+
+
+def test_scores_worked_out_by_hand():
+    counts = [[10, 0, 0], [4, 16, 0], [0, 0, 30], [0, 10, 10], [0, 0, 10]]
+    data = cg.Snapshots(counts, [0, 1, 4, 5, 6], cg.Space.grid(1, 3))
+
+    table = cg.evaluate(data, {"z": cg.Linear(), "a": cg.Previous()}, hidden=[3, 1])
+
+    assert list(table.columns) == ["method", "time", "misplaced", "mape", "seconds"]
+    assert list(zip(table.method, table.time, strict=True)) == [
+        ("z", 1), ("z", 5), ("a", 1), ("a", 5)
+    ]  # fmt: skip
+    # At time 1 the blend is a quarter of the way: shares ¾, 0, ¼ of a total of 15.
+    np.testing.assert_allclose(table.misplaced, [0.8, 0.5, 0.8, 0.5])
+    np.testing.assert_allclose(table.mape[:2], [(7.25 / 4 + 1) / 2, 1])
+    assert (table.seconds > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("gap", "hidden", "times"), [(1, 3, [5, 7, 9, 11, 13]), (2, 6, [5, 9, 13]), (3, 4, [6, 12])]
+)
+def test_a_method_sees_only_odd_multiples_of_the_gap(drifting, gap, hidden, times):
+    spy = Spy()
+    cg.evaluate(drifting, {"spy": spy}, gap, hidden=[hidden])
+    assert spy.seen == [times]
+
+
+@pytest.mark.parametrize(("gap", "hidden"), [(1, 3), (2, 6)])
+def test_corrupting_every_hidden_snapshot_changes_no_estimate(drifting, gap, hidden):
+    methods = {key: kind() for key, kind in METHODS.items()}
+    methods |= {clock: cg.Gravity(clock=clock) for clock in ("smooth", "local")}
+    visible = (np.arange(9) - hidden) % (2 * gap) == gap
+
+    def estimates(corrupted):
+        junk = np.random.default_rng(0).uniform(0, 1e4, drifting.counts.shape)
+        counts = np.where(corrupted[:, None], junk, drifting.counts)
+        data = cg.Snapshots(counts, drifting.times, drifting.space)
+        return {e.method: e.counts for e in estimate(data, methods, gap, hidden=[hidden])}
+
+    clean, blind = estimates(np.zeros(9, bool)), estimates(~visible)
+    for name in methods:
+        np.testing.assert_array_equal(blind[name], clean[name], name)
+    # The same comparison does notice a visible snapshot, even one outside the interval.
+    touched = estimates(np.arange(9) == 0)
+    for name in ("pchip", "gravity", "auto", "smooth", "local"):
+        assert not np.array_equal(touched[name], clean[name]), name
+
+
+@pytest.mark.parametrize(
+    "pool",
+    [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(1, get_context("spawn"))],
+    ids=["threads", "processes"],
+)
+def test_executors_give_the_serial_results(drifting, pool):
+    methods = {"ctmc": cg.CTMC(clock="local"), "auto": cg.Auto(), "linear": cg.Linear()}
+    with pool() as executor:
+        shared = cg.evaluate(drifting, methods, executor=executor)
+        with pytest.raises(cg.InputError, match=r"short failed at \d\d:00. With 2 nodes"):
+            cg.evaluate(drifting, {"short": cg.PathCGM(nodes=2)}, 2, executor=executor)
+    serial = cg.evaluate(drifting, methods)
+    pd.testing.assert_frame_equal(shared.iloc[:, :4], serial.iloc[:, :4], check_exact=True)
+
+
+def test_progress_reaches_the_end_and_cancelling_stops_the_work(drifting):
+    reported, spy = [], Spy()
+    with progress.watching(reported.append):
+        cg.evaluate(drifting, {"linear": cg.Linear(), "pchip": cg.Pchip()})
+    assert (np.diff(reported) > -1e-12).all()
+    assert (reported[0], reported[-1]) == (0, 1)
+
+    def cancel(done):
+        if done > 0.1:
+            raise progress.Cancelled
+
+    with progress.watching(cancel), pytest.raises(progress.Cancelled):
+        cg.evaluate(drifting, {"spy": spy})
+    assert len(spy.seen) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"gap": 0}, "gap must be a whole number"),
+        ({"gap": 5}, "at least 11 snapshots are needed, but the data has 9. Use a smaller gap"),
+        ({"hidden": [0]}, "positions from 1 to 7"),
+        ({"hidden": [2.5]}, "positions from 1 to 7"),
+        ({"hidden": []}, "positions from 1 to 7"),
+        ({"methods": {}}, "at least one method"),
+        ({"methods": [cg.Linear()]}, "methods must be a Mapping"),
+        ({"methods": {"x": cg.Linear}}, r"methods\['x'\] must be a Method"),
+        ({"executor": 4}, "executor must be"),
+    ],
+)
+def test_bad_arguments(drifting, arguments, message):
+    with pytest.raises(cg.InputError, match=message):
+        cg.evaluate(drifting, **{"methods": {"linear": cg.Linear()}} | arguments)
+
+
+def test_a_subset_of_hours_does_not_fall_in_with_the_day():
+    chosen = spread_out(range(24 * 12), 12)
+    assert len(set(chosen)) == 12
+    assert len({hour % 24 for hour in chosen}) >= 9
+
+
+def test_helsinki_matches_an_independent_implementation(helsinki):
+    expected = {
+        cg.Linear(): 0.00987,
+        cg.CTMC(q=0.01): 0.01319,
+        cg.CTMC(q=0.1): 0.01555,
+        cg.Barycenter(epsilon=0.1): 0.02087,
+        cg.Barycenter(epsilon=0.2): 0.02578,
+    }
+    table = cg.evaluate(helsinki.coarsen(2000), {repr(method): method for method in expected})
+    assert len(table) == 5 * 22
+    means = table.groupby("method", sort=False).misplaced.mean()
+    np.testing.assert_allclose(means, list(expected.values()), rtol=0.005)
