@@ -69,7 +69,7 @@ class Chain(Clocked):
             raise InputError(self.no_route())
         return (
             Marginal(first, self.noise, allowed=prior > 0, prior=prior),
-            Marginal(last, self.noise, allowed=entered),
+            Marginal(last, self.noise, allowed=entered).levelled(),
         )
 
 

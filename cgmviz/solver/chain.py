@@ -11,7 +11,7 @@ from scipy import sparse
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.solver.graph import Graph
-from cgmviz.solver.kernel import Kernel, Operator, exp_difference, log_of
+from cgmviz.solver.kernel import Kernel, Operator, Steering, exp_difference, log_of
 from cgmviz.solver.product import ProductKernel
 from cgmviz.solver.series import (
     SeriesTransition,
@@ -22,7 +22,7 @@ from cgmviz.solver.series import (
 # exp(λ) must stay well inside the float range, so faster chains are cut into equal spans.
 MAX_RATE = 100.0
 # A gauge is trusted while the sums are within exp(±_TRUSTED) of it, and renewed past _FRESH.
-_TRUSTED, _FRESH = 200.0, 40.0
+_TRUSTED, _FRESH = 400.0, 40.0
 
 
 def chain_kernel(generator: sparse.csr_array, spans: int = 1) -> Kernel:
@@ -74,8 +74,10 @@ class ChainKernel:
             values = np.maximum(values, further)
         return values
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        return self.graph.preconditioner(flux, arrived, diagonal)
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        return self.graph.steering(flux, arrived, diagonal, damping)
 
     def _in_gauge(self, jumps: _Gauged, potential: Floats, terms: int) -> SeriesTransition | None:
         """The transition, or None if the gauge is too far off to trust the sums."""

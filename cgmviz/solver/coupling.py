@@ -14,7 +14,7 @@ import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
-from cgmviz.solver.kernel import Kernel, Operator, Passage, Transition, log_of
+from cgmviz.solver.kernel import Kernel, Operator, Passage, Steering, Transition, log_of
 from cgmviz.solver.marginal import Fit, Marginal
 
 _LOG_NEGLIGIBLE = -250.0
@@ -55,8 +55,7 @@ class Network:
 
     def flat_offers(self) -> Floats:
         """Offers that leave every potential at about 0, to start from."""
-        seen = _joined([leaf.observed[leaf.cells] for _, leaf, _ in self.leaves])
-        return np.log(np.where(seen > 0, seen, 1 / max(len(seen), 1)))
+        return _joined([leaf.flat_offer for _, leaf, _ in self.leaves])
 
 
 def _joined(vectors: list[Floats]) -> Floats:
@@ -90,6 +89,13 @@ class Coupling:
     def value(self) -> float:
         """The dual objective."""
         return self.root.value + float(self.root.mass.sum()) + sum(fit.value for fit in self.fits)
+
+    @property
+    def rounding(self) -> float:
+        """About how far rounding can move `value`."""
+        fits = [self.root, *self.fits]
+        sizes = (fit.mass @ np.abs(fit.log_offer) + abs(fit.shift) + abs(fit.value) for fit in fits)
+        return 1e-14 * (1 + float(sum(sizes)))
 
     @cached_property
     def passages(self) -> list[Passage]:
@@ -197,18 +203,20 @@ class Coupling:
 
         return respond
 
-    def preconditioner(self, diagonal: Floats) -> Operator:
-        """Roughly invert the curvature plus `diagonal`, one leaf at a time."""
+    def steering(self, diagonal: Floats, damping: Floats) -> Steering:
+        """Steer each leaf by its own edge."""
         root, blocks = self.root, []
         for index, leaf, place in self.network.leaves:
             passage, extra = self.passages[index], leaf.spread(diagonal[place])
             if root.marginal.noise is not None:
                 yielding = root.marginal.spread(root.slope * root.mass)
                 extra = extra + self.transitions[index].push(yielding)
-            kernel = self.network.edges[index].kernel
-            blocks.append(
-                (kernel.preconditioner(passage.flux(), passage.arrived, extra), leaf, place)
-            )
-        return lambda residual: np.concatenate(
-            [solve(leaf.spread(residual[place]))[leaf.cells] for solve, leaf, place in blocks]
+            kernel, held = self.network.edges[index].kernel, leaf.spread(damping[place])
+            blocks.append(kernel.steering(passage.flux(), passage.arrived, extra, held))
+        return Steering(*(self._leaf_by_leaf(parts) for parts in zip(*blocks, strict=True)))
+
+    def _leaf_by_leaf(self, operators: Sequence[Operator]) -> Operator:
+        pairs = list(zip(operators, self.network.leaves, strict=True))
+        return lambda vector: np.concatenate(
+            [apply(leaf.spread(vector[place]))[leaf.cells] for apply, (_, leaf, place) in pairs]
         )

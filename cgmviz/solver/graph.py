@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import sparse
@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from cgmviz.arrays import Floats, Ints
-from cgmviz.solver.kernel import Operator, log_of
+from cgmviz.solver.kernel import Operator, Steering, log_of
 
 # Banded Cholesky beats sparse LU on maps until the band grows to about this many cells.
-_WIDEST_BAND = 200
+_WIDEST_BAND = 180
 
 
 class Graph:
@@ -60,21 +60,51 @@ class Graph:
         """Whether some route leads from every cell to every other."""
         return bool(connected_components(self.matrix, connection="strong")[0] == 1)
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        """Roughly invert the curvature of a passage that sends `flux` over the entries.
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        """Steer a passage that sends `flux` over the entries."""
+        first, second, link_of = self.links
+        free = (damping[first] > 0) & (damping[second] > 0)
+        # Flux answers to the potential's slope rather than its level, so slopes are damped. This
+        # keeps the number of steps from growing with the number of cells.
+        stiffness = 0.5 * (damping[first] + damping[second]) * free
+        level = 3e-4 * damping
+        weights = np.bincount(link_of, flux, len(first) + 1)[:-1] + stiffness
+        smooth = self.laplacian_solver(weights, diagonal + level)
+        held = 4 * self._at_both_ends(stiffness) + level
+        rough = 1 / (2 * arrived + diagonal + held + 1e-300)
 
-        Smooth changes of the potential meet the Laplacian of the flux, and rough ones about
-        twice the arrived mass; the sum of the two inverses serves both.
-        """
-        smooth = self.laplacian_solver(flux, diagonal)
-        rough = 1 / (2 * arrived + diagonal + 1e-300)
-        return lambda residual: smooth(residual) + rough * residual
+        def slopes(step: Floats) -> Floats:
+            return (step.take(second) - step.take(first)) * free
+
+        def inflow(flow: Floats) -> Floats:
+            return np.bincount(second, flow, self.size) - np.bincount(first, flow, self.size)
+
+        def soften(step: Floats) -> Floats:
+            # Flux grows like sinh of the slope, so take the nearest step with slopes asinh(slope).
+            slope = slopes(step)
+            return step - smooth(inflow((slope - np.arcsinh(slope)) * weights))
+
+        # Smooth changes meet the Laplacian of the flux, and rough ones about twice the arrived
+        # mass; the sum of the two inverses serves both.
+        return Steering(
+            lambda step: level * step + inflow(stiffness * slopes(step)),
+            lambda residual: smooth(residual) + rough * residual,
+            soften,
+        )
 
     def laplacian_solver(self, flux: Floats, diagonal: Floats) -> Operator:
-        """Solve with `diagonal` plus the Laplacian that has weight `flux` on each entry."""
-        moves, first, second = self._moves
-        flux = flux[moves]
-        degree = np.bincount(first, flux, self.size) + np.bincount(second, flux, self.size)
+        """Solve with `diagonal` plus the Laplacian with weights `flux`, one for each link.
+
+        It is factorised when first used.
+        """
+        solver = cache(lambda: self._factorise(flux, diagonal))
+        return lambda residual: solver()(residual)
+
+    def _factorise(self, flux: Floats, diagonal: Floats) -> Operator:
+        first, second, _ = self.links
+        degree = self._at_both_ends(flux)
         # The margins keep the factorisation positive where no mass moves.
         diagonal = diagonal + degree * (1 + 1e-12) + 1e-60
         order, rank, band, slots = self._banded
@@ -84,6 +114,7 @@ class Graph:
                 (sparse.diags_array(diagonal) - links - links.T).tocsc(),
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0.0,
+                panel_size=4,
                 options={"SymmetricMode": True},
             )
             return factor.solve
@@ -93,14 +124,24 @@ class Graph:
         return lambda residual: lapack.dpbtrs(lower, residual[order], lower=1)[0][rank]
 
     @cached_property
-    def _moves(self) -> tuple[Ints, Ints, Ints]:
-        moves = np.flatnonzero(self.tails != self.heads)
-        return moves, self.tails[moves], self.heads[moves]
+    def links(self) -> tuple[Ints, Ints, Ints]:
+        """The two ends of each pair of joined cells, and each entry's pair; loops come last."""
+        low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
+        loop = self.size**2
+        pairs, link_of = np.unique(
+            np.where(low < high, low * self.size + high, loop), return_inverse=True
+        )
+        first, second = np.divmod(pairs[pairs < loop], self.size)
+        return first, second, link_of
+
+    def _at_both_ends(self, values: Floats) -> Floats:
+        first, second, _ = self.links
+        return np.bincount(first, values, self.size) + np.bincount(second, values, self.size)
 
     @cached_property
     def _banded(self) -> tuple[Ints, Ints, int, Ints]:
-        """An order with a narrow band, its inverse, the band, and each move's packed slot."""
-        _, first, second = self._moves
+        """An order with a narrow band, its inverse, the band, and each link's packed slot."""
+        first, second, _ = self.links
         order = reverse_cuthill_mckee(self.matrix).astype(np.intp)
         rank = np.argsort(order)
         apart = np.abs(rank[first] - rank[second])

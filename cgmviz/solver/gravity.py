@@ -11,7 +11,7 @@ import numpy as np
 from cgmviz.arrays import Floats
 from cgmviz.solver.chain import MAX_RATE
 from cgmviz.solver.graph import Graph
-from cgmviz.solver.kernel import Kernel, Operator, log_of, scale_rows
+from cgmviz.solver.kernel import Kernel, Operator, Steering, log_of, scale_rows
 from cgmviz.solver.product import ProductKernel
 from cgmviz.solver.series import SeriesTransition, series_terms
 
@@ -88,10 +88,17 @@ class GravityKernel:
         moved = sent * self.decay(drawn.T).T + drawn * self.decay(sent.T).T - 2 * sent * drawn
         return np.maximum(moved.sum(axis=0), 0)
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        # Over distances beyond the reach, jumps act like many short hops.
-        graph = self.neighbours
-        hops = (flux[graph.tails] + flux[graph.heads]) * self.jump_square / 16
-        smooth = graph.laplacian_solver(hops, diagonal)
-        rough = 1 / (np.minimum(flux, arrived) + diagonal + 1e-300)
-        return lambda residual: smooth(residual) + rough * residual
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        # Beyond the reach, jumps act like many short hops, which cross empty cells as well.
+        passing = self.decay(flux / self.decay(np.ones(self.size))) * self.jump_square / 4
+        first, second, _ = self.neighbours.links
+        level = 0.03 * damping
+        smooth = self.neighbours.laplacian_solver(
+            passing[first] + passing[second], diagonal + level
+        )
+        rough = 1 / (np.minimum(flux, arrived) + diagonal + level + 1e-300)
+        return Steering(
+            lambda step: level * step, lambda residual: smooth(residual) + rough * residual
+        )

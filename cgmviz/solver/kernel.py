@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from cgmviz.arrays import Floats
 
 Operator = Callable[[Floats], Floats]
+
+
+class Steering(NamedTuple):
+    """The parts of a Newton step that depend on the kind of kernel.
+
+    `restrain` is added to the curvature to damp the step, `precondition` roughly inverts their
+    sum, and `soften` corrects the step where a quadratic model is known to overshoot.
+    """
+
+    restrain: Operator
+    precondition: Operator
+    soften: Operator = lambda step: step
 
 
 class Kernel(Protocol):
@@ -29,8 +41,14 @@ class Kernel(Protocol):
     def best_reachable(self, values: Floats) -> Floats:
         """For each cell i, the largest of `values` over the cells j with K_ij > 0."""
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        """Roughly invert diag(arrived + diagonal) - Pᵀ diag(mass) P, given a passage's flux."""
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        """How to take a Newton step for the curvature diag(arrived + diagonal) - Pᵀ diag(mass) P.
+
+        `flux` and `arrived` are a passage's. `damping` is how firmly to hold back each cell, and
+        is 0 where the potential is not free.
+        """
 
 
 class Transition(Protocol):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,7 @@ class Marginal:
     epsilon: float = 1.0
     allowed: Bools | None = None
     prior: Floats | None = None
+    shift: float = 0.0
 
     @cached_property
     def cells(self) -> Ints:
@@ -52,9 +53,22 @@ class Marginal:
         if self.noise is None:
             return Fit(self, log_offer, self._log_seen, self._seen)
         if self.prior is None:
-            log_mass = self.prox(log_offer)
-            return Fit(self, log_offer, log_mass, np.exp(log_mass))
+            log_mass = self.prox(log_offer + self.shift)
+            return Fit(self, log_offer, log_mass, np.exp(log_mass), self.shift)
         return self._fit_total(log_offer + log_of(self.prior[self.cells]), near)
+
+    def levelled(self) -> Marginal:
+        """The same, for a problem whose total is fixed at 1 elsewhere.
+
+        Bending a total under faint noise takes a huge constant in the potential. Holding it
+        apart, as `shift`, keeps its rounding error out of the differences that matter.
+        """
+        return replace(self, shift=self._fit_total(self.flat_offer, None).shift)
+
+    @cached_property
+    def flat_offer(self) -> Floats:
+        """An offer that leaves the potential at about 0."""
+        return np.log(np.where(self._seen > 0, self._seen, 1 / len(self._seen)))
 
     def prox(self, log_offer: Floats) -> Floats:
         assert self.noise is not None
@@ -73,7 +87,7 @@ class Marginal:
         for _ in range(200):
             log_mass = self.prox(log_offer + shift)
             excess = float(logsumexp(log_mass))
-            fit = Fit(self, log_offer + shift, log_mass, np.exp(log_mass - excess), shift)
+            fit = Fit(self, log_offer, log_mass, np.exp(log_mass - excess), shift)
             if abs(excess) < 1e-12:
                 break
             low, high = (low, shift) if excess > 0 else (shift, high)
@@ -113,14 +127,14 @@ class Fit:
         """d log mass / d log offer: 0 where the counts are exact, near 1 where they say little."""
         if self.marginal.noise is None:
             return np.zeros(len(self.mass))
-        nudged = self.marginal.prox(self.log_offer + _NUDGE)
+        nudged = self.marginal.prox(self.log_offer + self.shift + _NUDGE)
         return np.clip((nudged - self.log_mass) / _NUDGE, 0, 1 - 1e-7)
 
     @cached_property
     def value(self) -> float:
         """This marginal's part of the dual objective, which the solver minimises."""
         marginal = self.marginal
-        value = -float(self.mass @ self.potential) - self.shift
+        value = -float(self.mass @ self.potential) + self.shift * (float(self.mass.sum()) - 1)
         if marginal.noise is None:
             return value
         penalty = marginal.noise.penalty(marginal.spread(self.mass), marginal.observed)

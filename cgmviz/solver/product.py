@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from cgmviz.arrays import Floats
-from cgmviz.solver.kernel import Kernel, Operator, Passage, Transition
+from cgmviz.solver.kernel import Kernel, Operator, Steering, Passage, Transition
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,10 @@ class ProductKernel:
     def best_reachable(self, values: Floats) -> Floats:
         return _in_turn([self.factor.best_reachable] * self.count)(values)
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        return self.factor.preconditioner(flux, arrived, diagonal)
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        return self.factor.steering(flux, arrived, diagonal, damping)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,13 @@ import numpy as np
 from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.solver.coupling import Coupling, Infeasible, Network
-from cgmviz.solver.kernel import Operator
+from cgmviz.solver.kernel import Operator, Steering
 
-T = dict(mu=0.01, down=5, up=3, cg=0.1, sweep=0.0, neglect=1e-4, maxcg=50, log=False, cap=1e9)
+# Once every cell is this close to its count, in logarithms, a sweep is not worth its cost.
+_CLOSE = 0.1
+# A preconditioner still fits while no cell's count changes by more than this, in logarithms.
+_SETTLED = 0.4
+_MAX_INNER_STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,28 +30,25 @@ class Scaled:
 
 
 def scale(
-    network: Network,
-    tolerance: float,
-    max_iterations: int,
-    start: Floats | None = None,
+    network: Network, tolerance: float, max_iterations: int, start: Floats | None = None
 ) -> Scaled:
     """Find the leaves' potentials that fit every marginal.
 
-    `start` is the `log_offers` of a similar solution.
+    `start` is the `log_offers` of a similar solution. Raises `Infeasible` if there is none.
     """
-    if start is None:
-        start = network.flat_offers()
-    state, damping = Coupling(network, start), T["mu"]
+    state = Coupling(network, network.flat_offers() if start is None else start)
+    newton = _Newton(tolerance)
     for iteration in range(max_iterations + 1):
         progress.report_residual(state.residual, tolerance)
         if state.residual <= tolerance or iteration == max_iterations:
             break
         if iteration % 5 == 4 and state.refutes():
             raise Infeasible
-        if np.abs(state.log_surplus).max() > T["sweep"]:
+        mismatch = float(np.abs(state.log_surplus).max())
+        if mismatch > _CLOSE:
             state = _sweep(state)
         if state.residual > tolerance:
-            state, damping = _newton_step(state, damping)
+            state = newton.advance(state, settled=mismatch < _SETTLED)
     return Scaled(state, iteration, state.residual <= tolerance)
 
 
@@ -60,52 +61,73 @@ def _sweep(state: Coupling) -> Coupling:
     return state
 
 
-def _newton_step(state: Coupling, damping: float) -> tuple[Coupling, float]:
-    """The next state, and the damping to go on with."""
-    arrived, wanted = state.arrived, state.wanted
-    slope = np.concatenate([fit.slope for fit in state.fits])
-    larger = np.maximum(arrived, wanted)
-    diagonal = larger * (damping + slope / (1 - slope))
-    respond, whole = state.response(T["neglect"] * damping * wanted.sum()), arrived + diagonal
-    shortfall = wanted - arrived
-    change = _conjugate_gradients(
-        lambda x: whole * x + respond(x), shortfall, state.preconditioner(diagonal)
-    )
-    gain = float(shortfall @ change)
-    rounding = 1e-14 * (1 + float(wanted @ np.abs(state.log_offers)) + abs(state.value))
-    for attempt in range(8):
-        length = 0.4**attempt
-        direction = step = length * change
-        # Noisy marginals give way as their potential rises; they may shrink, but never to 0.
-        growth = np.log1p(np.maximum(-step * slope / (1 - slope), -0.99))
-        trial = Coupling(state.network, state.log_offers + growth - step, state)
-        fall = state.value - trial.value
-        if T["log"]:
-            print(
-                f"res {state.residual:.1e} mu {damping:.1e} cg {T['n']} terms {len(getattr(trial.transitions[0], 'terms', []))} ratio {fall / gain / length:.2f} max {np.abs(direction).max():.1f} surplus {np.abs(state.log_surplus).max():.1e} att {attempt}"
-            )
-        if fall > 1e-4 * length * gain + rounding or (
-            fall > -rounding and trial.residual < state.residual
-        ):
-            return trial, max(damping / T["down"], 1e-13) if attempt == 0 else damping * T["up"]
-    return state, damping * 100
+class _Newton:
+    """Newton steps whose damping falls after a full step and rises after a shortened one."""
+
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
+        self._damping = 1.0
+        self._reusable: Operator | None = None
+
+    def advance(self, state: Coupling, settled: bool) -> Coupling:
+        slope = np.concatenate([fit.slope for fit in state.fits])
+        give = slope / (1 - slope)
+        step = self._direction(state, give, settled)
+        gain = float((state.wanted - state.arrived) @ step)
+        rounding = state.rounding
+        for attempt in range(8):
+            length = 0.4**attempt
+            # Noisy marginals give way as their potential rises; they may shrink, but never to 0.
+            growth = np.log1p(np.maximum(-length * step * give, -0.99))
+            trial = Coupling(state.network, state.log_offers + growth - length * step, state)
+            fall = state.value - trial.value
+            # Close to the answer the objective's fall drowns in rounding; the residual decides.
+            if fall > 1e-4 * length * gain + rounding or (
+                fall > -rounding and trial.residual < state.residual
+            ):
+                self._damping = self._damping * 3 if attempt else max(self._damping / 5, 1e-12)
+                return trial
+        self._damping, self._reusable = min(self._damping * 100, 1e12), None
+        return _sweep(state)
+
+    def _direction(self, state: Coupling, give: Floats, settled: bool) -> Floats:
+        """The step in the potentials. `give` is how far noise lets each cell yield."""
+        larger = np.maximum(state.arrived, state.wanted)
+        steering = state.steering(larger * give, larger * self._damping)
+        if settled and self._reusable is not None:
+            steering = Steering(steering.restrain, self._reusable)
+        respond = state.response(neglect=1e-7 * min(self._damping, 1))
+        diagonal, shortfall = state.arrived + larger * give, state.wanted - state.arrived
+        # An exact step is wasted far from the answer, and so is one that passes the tolerance.
+        accuracy = min(0.1, max(state.residual**0.5, 0.3 * self._tolerance / state.residual))
+
+        def curvature(change: Floats) -> Floats:
+            progress.report_residual(state.residual, self._tolerance)
+            return diagonal * change + respond(change) + steering.restrain(change)
+
+        step, count = _conjugate_gradients(curvature, shortfall, steering.precondition, accuracy)
+        self._reusable = steering.precondition if count < 8 else None
+        softened = steering.soften(step)
+        return softened if shortfall @ softened > 0 else step
 
 
-def _conjugate_gradients(apply: Operator, target: Floats, precondition: Operator) -> Floats:
-    """Solve roughly: Newton's method gains nothing from an exact step."""
+def _conjugate_gradients(
+    apply: Operator, target: Floats, precondition: Operator, accuracy: float
+) -> tuple[Floats, int]:
+    """A solution to a relative `accuracy` in the preconditioner's norm, and the steps taken."""
     solution, residual = np.zeros(len(target)), target.copy()
     direction = precondition(residual)
     size = first = float(residual @ direction)
-    for T["n"] in range(1, T["maxcg"]):
+    for count in range(_MAX_INNER_STEPS):
         image = apply(direction)
         curvature = float(direction @ image)
         if not curvature > 0:
-            break
+            return solution, count
         solution += size / curvature * direction
         residual -= size / curvature * image
         smoothed = precondition(residual)
         previous, size = size, float(residual @ smoothed)
-        if size <= T["cg"] ** 2 * first:
-            break
+        if size <= accuracy**2 * first:
+            return solution, count + 1
         direction = smoothed + size / previous * direction
-    return solution
+    return solution, _MAX_INNER_STEPS

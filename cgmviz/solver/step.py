@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 
 from cgmviz.arrays import Floats
 from cgmviz.solver.graph import Graph
-from cgmviz.solver.kernel import Operator, exp_difference, log_of
+from cgmviz.solver.kernel import Operator, Steering, exp_difference, log_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,10 @@ class StepKernel:
     def best_reachable(self, values: Floats) -> Floats:
         return self.graph.row_max(values[self.graph.heads])
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        return self.graph.preconditioner(flux, arrived, diagonal)
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        return self.graph.steering(flux, arrived, diagonal, damping)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +71,18 @@ class DenseKernel:
     def best_reachable(self, values: Floats) -> Floats:
         return np.full(len(self.log_entries), values.max())
 
-    def preconditioner(self, flux: Floats, arrived: Floats, diagonal: Floats) -> Operator:
-        """The exact inverse. `flux` is Pᵀ diag(mass) P."""
-        curvature = -flux
+    def steering(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> Steering:
+        """Precondition with the exact inverse: `flux` is Pᵀ diag(mass) P."""
+        curvature, level = -flux, 0.01 * damping
         np.fill_diagonal(curvature, 0)
-        np.fill_diagonal(curvature, diagonal - curvature.sum(axis=1) * (1 + 1e-12) + 1e-60)
+        np.fill_diagonal(curvature, diagonal + level - curvature.sum(axis=1) * (1 + 1e-12) + 1e-60)
         factor = linalg.cho_factor(curvature, overwrite_a=True, check_finite=False)
-        return lambda residual: linalg.cho_solve(factor, residual, check_finite=False)
+        return Steering(
+            lambda step: level * step,
+            lambda residual: linalg.cho_solve(factor, residual, check_finite=False),
+        )
 
 
 @dataclass(frozen=True, eq=False)
