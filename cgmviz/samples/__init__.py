@@ -1,1 +1,91 @@
-"""The data sets on offer."""
+"""Data to try cgmviz on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+
+from cgmviz.errors import InputError
+from cgmviz.methods.base import Method
+from cgmviz.methods.registry import parse_method
+from cgmviz.model import Snapshots
+from cgmviz.samples import helsinki
+from cgmviz.samples.city import commuter_city
+from cgmviz.samples.lake import lake_crowd
+from cgmviz.samples.line import paper_line
+
+__all__ = ["SAMPLES", "Sample", "find_sample", "sample"]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A data set that `load()` returns, and the view that suits it.
+
+    `pair` holds the positions of two snapshots worth watching first. `methods` has settings
+    that suit these data better than the methods' defaults do.
+    """
+
+    title: str
+    description: str
+    credit: str
+    load: Callable[[], Snapshots]
+    pair: tuple[int, int]
+    methods: tuple[Method, ...] = ()
+
+
+def _helsinki(day: str, title: str, pair: tuple[int, int]) -> Sample:
+    return Sample(
+        f"Helsinki, {title}",
+        f"Real mobile-phone data: where people are at each hour of an average {title}, in "
+        "13,231 cells of 250 m. Downloaded on first use.",
+        "Bergroth, Järv, Tenkanen, Manninen and Toivonen (2022), Scientific Data 9:39. CC BY 4.0.",
+        partial(helsinki.load, day),
+        pair,
+    )
+
+
+SAMPLES: dict[str, Sample] = {
+    "city": Sample(
+        "Tokyo commuters (simulated)",
+        "A simulated day of 18 million people in Tokyo and Kanagawa, at the paper's scale: "
+        "14 × 14 cells of 2 km.",
+        "Simulated by cgmviz. The places are real; the people are not.",
+        lambda: commuter_city().snapshots,
+        pair=(6, 10),
+    ),
+    "helsinki-workday": _helsinki("workdays", "workday", (6, 10)),
+    "helsinki-saturday": _helsinki("sat", "Saturday", (9, 14)),
+    "helsinki-sunday": _helsinki("sun", "Sunday", (10, 15)),
+    "line": Sample(
+        "The paper's line",
+        "The paper's experiment: 100 people go from one end of a line of 10 cells to the other.",
+        "Synthetic, after Akagi, Tanaka, Iwata, Kurashima and Toda (2020).",
+        cache(paper_line),
+        pair=(0, 1),
+        methods=(parse_method("ctmc:q=1"), parse_method("barycenter:epsilon=1")),
+    ),
+    "lake": Sample(
+        "Round a lake (simulated)",
+        "A simulated crowd of 20,000 walks to the far side of a lake. See which methods find "
+        "the way round.",
+        "Simulated by cgmviz.",
+        cache(lake_crowd),
+        pair=(0, 8),
+        methods=(parse_method("ctmc:q=1"), parse_method("barycenter:epsilon=0.5")),
+    ),
+}
+
+
+def find_sample(name: str) -> Sample:
+    """The catalogue's entry of this name."""
+    if name not in SAMPLES:
+        raise InputError(f"The sample must be one of {', '.join(SAMPLES)}, but got {name!r}.")
+    return SAMPLES[name]
+
+
+def sample(name: str) -> Snapshots:
+    """The sample of this name. The CLI takes it as `sample:NAME` in place of a file.
+
+    >>> sample("line").counts[:, [0, -1]].tolist()
+    [[100.0, 0.0], [0.0, 100.0]]
+    """
+    return find_sample(name).load()
