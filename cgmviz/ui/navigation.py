@@ -40,3 +40,8 @@ def require_navigation() -> None:
     if _SHOWN not in st.session_state:
         navigation()
         st.rerun()
+
+
+def link_to(title: str, label: str, icon: str) -> None:
+    """A link to the page with this title."""
+    st.page_link(APP_ROOT / "pages" / f"{title.lower()}.py", label=label, icon=icon)

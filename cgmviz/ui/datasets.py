@@ -1,0 +1,199 @@
+"""The sidebar's picker of data and resolution, which all pages share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from cgmviz import progress
+from cgmviz.errors import InputError
+from cgmviz.model import Snapshots
+from cgmviz.samples import SAMPLES, Sample
+from cgmviz.text import escape_markdown
+from cgmviz.ui.data_choice import UPLOAD, DataChoice, Upload, data_choice
+from cgmviz.ui.navigation import link_to
+from cgmviz.ui.resolution import Resolutions, Size
+from cgmviz.ui.widgets import held
+from cgmviz.viz.labels import length_label
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The chosen data at the chosen resolution. It comes from a `sample` or from an `upload`.
+
+    `size` is what `coarsen` was given, or None. `title` may be the user's text: escape it.
+    """
+
+    data: Snapshots
+    key: str
+    title: str
+    credit: str
+    size: Size
+    sample: Sample | None
+    upload: Upload | None
+
+
+def choose_dataset(start_cells: int = 1_000, max_cells: int | None = None) -> Dataset | None:
+    """Draw the picker. Returns None, having said what to do, if there is nothing to show.
+
+    Until the user chooses a resolution it is the finest with at most `start_cells` cells.
+    None finer than `max_cells` is offered.
+    """
+    choice = data_choice()
+    _restore_link(choice)
+    choice.read_url()
+    picker = st.sidebar.container()
+    with picker:
+        _pick_data(choice)
+    sample = SAMPLES.get(choice.key)
+    upload = None if sample else choice.upload
+    # One slot, there on every run, so that a message does not move the page's other elements.
+    with st.container(key="data_messages"):
+        source = _load_sample(sample) if sample else _load_upload(choice)
+        if source is None:
+            choice.write_url()
+            return None
+        if choice.resolutions is None or choice.resolutions.data is not source:
+            choice.resolutions = Resolutions(source)
+        with picker:
+            size = _pick_size(choice, choice.resolutions, start_cells, max_cells or math.inf)
+        for notice in choice.notices:
+            st.warning(notice, icon=":material/link_off:")
+    choice.write_url(size)
+    title, credit = (sample.title, sample.credit) if sample else (choice.upload_name or "", "")
+    return Dataset(choice.resolutions.at(size), choice.key, title, credit, size, sample, upload)
+
+
+def set_upload(
+    data: Snapshots,
+    name: str,
+    *,
+    files: Sequence[str] = (),
+    options: Mapping[str, Any] | None = None,
+    crop: tuple[float, float, float, float] | None = None,
+    size: Size = None,
+) -> None:
+    """Make `data` this browser session's own data set, and choose it on every page.
+
+    Pass it cropped but not coarsened, with any coarsening as `size`. See `Upload` for the rest.
+    """
+    choice = data_choice()
+    choice.upload = Upload(data, name, tuple(files) or (name,), dict(options or {}), crop)
+    choice.select(UPLOAD)
+    if size is not None:
+        choice.resize(size)
+    elif not choice.awaited:
+        choice.sizes.pop(UPLOAD, None)
+
+
+def coarser(dataset: Dataset) -> float | None:
+    """The next size up from that of `dataset`, or None if there is none."""
+    resolutions = data_choice().resolutions
+    sizes = resolutions.cells if resolutions else ()
+    return next((size for size in sizes if size and size > (dataset.size or 0)), None)
+
+
+def set_size(size: Size) -> None:
+    """Choose a resolution, as the picker does. It can be a button's callback."""
+    data_choice().resize(size)
+
+
+def _restore_link(choice: DataChoice) -> None:
+    """Bring back the settings of a link that had to wait for its file."""
+    if choice.awaited and choice.upload:
+        awaited, choice.awaited = choice.awaited, {}
+        for name in awaited.keys() - {"data", "size", "file", *st.query_params}:
+            st.query_params[name] = awaited[name]
+
+
+def _pick_data(choice: DataChoice) -> None:
+    titles = {key: sample.title for key, sample in SAMPLES.items()}
+    titles[UPLOAD] = f"Your data: {choice.upload.name}" if choice.upload else "Your own files…"
+    sample = SAMPLES.get(choice.key)
+    about = f"\n\n**{sample.title}.** {sample.description}\n\n{sample.credit}" if sample else ""
+    st.selectbox(
+        "Data",
+        titles,
+        format_func=titles.__getitem__,
+        help="A sample, or your own files from the Data page. All pages share it." + about,
+        **held("datasets.key", choice.key, choice.select),
+    )
+
+
+def _load_sample(sample: Sample) -> Snapshots | None:
+    bar = st.empty()
+
+    def show(done: float) -> None:
+        bar.progress(done, f"Fetching “{sample.title}”. This happens only once.")
+
+    try:
+        with progress.watching(show):
+            data = sample.load()
+    except InputError as error:
+        bar.error(escape_markdown(error), icon=":material/cloud_off:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Try again", icon=":material/refresh:", help="Fetch the sample once more.")
+            link_to("Data", "Upload the files instead", ":material/upload_file:")
+        return None
+    bar.empty()
+    return data
+
+
+def _load_upload(choice: DataChoice) -> Snapshots | None:
+    name = escape_markdown((choice.upload_name or "")[:200])
+    if choice.upload and len(choice.upload.data.times) > 1:
+        return choice.upload.data
+    if choice.upload:
+        message = f"“{name}” has one snapshot, and movement needs two. Add another time."
+    elif name:
+        message = (
+            f"This link was made with the file “{name}”. Links hold settings but never data, so "
+            "supply that file on the Data page, then come back here."
+        )
+    else:
+        message = "Add your files on the Data page, or choose a sample in the sidebar."
+    st.info(message, icon=":material/upload_file:")
+    link_to("Data", "Open the Data page", ":material/arrow_forward:")
+    return None
+
+
+def _pick_size(
+    choice: DataChoice, resolutions: Resolutions, start_cells: float, max_cells: float
+) -> Size:
+    if wanted := choice.sizes.get(choice.key):
+        try:
+            resolutions.add(wanted)
+        except InputError as error:
+            del choice.sizes[choice.key]
+            choice.notices.append(f"The link's size was ignored. {escape_markdown(error)}")
+    space, cells = resolutions.data.space, resolutions.cells
+    limit = resolutions.finest(max_cells)
+    offered = list(cells)[list(cells).index(limit) :]
+    size = choice.sizes.get(choice.key, resolutions.finest(start_cells))
+    remark = None
+    if size not in offered:
+        size, remark = limit, f"This page takes at most {max_cells:,} cells."
+    elif size is not None and choice.key not in choice.sizes:
+        remark = f"Started coarse for speed. The data has {space.size:,} cells."
+    if len(cells) == 1:
+        return size
+
+    # A select box takes None for "nothing chosen", so the data's own cells are 0 here.
+    def label(option: float) -> str:
+        width = length_label(option or space.cell_width, space)
+        return f"{width} · {cells[option or None]:,} cells" + ("" if option else " (original)")
+
+    with st.container(gap="xxsmall"):
+        st.selectbox(
+            "Resolution",
+            [option or 0.0 for option in offered],
+            format_func=label,
+            help="The width of a cell. Wider ones merge their neighbours and keep every total: "
+            "they solve faster, and hide movement within a cell.",
+            **held("datasets.size", size or 0.0, lambda option: choice.resize(option or None)),
+        )
+        if remark:
+            st.caption(remark)
+    return size
