@@ -24,7 +24,7 @@ from cgmviz.viz.style import CLEAR, MUTED, styled
 Range = tuple[float, float]
 
 _TITLE_HEIGHT = 30
-_LEGEND_HEIGHT = 62
+LEGEND_HEIGHT = 62
 _MAX_BARS = 2_000
 
 
@@ -90,13 +90,13 @@ class MapSheet:
             self._bar_places = lattice.slots
         self._canvas = Canvas.of(space)
         self._ids = np.array([escape_html(name) for name in space.ids], dtype=object)
-        self.figure = styled(go.Figure(), height + _LEGEND_HEIGHT)
+        self.figure = styled(go.Figure(), height + LEGEND_HEIGHT)
         self.figure.update_layout(
-            margin={"l": 4, "r": 4, "t": 0, "b": _LEGEND_HEIGHT},
+            margin={"l": 4, "r": 4, "t": 0, "b": LEGEND_HEIGHT},
             showlegend=False,
             hovermode="closest",
             hoverdistance=int(max(12, height / self._canvas.size[1])),
-            coloraxis=self._legend(),
+            coloraxis=colour_axis(scale, dark),
         )
 
     def add(self, panel: Panel, across: Range, up: Range) -> None:
@@ -196,26 +196,27 @@ class MapSheet:
         Image.fromarray(colours[self._canvas.image]).save(file, "PNG")
         return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
-    def _legend(self) -> dict[str, Any]:
-        scale = self._scale
-        title = escape_html(scale.title) + " (log scale)" * (scale.knee is not None)
-        bar = {
-            "orientation": "h",
-            "y": 0,
-            "yanchor": "top",
-            "ypad": 4,
-            "len": 280,
-            "lenmode": "pixels",
-            "thickness": 10,
-            "outlinecolor": CLEAR,
-            "title": {"text": title, "side": "bottom", "font": {"size": 13}},
-            "tickvals": scale.position(np.array(scale.ticks)),
-            "ticktext": [number(tick) for tick in scale.ticks],
-            "tickangle": 0,
-            "tickfont": {"size": 12},
-        }
-        colours = palette(scale.signed, self._dark)
-        return {"cmin": 0, "cmax": 1, "colorscale": colours, "colorbar": bar}
+
+def colour_axis(scale: Scale, dark: bool) -> dict[str, Any]:
+    """A Plotly colour axis for `scale.position(values)`, with its legend under the figure."""
+    title = escape_html(scale.title) + " (log scale)" * (scale.knee is not None)
+    bar = {
+        "orientation": "h",
+        "y": 0,
+        "yanchor": "top",
+        "ypad": 4,
+        "len": 280,
+        "lenmode": "pixels",
+        "thickness": 10,
+        "outlinecolor": CLEAR,
+        "title": {"text": title, "side": "bottom", "font": {"size": 13}},
+        "tickvals": scale.position(np.array(scale.ticks)),
+        "ticktext": [number(tick) for tick in scale.ticks],
+        "tickangle": 0,
+        "tickfont": {"size": 12},
+    }
+    colours = palette(scale.signed, dark)
+    return {"cmin": 0, "cmax": 1, "colorscale": colours, "colorbar": bar}
 
 
 def number(value: float) -> str:
