@@ -1,0 +1,52 @@
+// What a user can do, whether by pointer, button or key.
+
+import { clamp } from "./numbers.js";
+import { SPEEDS } from "./transport.js";
+
+export function actionsOf(player) {
+  const { view } = player;
+  const { clock, camera } = view;
+  const set = (settings) => {
+    Object.assign(view.display, settings);
+    player.changed();
+  };
+  const rest = (seek) => {
+    seek();
+    clock.playing = false;
+    player.changed();
+  };
+  // Returns whether there is a map to move.
+  const move = (change) => {
+    if (view.geometry.kind === "bars") return false;
+    change();
+    player.moved();
+    return true;
+  };
+  const pick = (left, top) => {
+    const cell = view.painter.cellAt(left, top);
+    set({ cell: cell === view.cell ? null : view.geometry.ids[cell] ?? null });
+  };
+
+  return {
+    set,
+    pick,
+    flip: (name) => set({ [name]: !view.display[name] }),
+    pickCentre: () => pick(camera.width / 2, camera.height / 2),
+    hover(pointer) {
+      view.hover = pointer;
+      player.requestDraw();
+    },
+    togglePlay() {
+      clock.playing = !clock.playing;
+      player.changed();
+    },
+    pause: () => clock.playing && rest(() => {}),
+    step: (count) => rest(() => clock.step(count)),
+    seek: (share) => rest(() => clock.seekShare(share)),
+    shiftSpeed: (by) => set({ speed: SPEEDS[clamp(SPEEDS.indexOf(clock.speed) + by, 0, SPEEDS.length - 1)] }),
+    pan: (right, down) => move(() => camera.pan(right, down)),
+    zoom: (factor, left, top) => move(() => camera.zoomBy(factor, left, top)),
+    showAll: () => move(() => camera.reset()),
+    coarsen: () => player.host.onCoarsen?.(),
+  };
+}

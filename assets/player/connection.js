@@ -1,0 +1,86 @@
+// The player on a page with a server: it fills the screen, reports its settings, and asks for
+// more while anything is being solved. At other times, playback included, it sends nothing.
+
+import { element } from "./dom.js";
+import { mount } from "./player.js";
+
+const LEAST_HEIGHT = 440;
+const BOTTOM_GAP = 10;
+// Dragging and scrubbing are reported once they rest.
+const REPORT_MS = 250;
+// A request that a rerun of the page swallowed is made again after this long.
+const RETRY_MS = 2500;
+
+export class Connection {
+  #timer;
+  #ended = new AbortController();
+  // A host skips a request with the number of the last, so numbers differ from one visit to the next.
+  #serial = Date.now();
+
+  constructor(parent, styles) {
+    this.box = element("div", {}, element("style", {}, styles));
+    parent.append(this.box);
+    const { signal } = this.#ended;
+    window.addEventListener("resize", () => this.#fit(), { signal });
+    // Export offers the current frame, so reaching for it stops the clock.
+    const pauseForExport = (event) => {
+      if (event.target.closest?.(".st-key-explore-export") && this.player?.actions.pause() !== false) this.#ask();
+    };
+    document.addEventListener("click", pauseForExport, { signal, capture: true });
+  }
+
+  receive(payload, send) {
+    this.send = send;
+    this.#fit();
+    const host = { onChange: () => this.#askIn(REPORT_MS), onCoarsen: () => this.#ask({ coarsen: true }) };
+    if (this.player) this.player.receive(payload);
+    else this.player = mount(this.box, payload, host);
+
+    const { scene, missing, display } = this.player;
+    writeAddress(scene.params);
+    if (!display) return this.#ask();
+    const differs = (name) => JSON.stringify(display[name]) !== JSON.stringify(scene.display[name]);
+    const news = JSON.stringify([scene.edition, display]) !== this.reported;
+    if (scene.busy || Object.keys(missing).length) this.#ask();
+    else if (news && Object.keys(display).some(differs)) this.#askIn(REPORT_MS);
+    else clearTimeout(this.#timer);
+  }
+
+  close() {
+    this.#ended.abort();
+    clearTimeout(this.#timer);
+    this.player?.destroy();
+    this.box.remove();
+  }
+
+  #askIn(milliseconds) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#ask(), milliseconds);
+  }
+
+  #ask(extra = {}) {
+    const { scene, missing, display } = this.player;
+    this.reported = JSON.stringify([scene.edition, display]);
+    this.send({ serial: ++this.#serial, edition: scene.edition, display, held: missing, ...extra });
+    if (scene.busy || Object.keys(missing).length) this.#askIn(RETRY_MS);
+    else clearTimeout(this.#timer);
+  }
+
+  #fit() {
+    let top = this.box.getBoundingClientRect().top;
+    for (let node = this.box.getRootNode().host; node; node = node.parentElement) top += node.scrollTop;
+    this.box.style.height = `${Math.max(window.innerHeight - top - BOTTOM_GAP, LEAST_HEIGHT)}px`;
+  }
+}
+
+// Streamlit would add a step to the browser's history for each change, and so trap its Back button.
+function writeAddress(params) {
+  const address = new URL(location.href);
+  for (const [name, value] of Object.entries(params)) {
+    if (value === null) address.searchParams.delete(name);
+    else address.searchParams.set(name, value);
+  }
+  // These signs are safe in a value, and a method's settings are easier to read with them.
+  address.search = address.search.replace(/%3A|%3D|%2C/g, decodeURIComponent);
+  if (address.href !== location.href) history.replaceState(history.state, "", address);
+}

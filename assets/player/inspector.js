@@ -1,0 +1,115 @@
+// The clicked cell: its count over time in each panel, and how many stay, leave and arrive.
+
+import { blank, element, iconButton, setShown, setText, swatch } from "./dom.js";
+import { formatCount, formatTick, roundValues } from "./numbers.js";
+import { drawLabel } from "./rulers.js";
+import { countIn } from "./track.js";
+
+const CHART_MARGIN = { left: 50, right: 10, top: 8, bottom: 20 };
+// Panels with the same method share its colour, so later ones are dashed.
+const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
+
+export class Inspector {
+  constructor(actions) {
+    this.heading = element("strong");
+    this.key = element("div", { class: "chart-key" });
+    this.canvas = element("canvas", { role: "img" });
+    this.cursor = element("div", { class: "cursor" });
+    this.chart = element("div", { class: "chart" }, this.canvas, this.cursor);
+    this.moves = element("table", { class: "moves" });
+    const close = iconButton("close", "Close the cell's chart", () => actions.set({ cell: null }));
+    this.node = element(
+      "section",
+      { class: "inspector", "aria-label": "The clicked cell", hidden: "" },
+      element("header", {}, this.heading, this.key, close),
+      this.chart,
+      this.moves,
+    );
+  }
+
+  update(view, panels) {
+    setShown(this.node, view.cell !== null);
+    if (view.cell === null) return;
+    const name = `Cell ${view.geometry.ids[view.cell]}`;
+    setText(this.heading, name);
+    this.canvas.setAttribute("aria-label", `${name}: ${view.timeline.unit} over time by each method`);
+    this.panels = panels.filter((panel) => !panel.facts.observed && !panel.outdated);
+    this.lines = this.panels.map(({ facts, track }, index) => {
+      const twins = this.panels.slice(0, index).filter((other) => other.facts.colour === facts.colour);
+      return { ...facts, frames: track.frames, dash: DASHES[twins.length] };
+    });
+    const entries = this.lines.map(({ title, colour, dash }) => {
+      const stroke = element("i", { class: "stroke" });
+      stroke.style.borderTop = `2px ${dash.length ? (dash[0] > 2 ? "dashed" : "dotted") : "solid"} ${colour}`;
+      return element("span", {}, stroke, title);
+    });
+    const hidden = view.timeline.hidden.length ? [element("span", {}, "○ observed, but hidden")] : [];
+    this.key.replaceChildren(...entries, element("span", {}, "● observed"), ...hidden);
+    this.interval = null;
+  }
+
+  draw(view, { offset, interval }) {
+    if (view.cell === null) return;
+    if (interval !== this.interval) {
+      this.interval = interval;
+      this.#listMoves(view, interval);
+      this.#drawChart(view);
+    }
+    this.cursor.style.transform = `translateX(${this.xOf(offset)}px)`;
+  }
+
+  #listMoves({ timeline }, interval) {
+    const rows = this.panels.flatMap(({ facts, cellFlows }) => {
+      const moves = cellFlows[interval];
+      if (!moves) return [];
+      const counts = [moves.stay, moves.leave, moves.arrive].map((count) => element("td", {}, formatCount(count)));
+      return element("tr", {}, element("th", {}, swatch(facts.colour), facts.name), ...counts);
+    });
+    const [from, to] = [interval, interval + 1].map((at) => timeline.labels[timeline.ends[at]]);
+    const caption = element("caption", {}, `${from} to ${to} · inferred, not observed`);
+    const heads = ["", "Stay", "Leave", "Arrive"].map((text) => element("th", { class: text.toLowerCase() }, text));
+    this.moves.replaceChildren(caption, element("tr", {}, ...heads), ...rows);
+    setShown(this.moves, rows.length);
+  }
+
+  #drawChart({ cell, clock, timeline, observed, theme }) {
+    const { clientWidth: width, clientHeight: height } = this.chart;
+    const { left, right, top, bottom } = CHART_MARGIN;
+    const context = blank(this.canvas, width, height);
+    const counts = [observed, ...this.lines].flatMap(({ frames }) => frames.map((frame) => countIn(frame, cell)));
+    const [least, most] = [Math.min, Math.max].map((pick) => counts.reduce((one, other) => pick(one, other)));
+    const pad = Math.max(0.08 * (most - least), 0.01 * most) || 1;
+    const [low, high] = [Math.max(least - pad, 0), most + pad];
+    const yOf = (count) => top + ((high - count) / (high - low)) * (height - top - bottom);
+    this.xOf = (offset) => left + clock.shareOf(offset) * (width - left - right);
+    const pointOf = (frame) => [this.xOf(timeline.offsets[frame.frame]), yOf(countIn(frame, cell))];
+
+    for (const tick of roundValues(low, high, 5)) {
+      context.fillStyle = theme.faint(0.12);
+      context.fillRect(left, yOf(tick), width - left - right, 1);
+      drawLabel(context, theme, formatTick(tick), left - 8, yOf(tick), "right");
+    }
+    let free = 0;
+    for (const frame of timeline.snapshots) {
+      const half = context.measureText(timeline.labels[frame]).width / 2;
+      const x = Math.min(Math.max(this.xOf(timeline.offsets[frame]), half), width - half);
+      if (x - half < free) continue;
+      drawLabel(context, theme, timeline.labels[frame], x, height - 7, "center");
+      free = x + half + 24;
+    }
+    for (const { frames, colour, dash } of this.lines) {
+      Object.assign(context, { strokeStyle: colour, lineWidth: 2 }).setLineDash(dash);
+      context.beginPath();
+      for (const frame of frames) context.lineTo(...pointOf(frame));
+      context.stroke();
+    }
+    Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1.5 }).setLineDash([]);
+    for (const frame of observed.frames) {
+      context.fillStyle = timeline.hidden.includes(frame.frame) ? theme.paper : theme.ink;
+      context.beginPath();
+      context.arc(...pointOf(frame), observed.frames.length > 60 ? 1.5 : 3, 0, 2 * Math.PI);
+      context.fill();
+      context.stroke();
+    }
+  }
+}

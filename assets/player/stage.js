@@ -1,0 +1,63 @@
+// The grid of panels, which all have one size and one view.
+
+import { element, iconButton, setShown, setText } from "./dom.js";
+import { Panel } from "./panel.js";
+
+// The height of a panel's text, and the narrowest panel in which that text can be read.
+const PANEL_TEXT = 68;
+const NARROWEST_PANEL = 230;
+
+export class Stage {
+  panels = [];
+
+  constructor(actions) {
+    this.actions = actions;
+    this.node = element("div", { class: "stage" });
+    this.zoom = element(
+      "div",
+      { class: "zoom card" },
+      iconButton("plus", "Zoom in", () => actions.zoom(1.5)),
+      iconButton("minus", "Zoom out", () => actions.zoom(1 / 1.5)),
+      iconButton("fit", "Show all cells", actions.showAll),
+    );
+    this.credit = element("a", { class: "credit", target: "_blank", rel: "noopener" });
+  }
+
+  update(view, store) {
+    const wanted = view.scene.panels;
+    for (const panel of this.panels.splice(wanted.length)) panel.node.remove();
+    while (this.panels.length < wanted.length) {
+      this.panels.push(new Panel(this.actions));
+      this.node.append(this.panels.at(-1).node);
+    }
+    this.panels.forEach((panel, index) => panel.update(wanted[index], store, view));
+    const corner = this.panels.at(-1).surface.parentNode;
+    if (this.zoom.parentNode !== corner) corner.append(this.zoom, this.credit);
+    setShown(this.zoom, view.geometry.kind !== "bars");
+  }
+
+  // Choose the columns that show the cells largest, and return the size of a panel's surface.
+  arrange(geometry) {
+    const [across, down] = geometry.kind === "bars" ? [1.3, 1] : geometry.size;
+    const { clientWidth: width, clientHeight: height } = this.node;
+    const count = this.panels.length;
+    const merit = (columns) => {
+      const rows = Math.ceil(count / columns);
+      const fit = Math.min(width / columns / across, (height / rows - PANEL_TEXT) / down);
+      const vacancy = columns * rows > count ? 0.8 : 1;
+      return fit * vacancy * (width / columns < NARROWEST_PANEL ? 0.5 : 1);
+    };
+    const options = this.panels.map((_, index) => index + 1);
+    const columns = options.reduce((best, option) => (merit(option) > merit(best) ? option : best));
+    this.node.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
+    const { clientWidth, clientHeight } = this.panels[0].surface;
+    return [Math.max(clientWidth, 1), Math.max(clientHeight, 1)];
+  }
+
+  showCredit({ basemap, scene }, unavailable) {
+    setShown(this.credit, basemap);
+    setText(this.credit, unavailable ? "No basemap: tiles are out of reach" : scene.tiles.credit);
+    if (scene.tiles.link && !unavailable) this.credit.href = scene.tiles.link;
+    else this.credit.removeAttribute("href");
+  }
+}

@@ -1,0 +1,78 @@
+"""The player as a Streamlit component. assets/player/connection.js is its other half."""
+
+import json
+import struct
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import streamlit as st
+
+from cgmviz.ui.explore.settings import PARAMETERS
+from cgmviz.ui.explore.state import State
+from cgmviz.viz.payload import pack
+from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.script import player_file, player_script
+
+_KEY = "explore-player"
+_SCRIPT = "script"
+_REMEMBERED_STREAMS = 500
+_NO_ERROR_ADVICE = (
+    "Errors are measured on snapshots that the methods did not see, and none is hidden, so these "
+    "are counts. {}"
+)
+
+_player = st.components.v2.component("cgmviz_player", js=player_file("streamlit.js"))
+
+
+def take_request(state: State) -> dict[str, Any]:
+    """Apply what the browser has asked since the last run, and return it."""
+    request: dict[str, Any] = (st.session_state.get(_KEY) or {}).get("request") or {}
+    if not request or request["serial"] == state.served:
+        return {}
+    state.served = request["serial"]
+    if request.get("restart"):
+        state.sent.clear()
+    state.sent.update(request.get("held", {}))
+    if request.get("edition") == state.edition and (shown := request.get("display")):
+        display = Display(**shown | {"map": shown["map"] and tuple(shown["map"])})
+        state.settings = replace(state.settings, display=display)
+    return request
+
+
+def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
+    """Send the scene, with only those parts that the browser lacks."""
+    script = b"" if _SCRIPT in state.sent else _library()
+    state.updates += 1
+    remedy = "In the sidebar, choose a pair with snapshots between, or let methods see one in 2."
+    if len(scene.span.data.times) < 3:
+        remedy = "It takes data with three snapshots or more."
+    sent = state.sent | {_SCRIPT: 1}
+    payload = pack(
+        scene,
+        sent,
+        live=True,
+        update=state.updates,
+        edition=state.edition,
+        busy=any(task.pending for task in state.tasks.values()) or _flows_due(scene),
+        canCoarsen=can_coarsen,
+        noErrorAdvice=_NO_ERROR_ADVICE.format(remedy),
+        params=dict.fromkeys(PARAMETERS) | state.settings.to_params(),
+    )
+    data = struct.pack("<I", len(script)) + script + payload
+    _player(key=_KEY, data=data, on_request_change=lambda: None)
+    # A forgotten stream is merely sent again.
+    state.sent = sent if len(sent) < _REMEMBERED_STREAMS else {_SCRIPT: 1}
+
+
+def _flows_due(scene: Scene) -> bool:
+    """Whether a panel has ended since the flows were asked for."""
+    served = [moves.panel for moves in scene.moves]
+    due = [panel for panel in scene.panels if panel.done and panel.has_flows]
+    return scene.display.flows and any(panel not in served for panel in due)
+
+
+@cache
+def _library() -> bytes:
+    styles = f"export const STYLES = {json.dumps(player_file('player.css'))};"
+    return f"{player_script('connection.js')}\n{styles}".encode()

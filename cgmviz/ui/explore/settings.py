@@ -1,0 +1,157 @@
+"""Explore's settings, and their form in the URL."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from cgmviz.errors import InputError
+from cgmviz.methods.base import Method
+from cgmviz.methods.parameters import Choice, Number
+from cgmviz.methods.registry import METHODS, parse_method
+from cgmviz.model import Snapshots
+from cgmviz.ui.links import MAX_PANELS, OBSERVED, view_params
+from cgmviz.viz.colours import SHOWS
+from cgmviz.viz.scene import SPEEDS, Display
+from cgmviz.viz.span import Span, last_frame
+
+_Value = TypeVar("_Value")
+
+DEFAULT_PANELS = ("ctmc", "barycenter", "auto")
+_SWITCH = {"on": True, "off": False}
+_CHOICES = (
+    Choice("show", "", "", {show: show for show in SHOWS}),
+    Choice("scale", "", "", {"linear": "linear", "log": "log"}),
+    Choice("flows", "", "", _SWITCH),
+    Choice("basemap", "", "", _SWITCH),
+    Choice("speed", "", "", {f"{speed:g}": speed for speed in SPEEDS}),
+)
+_PANELS = tuple(f"panel{number}" for number in range(1, MAX_PANELS + 1))
+PARAMETERS = (*_PANELS, "pair", "every", *(one.name for one in _CHOICES), "cell", "frame", "map")
+
+
+def _default_methods() -> tuple[Method | None, ...]:
+    return tuple(METHODS[key]() for key in DEFAULT_PANELS if key in METHODS)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A method for each panel, None being the observed snapshots, and what they play.
+
+    That is the snapshots at the positions `pair`, or else the whole series, of which methods see
+    one snapshot in `every`.
+    """
+
+    methods: tuple[Method | None, ...] = field(default_factory=_default_methods)
+    pair: tuple[int, int] | None = None
+    every: int = 1
+    display: Display = field(default_factory=Display)
+
+    def span(self, data: Snapshots) -> Span:
+        return Span.pair(data, *self.pair) if self.pair else Span.whole(data, self.every)
+
+    def to_params(self) -> dict[str, str]:
+        """The URL parameters that `from_params` reads back."""
+        params, display = view_params(self.methods, self.pair), self.display
+        if self.pair is None and self.every > 1:
+            params["every"] = str(self.every)
+        for choice in _CHOICES:
+            if (value := getattr(display, choice.name)) != getattr(Display(), choice.name):
+                params[choice.name] = choice.format(value)
+        if display.cell is not None:
+            params["cell"] = display.cell
+        if display.frame is not None:
+            params["frame"] = str(display.frame)
+        if display.map is not None:
+            params["map"] = "_".join(f"{value:g}" for value in display.map)
+        return params
+
+
+def from_params(params: Mapping[str, str], data: Snapshots) -> tuple[Settings, list[str]]:
+    """The settings in a URL, and a notice for each parameter that fell back to its default."""
+    notices = []
+
+    def read(name: str, parse: Callable[[str], _Value], default: _Value) -> _Value:
+        if name not in params:
+            return default
+        try:
+            return parse(params[name])
+        except InputError as error:
+            notices.append(f"The link's {name} was not used. {str(error)[:300]}")
+            return default
+
+    defaults, count = _default_methods(), len(data.times)
+    methods = tuple(
+        read(name, _method, _fallback(params[name], defaults[index % len(defaults)]))
+        for index, name in enumerate(_PANELS)
+        if name in params
+    )
+    settings = Settings(
+        methods or defaults,
+        read("pair", lambda text: _pair(text, count), None),
+        read("every", lambda text: _whole("every", text, 1, count - 1), 1),
+    )
+    first, last = settings.pair or (0, (count - 1) // settings.every * settings.every)
+    shown: dict[str, Any] = {
+        choice.name: read(choice.name, choice.parse, getattr(Display(), choice.name))
+        for choice in _CHOICES
+    }
+    display = Display(
+        cell=read("cell", lambda text: _cell(text, data), None),
+        frame=read("frame", lambda text: _whole("frame", text, 0, last_frame(last - first)), None),
+        map=read("map", _pose, None),
+        **shown,
+    )
+    return replace(settings, display=display), notices
+
+
+def _method(text: str) -> Method | None:
+    if text == OBSERVED:
+        return None
+    method = parse_method(text)
+    # The sliders' ends also bound how long a link can keep the server busy.
+    for parameter in method.parameters:
+        value = getattr(method, parameter.name)
+        if isinstance(parameter, Number) and value and not parameter.low <= value <= parameter.high:
+            raise InputError(
+                f"{parameter.name} must be from {parameter.low:g} to {parameter.high:g}, "
+                f"but got {value:g}."
+            )
+    return method
+
+
+def _fallback(text: str, default: Method | None) -> Method | None:
+    """The method that `text` names, without its settings, or else `default`."""
+    kind = METHODS.get(text.partition(":")[0].strip().lower())
+    return kind() if kind else default
+
+
+def _whole(name: str, text: str, low: int, high: int) -> int:
+    if not (text.isdecimal() and len(text) < 10 and low <= int(text) <= high):
+        raise InputError(f"{name} must be a whole number from {low} to {high}, but got {text!r}.")
+    return int(text)
+
+
+def _pair(text: str, count: int) -> tuple[int, int]:
+    start, _, end = text.partition("-")
+    first = _whole("Its first snapshot", start, 0, count - 2)
+    return first, _whole("Its second snapshot", end, first + 1, count - 1)
+
+
+def _cell(text: str, data: Snapshots) -> str:
+    if text not in data.space.ids:
+        raise InputError(f"The data has no cell {text!r} at this resolution.")
+    return text
+
+
+def _pose(text: str) -> tuple[float, float, float]:
+    try:
+        x, y, zoom = map(float, text.split("_"))
+    except ValueError:
+        x = y = zoom = math.nan
+    if not (0 <= x <= 1 and 0 <= y <= 1 and 0.25 <= zoom <= 500):
+        raise InputError(
+            "map must be x_y_zoom, with x and y from 0 to 1 and zoom from 0.25 to 500, "
+            f"but got {text!r}."
+        )
+    return x, y, zoom
