@@ -1,0 +1,59 @@
+"""The command that runs the benchmarks."""
+
+import os
+import time
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from benchmarks import report
+from benchmarks.row import Row
+from benchmarks.timing import CPU_CLOCK, Failed
+from cgmviz import InputError
+
+# Each is imported when it runs, so the solver rows need no browser.
+GROUPS = {
+    "ctmc-1km": "chains.against_pot_at_1_km",
+    "ctmc-500m": "chains.against_pot_at_500_m",
+    "ctmc-250m": "chains.finest",
+    "city": "chains.city",
+    "frames": "chains.frames",
+    "gravity": "chains.gravity",
+    "noise": "chains.noise",
+}
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(GROUPS)))
+@click.option("--cpu", is_flag=True, help="Count processor time on one thread: for a busy machine.")
+def main(names: tuple[str, ...], cpu: bool) -> None:
+    """Measure the named rows. With no names and no --cpu, rewrite docs/performance.md."""
+    if cpu:
+        os.environ.update({CPU_CLOCK: "1", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
+    if folder := os.environ.get("CGMVIZ_TEST_DATA"):
+        archive = Path(folder).resolve() / "helsinki" / "Helsinki_dynpop_matrix.zip"
+        os.environ.setdefault("CGMVIZ_HELSINKI", str(archive))
+    start, rows = time.monotonic(), []
+    for name in names or GROUPS:
+        for row in _rows(name):
+            click.echo(report.line(row))
+            rows.append(row)
+    if not names and not cpu:
+        report.rewrite(report.PAGE, rows, (time.monotonic() - start) / 60)
+        click.echo(f"Rewrote the table in {report.PAGE}")
+
+
+def _rows(name: str) -> Iterator[Row]:
+    module, function = GROUPS[name].split(".")
+    try:
+        yield from getattr(import_module(f"benchmarks.{module}"), function)()
+    except Failed as error:
+        yield Row(name, f"failed: {error}", "a right answer", met=False)
+    except InputError as error:
+        raise click.ClickException(str(error)) from error
+
+
+if __name__ == "__main__":
+    main(prog_name="python -m benchmarks")

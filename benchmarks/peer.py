@@ -1,0 +1,100 @@
+"""The same problems solved with POT, and the choice of its fastest right variant."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import ot
+from scipy.linalg import expm
+
+from benchmarks.inputs import Problem
+from benchmarks.timing import CAP_SECONDS, Failed, Timing, measure
+from cgmviz.arrays import Floats
+from cgmviz.methods.generators import hop_generator
+from cgmviz.methods.pair import TOLERANCE
+
+# Two answers agree if no frame differs by more than this in L1, for a total of 1.
+AGREEMENT = 1e-5
+
+_UNLIMITED = 10**9
+
+
+class Peer(NamedTuple):
+    """POT's best `variant`. `difference` from our answer is None if it hit the cap."""
+
+    variant: str
+    timing: Timing
+    difference: float | None
+
+    def beside(self, ours: Timing) -> str:
+        ratio = f"{self.timing.seconds / ours.seconds:.0f} ×"
+        if self.difference is None:
+            return f"over {ratio}: {ours}; POT `{self.variant}` {self.timing}"
+        return (
+            f"{ratio}: {ours}; POT `{self.variant}` {self.timing}; "
+            f"answers differ by {self.difference:.0e}"
+        )
+
+
+def fastest(
+    work: Callable[..., Floats],
+    problem: Problem,
+    setting: float,
+    variants: Sequence[str],
+    expected: Floats,
+    cap: float = CAP_SECONDS,
+) -> Peer:
+    """Race `variants`, giving each as long as the best so far, and drop those that are wrong."""
+    best = None
+    for variant in variants:
+        try:
+            timing = measure(
+                work, problem, setting, variant, cap=best.timing.seconds if best else cap
+            )
+        except Failed as error:
+            print(f"  POT {variant}: {error}")
+            continue
+        gap = None if timing.capped else difference(timing.answer, expected)
+        if gap is not None and not gap <= AGREEMENT:
+            print(f"  POT {variant}: differs by {gap:.1e} after {timing}")
+        elif best is None or timing.seconds < best.timing.seconds:
+            best = Peer(variant, timing, gap)
+    if best is None:
+        raise Failed("no variant of POT agrees with our answer")
+    return best
+
+
+def difference(frames: Floats, others: Floats) -> float:
+    """The largest L1 distance between two frames at the same t."""
+    return float(np.abs(frames - others).sum(axis=-1).max())
+
+
+def ctmc_middle(problem: Problem, q: float, variant: str) -> Floats:
+    """The CTMC's frame at t = ½, by a dense exponential and `ot.sinkhorn`."""
+    a, b, space = problem
+    half = np.maximum(expm(hop_generator(space, q / 2, 4).toarray()), 0)
+    rows, cols = np.flatnonzero(a), np.flatnonzero(b)
+    with warnings.catch_warnings(action="ignore"):
+        cost = -np.log(half[rows] @ half[:, cols])
+        u, v = _scalings(a[rows], b[cols], cost, variant)
+    return (u @ half[rows]) * (half[:, cols] @ v)
+
+
+def _scalings(a: Floats, b: Floats, cost: Floats, variant: str) -> tuple[Floats, Floats]:
+    """POT stops on an L2 error, so it is resumed until the L1 error is ours, and no further."""
+    threshold, start = TOLERANCE, None
+    for _ in range(5):
+        options = {"numItermax": _UNLIMITED, "stopThr": threshold, "warmstart": start}
+        plan, log = ot.sinkhorn(a, b, cost, 1.0, method=variant, log=True, **options)
+        residual = np.abs(plan.sum(axis=1) - a).sum() + np.abs(plan.sum(axis=0) - b).sum()
+        if variant == "sinkhorn_stabilized":
+            start = log["warmstart"]
+        else:
+            start = np.log(log["u"]), np.log(log["v"])
+        if residual <= TOLERANCE:
+            return np.exp(start[0]), np.exp(start[1])
+        threshold = 0.9 * log["err"][-1] * TOLERANCE / residual
+        if not threshold > 0:
+            break
+    raise Failed(f"broke down at a residual of {residual:.0e}")
