@@ -2,6 +2,7 @@
 
 import io
 import os
+import socket
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -64,3 +65,11 @@ def loopback():
             yield site
         finally:
             server.shutdown()
+
+
+@contextmanager
+def unreachable():
+    """An address on this machine that refuses connections, as if there were no network."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{holder.getsockname()[1]}"

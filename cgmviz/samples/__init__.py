@@ -36,7 +36,7 @@ def _helsinki(day: str, title: str, pair: tuple[int, int]) -> Sample:
     return Sample(
         f"Helsinki, {title}",
         f"Real mobile-phone data: where people are at each hour of an average {title}, in "
-        "13,231 cells of 250 m. Downloaded on first use.",
+        "some 13,000 cells of 250 m. Downloaded on first use.",
         "Bergroth, Järv, Tenkanen, Manninen and Toivonen (2022), Scientific Data 9:39. CC BY 4.0.",
         partial(helsinki.load, day),
         pair,

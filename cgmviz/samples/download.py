@@ -1,34 +1,41 @@
 """Downloads a file once, and keeps it in the user's cache folder."""
 
 import os
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from cgmviz import progress
 from cgmviz.errors import InputError
 
 _TIMEOUT_SECONDS = 20
+# A class that opens one link together should cause one download.
+_ONE_AT_A_TIME = threading.Lock()
+
+_Content = TypeVar("_Content")
 
 
-def cached_download(url: str, name: str, check: Callable[[Path], None]) -> Path:
-    """The cached file called `name`, fetched from `url` if it is missing or damaged.
+def cached_download(url: str, name: str, read: Callable[[Path], _Content]) -> _Content:
+    """What `read` makes of the cached file `name`, fetched from `url` if missing or damaged.
 
-    `check` raises `InputError` for a file with the wrong content, which is then not kept.
+    `read` raises `InputError` for a file with the wrong content, which is then not kept.
     Messages are clauses, for the caller to complete with a remedy.
     """
     import pooch
 
     path = Path(os.environ.get("CGMVIZ_CACHE") or pooch.os_cache("cgmviz")).expanduser() / name
-    if not path.exists():
+    with _ONE_AT_A_TIME:
+        with suppress(InputError):
+            return read(path)
         _fetch(url, path)
-    try:
-        check(path)
-    except InputError:
-        path.unlink(missing_ok=True)
-        raise
-    return path
+        try:
+            return read(path)
+        except InputError:
+            path.unlink()
+            raise
 
 
 def _fetch(url: str, path: Path) -> None:
@@ -40,6 +47,7 @@ def _fetch(url: str, path: Path) -> None:
     pooch.get_logger().setLevel("WARNING")
     progress.report(0.0)
     try:
+        path.unlink(missing_ok=True)
         # Pooch moves the file into place only when it is whole.
         pooch.retrieve(url, None, path.name, path.parent, downloader=downloader)
     except requests.HTTPError as error:
@@ -60,7 +68,7 @@ class _Bar:
     total = 0
     _done = 0
 
-    def update(self, count: Any) -> None:
+    def update(self, count: int) -> None:
         self._done += count
         progress.report(self._done / self.total if self.total else 0.0)
 

@@ -11,7 +11,6 @@ from zipfile import BadZipFile, ZipFile
 import numpy as np
 import pandas as pd
 
-from cgmviz import progress
 from cgmviz.errors import InputError
 from cgmviz.model import Lattice, Snapshots, Space
 from cgmviz.samples.download import cached_download
@@ -36,20 +35,14 @@ def load(day: str) -> Snapshots:
             ) from error
     url = os.environ.get("CGMVIZ_HELSINKI_URL") or URL
     try:
-        return _read(cached_download(url, "Helsinki_dynpop_matrix.zip", _check), day)
+        # The publisher may repack the archive, so its content is checked and not its checksum.
+        return cached_download(url, "Helsinki_dynpop_matrix.zip", lambda path: _read(path, day))
     except InputError as error:
         raise InputError(
             f"The Helsinki data could not be fetched: {error}. Try again later, or get {URL} on "
             "another computer and upload its files on the Data page, or name it in "
             "CGMVIZ_HELSINKI."
         ) from error
-
-
-def _check(archive: Path) -> None:
-    # The publisher may repack the archive, so its content is checked and not its checksum.
-    for done, day in enumerate(DAYS):
-        with progress.part(done, len(DAYS)):
-            _read(archive, day)
 
 
 def _read(source: Path, day: str) -> Snapshots:
@@ -72,12 +65,19 @@ def _parse(source: Path, version: tuple[int, ...], table_name: str) -> Snapshots
     space = _grid(source, version)
     table = pd.read_csv(io.BytesIO(_member(source, table_name)), index_col="YKR_ID")
     table.index = table.index.astype(str)
-    if sorted(table.index) != sorted(space.ids):
-        raise InputError(f"{table_name} and the grid do not have the same cells")
+    listed = pd.Index(space.ids).isin(table.index)
+    if listed.sum() != len(table):
+        raise InputError(f"{table_name} has cells that repeat or are not in the grid")
+    notes = []
+    if not listed.all():
+        space = space.subset(listed)
+        notes = [
+            f"Left out {(~listed).sum():,} of the grid's cells, for which this day has no row."
+        ]
     counts = table.loc[list(space.ids), _HOURS].to_numpy(dtype=float).T
     if not (np.allclose(counts.sum(axis=1), 100, rtol=0.01) and counts.min() >= 0):
         raise InputError(f"the hours in {table_name} are not shares that add up to 100%")
-    return Snapshots(counts, range(24), space, time_unit="hour", unit="% of people")
+    return Snapshots(counts, range(24), space, notes=notes, time_unit="hour", unit="% of people")
 
 
 @lru_cache(maxsize=1)
