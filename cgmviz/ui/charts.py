@@ -15,3 +15,8 @@ _CONFIG = {
 def show_chart(figure: go.Figure, key: str | None = None, **options: Any) -> Any:
     """Draw `figure` across its container. `options` go to `st.plotly_chart`."""
     return st.plotly_chart(figure, key=key, config=_CONFIG, **options)
+
+
+def is_dark() -> bool:
+    """Whether this visitor sees the dark theme."""
+    return st.context.theme.type == "dark"
