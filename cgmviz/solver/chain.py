@@ -11,24 +11,34 @@ from scipy import sparse
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.solver.graph import Graph
-from cgmviz.solver.kernel import Kernel, Operator, Steering, exp_difference, log_of
+from cgmviz.solver.kernel import Kernel, Steering, exp_difference, log_of
 from cgmviz.solver.product import ProductKernel
-from cgmviz.solver.series import (
-    SeriesTransition,
-    log_series,
-    series_terms,
-)
+from cgmviz.solver.series import SeriesTransition, log_series, series_terms
 
 # exp(λ) must stay well inside the float range, so faster chains are cut into equal spans.
-MAX_RATE = 100.0
+_SPAN_RATE = 100.0
+# Each span keeps its series in memory, so this bounds a solve at about 2 GB.
+_MOST_CELL_SPANS = 200_000
+_MOST_SPANS = 1_000
 # A gauge is trusted while the sums are within exp(±_TRUSTED) of it, and renewed past _FRESH.
 _TRUSTED, _FRESH = 400.0, 40.0
 
 
-def chain_kernel(generator: sparse.csr_array, spans: int = 1) -> Kernel:
-    """exp(generator), as the product of at least `spans` equal kernels."""
+def count_spans(rate: float, size: int) -> int:
+    """Into how many equal spans to cut a chain on `size` cells whose fastest exit is `rate`."""
+    most = _SPAN_RATE * min(max(_MOST_CELL_SPANS // size, 1), _MOST_SPANS)
+    if rate > most:
+        raise InputError(
+            f"On {size:,} cells a person may leave a cell up to {most:,.0f} times per interval, "
+            f"but this chain has {rate:,.6g}. Use a smaller q, or coarsen the data."
+        )
+    return max(1, math.ceil(rate / _SPAN_RATE))
+
+
+def chain_kernel(generator: sparse.csr_array) -> Kernel:
+    """exp(generator)."""
     rate = float(-generator.diagonal().min())
-    spans = max(spans, math.ceil(rate / MAX_RATE))
+    spans = count_spans(rate, generator.shape[0])
     shifted = (generator + sparse.eye_array(generator.shape[0]) * rate) / spans
     kernel = ChainKernel(Graph(shifted), rate / spans)
     return kernel if spans == 1 else ProductKernel(kernel, spans)

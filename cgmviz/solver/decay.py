@@ -6,9 +6,9 @@ from scipy.spatial.distance import cdist
 from cgmviz.arrays import Floats, Ints
 from cgmviz.solver.kernel import Operator
 
-# These Gaussians add up to within a third of exp(-d) out to d = 10, and each is separable.
-_WIDTHS = np.array([0.5, 1.4, 2.8])
-_WEIGHTS = np.array([0.63, 0.335, 0.035])
+# These Gaussians add up to within a sixth of exp(-d) out to d = 10, and each is separable.
+_WIDTHS = np.array([0.436, 1.51, 2.81])
+_WEIGHTS = np.array([0.6633, 0.3144, 0.0223])
 # The decay levels off here, so that any gap can be crossed within the float range.
 _LEVEL = 1e-60
 MEAN_SQUARE_JUMP = float(2 * _WEIGHTS @ _WIDTHS**4 / (_WEIGHTS @ _WIDTHS**2))

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from cgmviz.arrays import Floats
-from cgmviz.solver.chain import MAX_RATE
+from cgmviz.solver.chain import count_spans
 from cgmviz.solver.graph import Graph
 from cgmviz.solver.kernel import Kernel, Operator, Steering, log_of, scale_rows
 from cgmviz.solver.product import ProductKernel
@@ -28,7 +27,7 @@ def gravity_kernel(
     strength = jumps / float(population @ pull)
     inhabited = population > 0
     leaving = strength * pull * inhabited
-    spans = math.ceil(leaving.max() / MAX_RATE)
+    spans = count_spans(float(leaving.max()), len(population))
     rate = float(leaving.max()) / spans
     sending, drawing = inhabited.astype(float), strength / spans * population
     idle = (leaving.max() - leaving) / spans

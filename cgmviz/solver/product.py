@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from cgmviz.arrays import Floats
-from cgmviz.solver.kernel import Kernel, Operator, Steering, Passage, Transition
+from cgmviz.solver.kernel import Kernel, Operator, Passage, Steering, Transition
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ class _Newton:
         steering = state.steering(larger * give, larger * self._damping)
         if settled and self._reusable is not None:
             steering = Steering(steering.restrain, self._reusable)
-        respond = state.response(neglect=1e-7 * min(self._damping, 1))
+        respond = state.response(neglect=min(self._damping, 1e-6))
         diagonal, shortfall = state.arrived + larger * give, state.wanted - state.arrived
         # An exact step is wasted far from the answer, and so is one that passes the tolerance.
         accuracy = min(0.1, max(state.residual**0.5, 0.3 * self._tolerance / state.residual))

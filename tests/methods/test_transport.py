@@ -1,0 +1,108 @@
+from dataclasses import dataclass
+
+import numpy as np
+import ot
+import pytest
+from scipy.special import kl_div
+
+import cgmviz as cg
+from tests.dense import misfit
+
+
+def problem(seed, rows=12, cols=9):
+    rng = np.random.default_rng(seed)
+    a, b = rng.random(rows) * (rng.random(rows) < 0.7), rng.random(cols) * (rng.random(cols) < 0.7)
+    return a / a.sum(), b / b.sum(), rng.random((rows, cols)) * 5
+
+
+@pytest.mark.reference("transport")
+def test_reference(case):
+    noise = None
+    if spec := case["noise"]:
+        noise = cg.Gaussian(spec["sigma"]) if spec["name"] == "gaussian" else cg.Poisson()
+    result = cg.transport(case["a"], case["b"], case["cost"], case["epsilon"], noise)
+    assert result.converged
+    assert result.value == pytest.approx(case["value"], abs=case["tolerance"])
+    assert misfit(result.plan(), case["plan"]) < case["tolerance"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_exact_transport_equals_the_network_simplex(seed):
+    a, b, cost = problem(seed, 40, 30)
+    result = cg.transport(a, b, cost, epsilon=0)
+    assert result.value == pytest.approx(ot.emd2(a, b, cost), rel=1e-9)
+    assert misfit(result.plan(), ot.emd(a, b, cost)) < 1e-8
+
+
+def test_the_entropic_plan_equals_sinkhorn_s():
+    a, b, cost = problem(0)
+    used = np.ix_(a > 0, b > 0)
+    expected = ot.sinkhorn(a[a > 0], b[b > 0], cost[used], 0.5, stopThr=1e-13)
+    assert misfit(cg.transport(a, b, cost, 0.5).plan()[used], expected) < 1e-7
+
+
+def test_a_tiny_epsilon_nears_exact_transport():
+    a, b, cost = problem(1)
+    gap = ot.emd2(a, b, cost) - cg.transport(a, b, cost, 0.001).value
+    assert 0 < gap < 0.001 * np.log(cost.size)
+
+
+@pytest.mark.parametrize("noise", [cg.Gaussian(0.05), cg.Poisson()], ids=repr)
+def test_noise_at_a_tiny_epsilon_meets_the_optimality_conditions(noise):
+    a, b, cost = problem(2)
+    plan = cg.transport(50 * a, 150 * b, cost, 0.001, noise).plan() / 100
+
+    def slope(fitted, seen):
+        if isinstance(noise, cg.Gaussian):
+            return (fitted - seen) / noise.sigma**2
+        return 1 - np.divide(seen, fitted, out=np.zeros(len(seen)), where=seen > 0)
+
+    gradient = cost + slope(plan.sum(axis=1), a / 2)[:, None] + slope(plan.sum(axis=0), 1.5 * b)
+    np.testing.assert_allclose(plan, np.exp(-gradient / 0.001 - 1), rtol=0.02, atol=1e-9)
+
+
+def test_unequal_totals_are_scaled_with_a_note():
+    result = cg.transport([2, 0], [0, 6], [[0, 1], [1, 0]], epsilon=0)
+    np.testing.assert_allclose(result.plan(), [[0, 4], [0, 0]])
+    assert "totals differ" in result.notes[0]
+
+
+@dataclass(frozen=True)
+class Divergence:
+    weight: float
+
+    def penalty(self, fitted, observed):
+        return self.weight * kl_div(fitted, observed).sum()
+
+    def log_prox(self, log_z, observed, epsilon):
+        return (self.weight * np.log(observed) + epsilon * log_z) / (self.weight + epsilon)
+
+
+@pytest.mark.filterwarnings("ignore:If reg_type = entropy")
+def test_a_user_s_noise_model_gives_unbalanced_transport():
+    rng = np.random.default_rng(3)
+    (a, b), cost = rng.dirichlet(np.ones(6), 2), rng.random((6, 6))
+    # POT's entropy has the term -τ, which adding ε to the cost takes back.
+    expected = ot.sinkhorn_unbalanced(a, b, cost + 0.2, 0.2, 2, reg_type="entropy", stopThr=1e-13)
+    assert misfit(cg.transport(a, b, cost, 0.2, Divergence(2)).plan(), expected) < 1e-6
+
+
+@pytest.mark.filterwarnings("ignore:divide by zero")
+def test_a_noise_model_that_fails_is_named():
+    with pytest.raises(cg.InputError, match=r"Divergence\.log_prox"):
+        cg.transport([1, 0], [0, 1], np.ones((2, 2)), 1, Divergence(1))
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"cost": np.ones((2, 3))}, "shape"),
+        ({"cost": [[0, np.inf], [1, 0]]}, "finite"),
+        ({"epsilon": -1}, "epsilon"),
+        ({"epsilon": 0, "noise": cg.Poisson()}, "above 0"),
+        ({"a": [1, -1]}, "non-negative"),
+    ],
+)
+def test_bad_input_is_named(settings, cause):
+    with pytest.raises(cg.InputError, match=cause):
+        cg.transport(**{"a": [1, 2], "b": [2, 1], "cost": np.ones((2, 2))} | settings)
