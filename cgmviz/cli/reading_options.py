@@ -1,14 +1,12 @@
-"""The FILE arguments and reading options that every command shares."""
+"""The options for reading files, which every command shares."""
 
 import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import click
 
 from cgmviz.io.options import CHOICES
-from cgmviz.io.reading import read
 
 
 def _list(ctx: click.Context, option: click.Parameter, text: str | None) -> list[str] | None:
@@ -58,26 +56,17 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command FILE..., the reading options and --coarsen. It receives `data` for them."""
+    """Add an option for each keyword of `read`. The command gets those given as `reading`."""
 
     @functools.wraps(command)
-    def with_data(files: tuple[Path, ...], coarsen: float | None, **given: Any) -> Any:
-        data = read(*files, **{name: given.pop(f"read_{name}") for name in _OPTIONS})
-        return command(data=data if coarsen is None else data.coarsen(coarsen), **given)
+    def with_reading(**given: Any) -> Any:
+        values = {name: given.pop(f"read_{name}") for name in _OPTIONS}
+        reading = {name: value for name, value in values.items() if value not in (None, {})}
+        return command(reading=reading, **given)
 
-    decorators = [
-        click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE..."),
-        click.option(
-            "--coarsen", type=float, metavar="METRES", help="Merge cells into blocks this wide."
-        ),
-        *(_option(name, text, **settings) for name, (text, settings) in _OPTIONS.items()),
-    ]
-    # click lists options in reverse, and a command's own should come before these.
-    own = with_data.__dict__.pop("__click_params__", [])
-    for decorator in reversed(decorators):
-        decorator(with_data)
-    with_data.__dict__["__click_params__"] += own
-    return with_data
+    for name, (text, settings) in reversed(_OPTIONS.items()):
+        _option(name, text, **settings)(with_reading)
+    return with_reading
 
 
 def _option(name: str, text: str, flag: bool = False, **settings: Any) -> Any:

@@ -116,20 +116,30 @@ class Ambiguous(InputError):
         return type(self), self._parts
 
 
-def _spelled(keywords: Mapping[str, Any]) -> str:
-    """Keywords as Python has them, and as the command line does."""
-    flags = []
+def command_words(keywords: Mapping[str, Any]) -> list[str]:
+    """Keywords of `read` as the command line spells them.
+
+    >>> command_words({"where": {"sex": "all"}, "day_first": False, "time": ["date", "hour"]})
+    ['--where', 'sex=all', '--no-day-first', '--time', 'date,hour']
+    """
+    words = []
     for name, value in keywords.items():
         flag = name.replace("_", "-")
         if isinstance(value, bool):
-            flags.append(f"--{flag}" if value else f"--no-{flag}")
+            words.append(f"--{flag}" if value else f"--no-{flag}")
         elif isinstance(value, Mapping):
-            flags += [f"--{flag} {shlex.quote(f'{key}={kept}')}" for key, kept in value.items()]
-        else:
-            text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-            flags.append(f"--{flag} {shlex.quote(text)}")
+            for column, kept in value.items():
+                words += [f"--{flag}", f"{column}={kept}"]
+        elif isinstance(value, list | tuple):
+            words += [f"--{flag}", ",".join(map(str, value))]
+        elif value is not None:
+            words += [f"--{flag}", str(value)]
+    return words
+
+
+def _spelled(keywords: Mapping[str, Any]) -> str:
     python = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
-    return f"{python} ({' '.join(flags)})"
+    return f"{python} ({shlex.join(command_words(keywords))})"
 
 
 @dataclass
