@@ -1,0 +1,42 @@
+"""Cells in the forms that several formats need."""
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+from cgmviz.model import Lattice, Space, earth
+
+# A few scattered cells can span a raster that no memory holds.
+MAX_SLOTS = 25_000_000
+
+
+def fits_raster(space: Space, layers: int = 1) -> bool:
+    """Whether the cells lie on a raster of which `layers` layers can be held at once."""
+    lattice = space.lattice
+    return lattice is not None and layers * lattice.shape[0] * lattice.shape[1] <= MAX_SLOTS
+
+
+def rasterised(counts: Floats, lattice: Lattice) -> Floats:
+    """(..., n) counts as (..., rows, cols), with NaN where there is no cell."""
+    raster = np.full((*counts.shape[:-1], *lattice.shape), np.nan)
+    raster[..., lattice.rows, lattice.cols] = counts
+    return raster
+
+
+def lon_lat(centres: Floats, crs: str) -> Floats:
+    """Places as web maps want them: WGS 84, with longitudes from -180 to 180, to a centimetre."""
+    lon, lat = earth.transform(centres, crs, earth.LON_LAT).T
+    return np.column_stack([(lon + 180) % 360 - 180, lat]).round(7)
+
+
+def outline_texts(space: Space) -> list[str]:
+    """Each cell's outline as WKT, in full precision."""
+    import shapely
+
+    return list(shapely.to_wkt(space.polygons, rounding_precision=-1))
+
+
+def space_from_texts(outlines: list[str], crs: str | None, ids: list[str]) -> Space:
+    """Undo `outline_texts`."""
+    import shapely
+
+    return Space.from_polygons(shapely.from_wkt(outlines, on_invalid="ignore"), crs, ids)

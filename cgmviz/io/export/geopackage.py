@@ -1,0 +1,67 @@
+"""Frames as a GeoPackage layer with a polygon for each cell and a column for each time."""
+
+import sqlite3
+import warnings
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from cgmviz.io.export.record import KEY, Record, time_texts
+from cgmviz.model import Snapshots, Space
+
+# SQLite allows 2,000 columns, of which the key, the outline and the id take three.
+MAX_FRAMES = 1_997
+_LAYER = "frames"
+
+
+def write(path: Path, frames: Snapshots, record: Record) -> None:
+    import pyogrio.raw
+    import shapely
+
+    space = frames.space
+    single = (shapely.get_type_id(space.polygons) == shapely.GeometryType.POLYGON).all()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.raw.write(
+            path,
+            shapely.to_wkb(space.polygons),
+            [np.array(space.ids, dtype=object), *frames.counts],
+            ["cell", *time_texts(frames.times)],
+            layer=_LAYER,
+            driver="GPKG",
+            geometry_type="Polygon" if single else "MultiPolygon",
+            promote_to_multi=not single,
+            crs=space.crs,
+            layer_metadata={KEY: str(record), "DESCRIPTION": record.source},
+        )
+
+
+def read(path: Path) -> Snapshots | None:
+    import pyogrio.raw
+    import shapely
+
+    if not _has_record(path):
+        return None
+    # Given a path, pyogrio would take what precedes a "!" for the name of an archive.
+    content = path.read_bytes()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*non conformant file extension")
+        text = pyogrio.read_info(content)["layer_metadata"][KEY]
+        about, _, outlines, values = pyogrio.raw.read(content)
+    columns = dict(zip(about["fields"], values, strict=True))
+    record, shapes = Record.parse(text), shapely.from_wkb(outlines)
+    kept = record.has_crs(about["crs"], shapely.get_coordinates(shapes[0])[0])
+    space = Space.from_polygons(shapes, record.crs if kept else about["crs"], columns.pop("cell"))
+    return record.snapshots(np.array(list(columns.values())), list(columns), space)
+
+
+def _has_record(path: Path) -> bool:
+    """Whether the file has one layer and a record, found without loading it."""
+    layers = "select count(*) from gpkg_contents"
+    query = f"select ({layers}) from gpkg_metadata where instr(metadata, ?)"
+    try:
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+            return database.execute(query, [f'key="{KEY}"']).fetchone() == (1,)
+    except sqlite3.Error:
+        return False

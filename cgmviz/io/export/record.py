@@ -1,0 +1,160 @@
+"""What each export says about itself, so that it opens again exactly and without questions."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from datetime import timedelta, timezone
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Floats
+from cgmviz.methods.base import Method
+from cgmviz.model import Lattice, Snapshots, Space, earth
+
+KEY = "cgmviz"
+_GRID = ("shape", "origin", "step")
+# Variants of one datum, which PROJ's versions name differently, lie about this far apart.
+_SAME_PLACE_METRES = 2.0
+
+
+class Edited(ValueError):
+    """A file no longer fits its record."""
+
+
+@dataclass(frozen=True)
+class Record:
+    """`zone` is a name, or seconds east of UTC. `grid` has a lattice's shape, origin and step."""
+
+    method: str
+    settings: dict[str, str]
+    credit: str
+    unit: str
+    dated: bool
+    zone: str | float | None
+    time_unit: str | None
+    crs: str | None
+    grid: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, frames: Snapshots, method: Method, credit: str) -> Record:
+        line, lattice = frames.timeline, frames.space.lattice
+        grid = None
+        if lattice is not None:
+            grid = {name: np.array(getattr(lattice, name)).tolist() for name in _GRID}
+        return cls(
+            method=method.name,
+            settings=method_settings(method),
+            credit=credit,
+            unit=frames.unit,
+            dated=line.dated,
+            zone=_zone(line.times[0]) if line.dated else None,
+            time_unit=line.unit,
+            crs=frames.space.crs,
+            grid=grid,
+        )
+
+    @classmethod
+    def parse(cls, text: str) -> Record:
+        return cls(**json.loads(text))
+
+    def __str__(self) -> str:
+        return json.dumps(asdict(self))
+
+    @property
+    def source(self) -> str:
+        """One line on what made the frames."""
+        return f"Interpolated by cgmviz with {describe(self.method, self.settings)}"
+
+    @property
+    def hints(self) -> dict[str, str]:
+        """What a reader that does not know the record needs, under plain names."""
+        hints = {"unit": self.unit, "time_unit": self.time_unit, "timezone": self.zone}
+        return {name: text for name, text in hints.items() if isinstance(text, str)}
+
+    def has_crs(self, crs: Any, point: Sequence[float]) -> bool:
+        """Whether `crs` puts `point` where the recorded CRS does. Formats reword a CRS."""
+        if not crs or self.crs is None:
+            return not crs and self.crs is None
+        xy = np.array([point], dtype=float)
+        here, there = (earth.geocentric(xy, one) for one in (self.crs, earth.crs_text(crs) or ""))
+        return bool(np.allclose(here, there, rtol=0, atol=_SAME_PLACE_METRES, equal_nan=True))
+
+    def lattice_at(self, centres: Floats) -> Lattice:
+        """The cells of the recorded grid that have these centres."""
+        shape, origin, step = (tuple((self.grid or {})[name]) for name in _GRID)
+        cols, rows = np.floor((centres - origin) / step * [1, -1]).astype(np.intp).T
+        lattice = Lattice(rows, cols, shape, origin, step)
+        inside = (rows >= 0) & (rows < shape[0]) & (cols >= 0) & (cols < shape[1])
+        close = np.abs(lattice.centres - centres) <= 1e-3 * np.array(step)
+        if not (inside.all() and close.all() and len(set(lattice.slots)) == len(centres)):
+            raise Edited("the cells have moved")
+        return lattice
+
+    def snapshots(self, counts: Floats, times: Sequence[Any], space: Space) -> Snapshots:
+        """The frames, from times in any order as `time_texts` wrote them."""
+        index = self._times(times)
+        order = index.argsort()
+        notes = [f"These counts are estimates. {self.source}."]
+        if self.credit:
+            notes.append(f"Data: {self.credit}")
+        return Snapshots(
+            counts[order],
+            index[order],
+            space,
+            notes=notes,
+            time_unit=self.time_unit,
+            unit=self.unit,
+        )
+
+    def _times(self, times: Sequence[Any]) -> pd.Index:
+        if not self.dated:
+            return pd.Index([float(time) for time in times])
+        index = pd.to_datetime(list(times), format="ISO8601", utc=self.zone is not None)
+        if self.zone is None:
+            return index
+        if isinstance(self.zone, str):
+            return index.tz_convert(ZoneInfo(self.zone))
+        return index.tz_convert(timezone(timedelta(seconds=self.zone)))
+
+
+def time_texts(times: pd.Index) -> list[str]:
+    """Times in full: ISO 8601 for dates, and for numbers the fewest digits that lose nothing.
+
+    >>> time_texts(pd.Index([7.0, 7.25])), time_texts(pd.DatetimeIndex(["2024-03-01 08:30"]))
+    (['7', '7.25'], ['2024-03-01T08:30:00'])
+    """
+    if isinstance(times, pd.DatetimeIndex):
+        return [time.isoformat() for time in times]
+    return [repr(float(time)).removesuffix(".0") for time in times]
+
+
+def method_settings(method: Method) -> dict[str, str]:
+    """Every setting that has a value, defaults too, since those may change between versions."""
+    offered = {parameter.name: parameter for parameter in method.parameters}
+    return {
+        field.name: offered[field.name].format(value) if field.name in offered else _brief(value)
+        for field in fields(method)
+        if (value := getattr(method, field.name)) is not None
+    }
+
+
+def describe(name: str, settings: dict[str, str]) -> str:
+    listed = ", ".join(f"{setting}={value}" for setting, value in settings.items())
+    return f"{name} ({listed})" if listed else name
+
+
+def _brief(value: Any) -> str:
+    shape = getattr(value, "shape", ())
+    return f"a {' x '.join(map(str, shape))} matrix" if shape else repr(value)
+
+
+def _zone(time: pd.Timestamp) -> str | float | None:
+    if time.tz is None:
+        return None
+    name = getattr(time.tz, "key", None) or getattr(time.tz, "zone", None)
+    return name or time.utcoffset().total_seconds()

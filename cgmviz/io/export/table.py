@@ -1,0 +1,71 @@
+"""Frames as a CSV table with a row for each time and cell.
+
+A comment line would stop most programs, so the CRS, the unit and the record are in columns, on
+the first row alone. Polygons likewise have their outlines on the first frame's rows alone.
+"""
+
+from itertools import zip_longest
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cgmviz import progress
+from cgmviz.io.export.cells import lon_lat, outline_texts, space_from_texts
+from cgmviz.io.export.record import KEY, Edited, Record, time_texts
+from cgmviz.io.export.spreadsheet import field, open_csv
+from cgmviz.model import Snapshots, Space
+from cgmviz.text import restore_cell
+
+
+def write(path: Path, frames: Snapshots, record: Record) -> None:
+    space = frames.space
+    header, places = ["time", "cell", "x", "y"], space.centres
+    if space.crs is not None:
+        header += ["longitude", "latitude"]
+        places = np.hstack([places, lon_lat(places, space.crs)])
+    cells = [
+        ",".join([field(name), *map(repr, place)])
+        for name, place in zip(space.ids, places.tolist(), strict=True)
+    ]
+    header.append("count")
+    extras = {"crs": [space.crs or ""], "unit": [frames.unit], KEY: [str(record)]}
+    if space.lattice is None:
+        extras = {"geometry": outline_texts(space)} | extras
+    blank = "," * len(extras)
+    ends = [
+        "," + ",".join(map(field, texts)) for texts in zip_longest(*extras.values(), fillvalue="")
+    ]
+    ends += [blank] * (space.size - len(ends))
+
+    with open_csv(path, (*space.ids, frames.unit)) as file:
+        file.write(",".join([*header, *extras]) + "\n")
+        for index, time in enumerate(time_texts(frames.times)):
+            progress.report(index / len(frames.times))
+            rows = zip(cells, frames.counts[index].tolist(), ends, strict=True)
+            file.writelines(f"{time},{cell},{count!r}{end}\n" for cell, count, end in rows)
+            ends = [blank] * space.size
+
+
+def read(path: Path) -> Snapshots | None:
+    with path.open("rb") as file:
+        header = file.readline(200).decode("utf-8-sig", "replace").rstrip().split(",")
+    if header[:2] != ["time", "cell"] or header[-1] != KEY:
+        return None
+    table = pd.read_csv(path, dtype=str, na_filter=False)
+    (text,) = set(table[KEY].unique()) - {""}
+    record = Record.parse(text)
+    (frame, times), (cell, names) = table["time"].factorize(), table["cell"].factorize()
+    if len(table) != len(times) * len(names) or table.duplicated(["time", "cell"]).any():
+        raise Edited("rows are missing or repeated")
+    counts = np.empty((len(times), len(names)))
+    counts[frame, cell] = table["count"].to_numpy(dtype=float)
+
+    ids = [restore_cell(name) for name in names]
+    if record.grid is None:
+        outlines = table[table["geometry"] != ""].set_index("cell").loc[names, "geometry"]
+        space = space_from_texts(list(outlines), record.crs, ids)
+    else:
+        centres = table.drop_duplicates(["cell", "x", "y"])[["x", "y"]].to_numpy(dtype=float)
+        space = Space.from_lattice(record.lattice_at(centres), record.crs, ids)
+    return record.snapshots(counts, times, space)
