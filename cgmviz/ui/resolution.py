@@ -2,6 +2,7 @@
 
 import math
 
+from cgmviz.errors import InputError
 from cgmviz.model import Snapshots, Space
 from cgmviz.model.coarsening import merge_cells
 
@@ -33,9 +34,13 @@ class Resolutions:
 
     def add(self, size: float) -> None:
         """Offer another size. Raises `InputError` if the data cannot have it."""
-        if size not in self.cells:
-            cells = self.cells | {size: merge_cells(self.data.space, size).space.size}
-            self.cells = dict(sorted(cells.items(), key=lambda item: item[0] or 0))
+        if size in self.cells:
+            return
+        blocks = merge_cells(self.data.space, size).space.size
+        if blocks == 1:
+            raise InputError(f"Blocks {size:g} wide would leave one cell, and nowhere to move to.")
+        cells = self.cells | {size: blocks}
+        self.cells = dict(sorted(cells.items(), key=lambda item: item[0] or 0))
 
     def finest(self, max_cells: float) -> Size:
         """The finest size with at most `max_cells` cells, or else the coarsest."""

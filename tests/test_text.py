@@ -1,0 +1,42 @@
+import html
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+
+from cgmviz.text import escape_html, escape_markdown, restore_cell, safe_cell, safe_file_name
+
+awkward = st.text("</script>*_$=+-@'\"`[]()!#&:\\ \t1xä.")
+quick = settings(max_examples=100, derandomize=True, deadline=None)
+
+
+@quick
+@given(awkward)
+def test_escaped_markdown_renders_as_the_text_itself(text):
+    (line,) = MarkdownIt().parseInline(escape_markdown(text))
+    assert all(token.type == "text" for token in line.children)
+    shown = "".join(token.content for token in line.children)
+    assert shown.replace("\u2060", "") == " ".join(text.split())
+
+
+@quick
+@given(awkward)
+def test_escaped_html_has_no_markup_and_decodes_to_the_text(text):
+    assert not set(escape_html(text)) & set("<>$\"'")
+    assert html.unescape(escape_html(text)) == text
+
+
+@quick
+@given(awkward)
+def test_a_safe_cell_can_be_restored(text):
+    assert not safe_cell(text).lstrip().startswith(("=", "@"))
+    assert restore_cell(safe_cell(text)) == text
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [("../../x.csv", "x.csv"), ("...", "data"), ("NUL.csv", "_NUL.csv"), ("é" * 99, "é" * 60)],
+)
+def test_file_names_are_valid_everywhere(text, name):
+    assert safe_file_name(text) == name
