@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,12 +37,14 @@ class _Memory:
     values: dict[str, Any]
 
 
-def method_controls(key: str, default: Method, data: Snapshots) -> Method:
+def method_controls(
+    key: str, default: Method, data: Snapshots, without: Collection[str] = ()
+) -> Method:
     """Draw a control for each setting, and return the method as the user has set it.
 
     The controls start from `default`, and start over when the caller passes another, so it is
     fine to pass back what was returned. Rates are restated for the intervals of `data`: pass
-    the snapshots that will be solved.
+    the snapshots that will be solved. Settings named in `without` stay as in `default`.
     """
     memory = st.session_state.get(f"{key}.memory")
     if memory is None or default not in (memory.given, memory.returned):
@@ -50,7 +52,7 @@ def method_controls(key: str, default: Method, data: Snapshots) -> Method:
     memory.given = default
 
     changes, captions = {}, []
-    for parameter in default.parameters:
+    for parameter in (one for one in default.parameters if one.name not in without):
         control = _Control(f"{key}.{default.key}", memory.values, data)
         start = getattr(default, parameter.name)
         if isinstance(parameter, Number):
