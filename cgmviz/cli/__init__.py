@@ -1,5 +1,7 @@
 """The cgmviz command. Each subcommand is a module that holds a click command of its own name."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -25,23 +27,33 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         return getattr(import_module(f"cgmviz.cli.{name}"), name) if name in COMMANDS else None
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _errors_in_one_line(ctx):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _errors_in_one_line(ctx):
             return super().invoke(ctx)
-        except click.exceptions.NoArgsIsHelpError:
-            raise
-        except click.UsageError as error:
-            command = (error.ctx or ctx).command_path
-            raise _one_line(f"{error.format_message()} See '{command} --help'.", 2) from error
-        except (InputError, ConvergenceError) as error:
-            raise _one_line(str(error)) from error
-        except MemoryError as error:
-            raise _one_line("Out of memory. Coarsen the data or ask for fewer frames.") from error
-        except BrokenPipeError:
-            raise  # click ends quietly when a reader such as `head` has seen enough.
-        except OSError as error:
-            reason = f"{error.strerror}: {error.filename}" if error.filename else str(error)
-            raise _one_line(reason) from error
+
+
+@contextmanager
+def _errors_in_one_line(ctx: click.Context) -> Iterator[None]:
+    try:
+        yield
+    except click.exceptions.NoArgsIsHelpError:
+        raise
+    except click.UsageError as error:
+        command = (error.ctx or ctx).command_path
+        raise _one_line(f"{error.format_message()} See '{command} --help'.", 2) from error
+    except (InputError, ConvergenceError) as error:
+        raise _one_line(str(error)) from error
+    except MemoryError as error:
+        raise _one_line("Out of memory. Coarsen the data or ask for fewer frames.") from error
+    except BrokenPipeError:
+        raise  # click ends quietly when a reader such as `head` has seen enough.
+    except OSError as error:
+        reason = f"{error.strerror}: {error.filename}" if error.filename else str(error)
+        raise _one_line(reason) from error
 
 
 def _one_line(message: str, exit_code: int = 1) -> click.ClickException:

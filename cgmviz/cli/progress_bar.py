@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import click
 
@@ -13,11 +13,18 @@ _STEPS = 1000
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[None]:
-    """Draw a bar for the work in this block on standard error, if that is a terminal."""
+    """Draw a bar on standard error, if that is a terminal and the work reports any progress."""
     if not sys.stderr.isatty():
         yield
         return
     bar = click.progressbar(length=_STEPS, label=label, file=sys.stderr)
-    with bar, progress.watching(lambda done: bar.update(max(0, int(done * _STEPS) - bar.pos))):
+
+    def show(done: float) -> None:
+        if not bar.entered:
+            drawn.enter_context(bar)
+        bar.update(max(0, int(done * _STEPS) - bar.pos))
+
+    with ExitStack() as drawn, progress.watching(show):
         yield
-        bar.update(_STEPS - bar.pos)
+        if bar.entered:
+            show(1.0)

@@ -1,0 +1,181 @@
+"""The options that commands share: which data, which stretch of it, and which method."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cgmviz.cli.progress_bar import progress_bar
+from cgmviz.cli.reading_options import reading_options
+from cgmviz.errors import InputError
+from cgmviz.io.reading import read
+from cgmviz.methods.base import Method
+from cgmviz.methods.parameters import Choice, Number, Parameter
+from cgmviz.methods.registry import METHODS, parse_method
+from cgmviz.model import Snapshots
+from cgmviz.samples import SAMPLES, Sample
+from cgmviz.viz.span import Span
+
+Command = Callable[..., Any]
+_NOISES = ("none", "poisson", "gaussian:SIGMA")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The data that a command was given, cropped and coarsened."""
+
+    data: Snapshots
+    name: str
+    credit: str = ""
+    sample: Sample | None = None
+    files: tuple[Path, ...] = ()
+
+    def protect(self, output: Path) -> None:
+        """Refuse, before any long work, an output that would replace an input or has no folder."""
+        if output.exists() and any(output.samefile(file) for file in self.files):
+            raise InputError(f"{output} is one of the input files. Choose another name.")
+        if not output.parent.is_dir():
+            raise InputError(f"The folder {output.parent} does not exist. Create it first.")
+
+
+def data_options(command: Command) -> Command:
+    """Add FILE... and the options that choose data. The command gets them as `source`."""
+    own_options = command.__dict__.pop("__click_params__", [])
+
+    @click.argument("files", nargs=-1, metavar="FILE...", type=click.Path(path_type=Path))
+    @click.option(
+        "--sample",
+        type=click.Choice(list(SAMPLES)),
+        metavar="NAME",
+        help=f"Use a sample in place of files: {', '.join(SAMPLES)}.",
+    )
+    @click.option(
+        "--crop",
+        type=float,
+        nargs=4,
+        metavar="LEFT BOTTOM RIGHT TOP",
+        help="Keep the cells in this box, given in the data's own coordinates.",
+    )
+    @click.option(
+        "--coarsen",
+        type=float,
+        metavar="SIZE",
+        help="Merge cells into blocks this many metres wide (plain units with no CRS).",
+    )
+    @reading_options
+    @functools.wraps(command)
+    def with_source(
+        files: tuple[Path, ...],
+        sample: str | None,
+        crop: tuple[float, float, float, float] | None,
+        coarsen: float | None,
+        reading: dict[str, Any],
+        **others: Any,
+    ) -> Any:
+        data = _load(files, sample, reading)
+        if crop is not None:
+            data = data.crop(*crop)
+        if coarsen is not None:
+            data = data.coarsen(coarsen)
+        if sample is None:
+            return command(source=Source(data, files[0].name, files=files), **others)
+        entry = SAMPLES[sample]
+        return command(source=Source(data, entry.title, entry.credit, entry), **others)
+
+    # click lists options in reverse, and the command's own should head its help.
+    with_source.__dict__["__click_params__"] += own_options
+    return with_source
+
+
+def _load(files: tuple[Path, ...], sample: str | None, reading: dict[str, Any]) -> Snapshots:
+    if sample is None:
+        if not files:
+            raise click.UsageError("Name the files to read, or try --sample city.")
+        return read(*files, **reading)
+    if files or reading:
+        raise click.UsageError("--sample takes the place of files and of options for reading them.")
+    with progress_bar("Fetching"):
+        return SAMPLES[sample].load()
+
+
+def span_options(command: Command) -> Command:
+    """Add `pair` and `every`, for `choose_span`."""
+    command = click.option(
+        "--every",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Go through the whole series, but show methods only one snapshot in N.",
+    )(command)
+    return click.option(
+        "--pair",
+        type=int,
+        nargs=2,
+        metavar="FIRST LAST",
+        help="Go straight from one snapshot to a later one, hiding those between. They are "
+        "positions, counted from 0.  [default: the whole series]",
+    )(command)
+
+
+def choose_span(data: Snapshots, pair: tuple[int, int] | None, every: int | None) -> Span:
+    """The stretch of `data` that --pair or --every asks for."""
+    return Span(data, *span_limits(data, pair, every))
+
+
+def span_limits(
+    data: Snapshots, pair: tuple[int, int] | None, every: int | None
+) -> tuple[int, int, int]:
+    """The positions of the first and last snapshot, and the step between those that are seen."""
+    last = len(data.times) - 1
+    if pair is not None and every is not None:
+        raise click.UsageError("Give either --pair or --every, but not both.")
+    if last == 0:
+        raise InputError(
+            f"Interpolation needs two snapshots, but the data has only {data.timeline.labels[0]}. "
+            "Add a second time."
+        )
+    if pair is not None:
+        if not 0 <= pair[0] < pair[1] <= last:
+            raise InputError(
+                f"--pair takes the positions of two snapshots in order, from 0 to {last}, but got "
+                f"{pair[0]} and {pair[1]}."
+            )
+        return *pair, pair[1] - pair[0]
+    step = every or 1
+    if step > last:
+        raise InputError(f"--every must be at most {last} for these snapshots, but got {step}.")
+    return 0, last // step * step, step
+
+
+class _MethodType(click.ParamType):
+    name = "method"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Method:
+        try:
+            return value if isinstance(value, Method) else parse_method(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+METHOD = _MethodType()
+
+
+def methods_help() -> str:
+    """An epilog that lists every method, with its settings and their defaults."""
+    blocks = ["A method is a name, then any settings, as in ctmc:q=0.1,noise=poisson."]
+    for key, kind in METHODS.items():
+        settings = [f"    {_usage(one, getattr(kind(), one.name))}" for one in kind.parameters]
+        # \b keeps click from joining the lines.
+        blocks.append("\n".join(["\b", f"{key} ({kind.name})", *settings]))
+    return "\n\n".join(blocks)
+
+
+def _usage(parameter: Parameter, default: Any) -> str:
+    if isinstance(parameter, Number):
+        values, shown = "NUMBER", "automatic" if default is None else parameter.format(default)
+    else:
+        words = parameter.options if isinstance(parameter, Choice) else _NOISES
+        values, shown = "|".join(words), parameter.format(default)
+    return f"{parameter.name + '=' + values:<36}{parameter.label}  [default: {shown}]"
