@@ -47,6 +47,7 @@ export function actionsOf(player) {
     pan: (right, down) => move(() => camera.pan(right, down)),
     zoom: (factor, left, top) => move(() => camera.zoomBy(factor, left, top)),
     showAll: () => move(() => camera.reset()),
-    coarsen: () => player.host.onCoarsen?.(),
+    wish: (wish, details) => player.host.onWish?.({ wish, ...details }),
+    toggleFullScreen: () => (document.fullscreenElement ? document.exitFullscreen() : player.node.requestFullscreen?.()),
   };
 }

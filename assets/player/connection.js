@@ -24,7 +24,9 @@ export class Connection {
     window.addEventListener("resize", () => this.#fit(), { signal });
     // Export offers the current frame, so reaching for it stops the clock.
     const pauseForExport = (event) => {
-      if (event.target.closest?.(".st-key-explore-export") && this.player?.actions.pause() !== false) this.#ask();
+      if (!event.target.closest?.(".st-key-explore-export") || !this.player?.display) return;
+      this.player.actions.pause();
+      this.#ask();
     };
     document.addEventListener("click", pauseForExport, { signal, capture: true });
   }
@@ -32,16 +34,18 @@ export class Connection {
   receive(payload, send) {
     this.send = send;
     this.#fit();
-    const host = { onChange: () => this.#askIn(REPORT_MS), onCoarsen: () => this.#ask({ coarsen: true }) };
+    const host = { onChange: () => this.#askIn(REPORT_MS), onWish: (wish) => this.#ask(wish) };
     if (this.player) this.player.receive(payload);
     else this.player = mount(this.box, payload, host);
 
     const { scene, missing, display } = this.player;
+    // A server that has lost this session knows only the address that the page was opened with.
+    if ((this.session ??= scene.session) !== scene.session) return location.reload();
     writeAddress(scene.params);
     if (!display) return this.#ask();
     const differs = (name) => JSON.stringify(display[name]) !== JSON.stringify(scene.display[name]);
     const news = JSON.stringify([scene.edition, display]) !== this.reported;
-    if (scene.busy || Object.keys(missing).length) this.#ask();
+    if (scene.busy || Object.keys(missing).length) this.#ask({ waiting: scene.busy });
     else if (news && Object.keys(display).some(differs)) this.#askIn(REPORT_MS);
     else clearTimeout(this.#timer);
   }

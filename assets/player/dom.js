@@ -27,6 +27,8 @@ const ICONS = {
   plus: "M12 6v12M6 12h12",
   minus: "M6 12h12",
   fit: "M5 9V5h4M15 5h4v4M19 15v4h-4M9 19H5v-4",
+  screen: "M14 5h5v5M19 5l-6 6M10 19H5v-5M5 19l6-6",
+  sliders: "M4 8h9M17 8h3M4 16h3M11 16h9M15 6a2 2 0 1 0 .01 0zM9 14a2 2 0 1 0 .01 0z",
   close: "M7 7l10 10M17 7L7 17",
   info: "M12 11v5M12 8v.01M12 3a9 9 0 1 0 .01 0z",
   keys: "M3 7h18v11H3zM7 11h.01M12 11h.01M17 11h.01M9 14.5h6",

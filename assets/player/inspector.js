@@ -33,7 +33,7 @@ export class Inspector {
     const name = `Cell ${view.geometry.ids[view.cell]}`;
     setText(this.heading, name);
     this.canvas.setAttribute("aria-label", `${name}: ${view.timeline.unit} over time by each method`);
-    this.panels = panels.filter((panel) => !panel.facts.observed && !panel.outdated);
+    this.panels = panels.filter((panel) => !panel.facts.observed);
     this.lines = this.panels.map(({ facts, track }, index) => {
       const twins = this.panels.slice(0, index).filter((other) => other.facts.colour === facts.colour);
       return { ...facts, frames: track.frames, dash: DASHES[twins.length] };

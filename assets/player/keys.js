@@ -12,6 +12,7 @@ const KEY_HELP = [
   ["Shift+arrows", "Move the map"],
   ["Enter", "Pick the cell at the map's centre"],
   ["Esc", "Let go of the cell"],
+  ["F", "Full screen"],
 ];
 
 export function keyHelp() {
@@ -35,6 +36,7 @@ export function listenForKeys(root, actions, signal) {
     "=": () => actions.zoom(1.5),
     "-": () => actions.zoom(1 / 1.5),
     0: actions.showAll,
+    f: actions.toggleFullScreen,
     Enter: actions.pickCentre,
     Escape: () => actions.set({ cell: null }),
   };

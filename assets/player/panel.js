@@ -8,16 +8,20 @@ import { Track } from "./track.js";
 
 export class Panel {
   picture = null;
+  standIn = null;
 
-  constructor(actions) {
+  constructor(actions, index) {
     const part = (name, tag = "div") => (this[name] = element(tag, { class: name }));
     const info = iconButton("info", "About this panel", () => {
       this.about.hidden = !this.about.hidden;
       info.setAttribute("aria-expanded", !this.about.hidden);
     });
+    this.edit = iconButton("sliders", "Show this panel's settings in the sidebar", () =>
+      actions.wish("edit", { panel: index }),
+    );
     const layers = ["ground", "values", "overlay"].map((name) => part(name, "canvas"));
     this.surface = element("div", { class: "surface", tabindex: 0, role: "img" }, ...layers);
-    this.coarsen = element("button", { class: "offer", onclick: actions.coarsen }, "Use larger cells");
+    this.coarsen = element("button", { class: "offer", onclick: () => actions.wish("coarsen") }, "Use larger cells");
     this.failure = element("div", { class: "failure card", role: "alert" }, part("reason", "p"), this.coarsen);
     this.progress = element("progress", { max: 1, "aria-label": "Progress of this panel" });
     const badges = element("div", { class: "badges" }, part("caveat"), part("score"), part("arrows"));
@@ -26,7 +30,7 @@ export class Panel {
     this.node = element(
       "section",
       { class: "panel" },
-      element("header", {}, part("swatch", "span"), part("title", "h2"), info),
+      element("header", {}, part("swatch", "span"), part("title", "h2"), this.edit, info),
       part("role"),
       element("div", { class: "frame" }, this.surface, badges, this.progress, this.failure, this.about),
       part("status"),
@@ -37,17 +41,19 @@ export class Panel {
   update(facts, store, { timeline, scene, display, show }) {
     this.facts = facts;
     const parts = store.parts(facts.frames);
-    // The last picture stays up, faded, until the first frames for new settings arrive.
-    this.outdated = parts.length === 0 && !facts.failure && this.track?.offsets === timeline.offsets;
-    if (!this.outdated && this.track?.parts !== parts) {
+    if (this.track?.parts !== parts) {
+      if (this.track?.parts.length) this.previous = this.track;
       this.track = new Track(parts, timeline.offsets, facts.observed);
     }
+    if (!facts.busy || this.previous?.offsets !== timeline.offsets) this.previous = null;
     [this.flows, this.cellFlows] = [facts.flows, facts.cellFlows].map((key) => store.parts(key));
     // A reply about the cell clicked before may still be on its way.
     if (this.cellFlows[0]?.cell !== display.cell) this.cellFlows = [];
     this.compares = !(facts.observed && show === "error");
+    this.#describe(facts, scene);
+  }
 
-    this.node.classList.toggle("outdated", this.outdated && this.track.parts.length > 0);
+  #describe(facts, scene) {
     this.node.setAttribute("aria-label", facts.title);
     this.node.setAttribute("aria-busy", facts.busy);
     this.surface.setAttribute("aria-label", `${facts.title}: the cells over time`);
@@ -59,6 +65,7 @@ export class Panel {
     const about = facts.about.join("\n");
     if (about !== this.aboutText) this.about.replaceChildren(...facts.about.map((text) => element("p", {}, text)));
     this.aboutText = about;
+    setShown(this.edit, scene.live);
     setShown(this.progress, facts.busy);
     this.progress.value = facts.fraction;
     setShown(this.failure, facts.failure);
@@ -73,33 +80,43 @@ export class Panel {
       blank(this.ground, camera.width, camera.height).drawImage(view.ground, 0, 0, camera.width, camera.height);
     }
 
-    let picture = this.track.at(moment.offset);
-    // Frames arrive in order of time at first, and one from far back would mislead.
-    const { frame } = picture?.before ?? {};
-    const early = picture && !picture.exact && picture.before === picture.after && !this.facts.observed;
-    if (early && Math.abs(frame - moment.frame) > view.timeline.ends[1]) picture = null;
+    const [picture, standIn] = this.#pictureAt(view, moment);
     if (stale.values || (picture ? !picture.equals(this.picture) : this.picture)) {
-      const baseline = this.compares ? moment.baseline : null;
+      const { baseline } = moment;
       const valueOf = baseline ? (cell) => picture.count(cell) - baseline.count(cell) : (cell) => picture.count(cell);
-      const drawn = picture && (this.compares ? valueOf : () => 0);
-      painter.drawValues(this.values, drawn, view, this.facts.colour);
+      painter.drawValues(this.values, picture && (this.compares ? valueOf : () => 0), view, this.facts.colour);
     }
-    this.picture = picture;
+    Object.assign(this, { picture, standIn });
+    this.node.classList.toggle("stand-in", standIn !== null);
 
-    const overlayKey = `${moment.hovered} ${view.display.flows && moment.interval}`;
+    const overlayKey = `${moment.hovered} ${moment.interval}`;
     if (stale.overlay || overlayKey !== this.overlayKey) this.#drawOverlay(view, moment);
     this.overlayKey = overlayKey;
     setText(this.caveat, this.#caveat(view));
-    const misplaced = !this.outdated && picture?.exact ? picture.before.misplaced : null;
+    const misplaced = !standIn && picture?.exact ? picture.before.misplaced : null;
     const steady = !view.clock.playing || view.clock.stops;
     setText(this.score, steady && misplaced != null ? `${formatShare(misplaced)} misplaced` : "");
   }
 
+  // The picture to draw, and what it is if it only stands in for one that is being computed.
+  #pictureAt({ observed, timeline, show }, { offset, frame }) {
+    // Frames arrive in order of time at first, and one from far back would mislead.
+    const near = (picture) =>
+      picture && (picture.before !== picture.after || Math.abs(picture.before.frame - frame) <= timeline.ends[1] / 2);
+    const own = this.track.at(offset);
+    if (near(own)) return [own, null];
+    const previous = this.previous?.at(offset);
+    if (near(previous)) return [previous, "the previous settings"];
+    if (!this.facts.busy || show === "error") return [null, null];
+    const snapshot = observed.at(offset);
+    return [snapshot, `the snapshot at ${timeline.labels[snapshot.before.frame]}`];
+  }
+
   #caveat({ timeline }) {
-    const { picture, facts } = this;
+    const { picture, facts, standIn } = this;
     if (facts.failure) return "";
     if (!picture) return "Not computed yet";
-    if (this.outdated) return "Previous settings";
+    if (standIn) return `Not computed yet: showing ${standIn}`;
     const [before, after] = [picture.before, picture.after].map(({ frame }) => timeline.labels[frame]);
     if (facts.observed) {
       const hidden = timeline.hidden.includes(picture.before.frame);
@@ -119,25 +136,32 @@ export class Panel {
       Object.assign(context, { strokeStyle: theme.paper, lineWidth: width + 2 }).stroke(outline);
       Object.assign(context, { strokeStyle: theme.ink, lineWidth: width }).stroke(outline);
     }
-    setText(this.arrows, view.display.flows ? this.#drawFlows(context, view, interval) : "");
+    setText(this.arrows, this.#drawFlows(context, view, interval));
     painter.drawRulers(context, view);
   }
 
   // Returns the words that go with the arrows.
-  #drawFlows(context, { painter, theme, cell, scene }, interval) {
-    if (this.facts.failure) return "";
-    if (this.facts.hasFlows === false) return this.facts.observed ? "Moves are not observed" : "This method has no flows";
-    const ofCell = cell !== null && scene.live;
-    const series = ofCell ? this.cellFlows : this.flows;
-    if (!series[interval]) return this.facts.flowFailure ?? (scene.live ? "Finding flows…" : "");
-    const kinds = ofCell ? [["inward", theme.ink], ["outward", theme.leaving]] : [["largest", theme.leaving]];
-    const topOf = (flows) => Math.max(...kinds.map(([kind]) => flows[kind].counts[0] ?? 0));
-    // One width scale for the whole series, so that a quiet hour looks quiet.
-    const largest = Math.max(...series.map(topOf));
-    for (const [kind, colour] of kinds) {
-      drawArcs(context, series[interval][kind], largest, (at) => painter.pointOf(at), colour, theme);
-    }
-    const top = topOf(series[interval]);
-    return top > 0 ? `Flows up to ${formatCount(top)}: inferred, not observed` : "Nobody is inferred to move";
+  #drawFlows(context, { painter, theme, cell, scene, display }, interval) {
+    const { facts } = this;
+    const ofCell = cell !== null && scene.live && facts.hasFlows;
+    if (facts.failure || !(ofCell || display.flows)) return "";
+    if (facts.hasFlows === false) return facts.observed ? "Moves are not observed" : "This method has no flows";
+    const draw = (series, kinds) => {
+      if (!series[interval]) return null;
+      const topOf = (flows) => Math.max(...kinds.map(([kind]) => flows[kind].counts[0] ?? 0));
+      // One width scale for the whole series, so that a quiet hour looks quiet.
+      const largest = Math.max(...series.map(topOf));
+      for (const [kind, colour] of kinds) {
+        drawArcs(context, series[interval][kind], largest, (at) => painter.pointOf(at), colour, theme);
+      }
+      return topOf(series[interval]);
+    };
+    context.globalAlpha = ofCell ? 0.25 : 1;
+    let top = display.flows ? draw(this.flows, [["largest", theme.leaving]]) : null;
+    context.globalAlpha = 1;
+    if (ofCell) top = draw(this.cellFlows, [["inward", theme.ink], ["outward", theme.leaving]]);
+    if (top === null) return facts.flowFailure ?? (scene.live ? "Finding flows…" : "");
+    if (top === 0) return "Nobody is inferred to move";
+    return `${ofCell ? "This cell's flows" : "Flows"}, up to ${formatCount(top)}: inferred, not observed`;
   }
 }

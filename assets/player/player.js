@@ -4,10 +4,11 @@ import { actionsOf } from "./actions.js";
 import { BarPainter } from "./bar_painter.js";
 import { Camera } from "./camera.js";
 import { Clock } from "./clock.js";
-import { blank, element, setShown, setText, themeOf } from "./dom.js";
+import { blank, element, setShown, themeOf } from "./dom.js";
 import { Inspector } from "./inspector.js";
 import { listenForKeys } from "./keys.js";
 import { MapPainter } from "./map_painter.js";
+import { Notice } from "./notice.js";
 import { ColourScale } from "./scale.js";
 import { Stage } from "./stage.js";
 import { Store } from "./store.js";
@@ -21,7 +22,8 @@ import { Transport } from "./transport.js";
 const sharedStore = new Store();
 
 // Fill `parent`, which must have a height, with a player of `payload` (a Uint8Array).
-// `host` may have `onChange()`, called when `player.display` changes, and `onCoarsen()`.
+// `host` may have `onChange()`, called when `player.display` changes, and `onWish(request)`,
+// called for what only a server can do.
 export function mount(parent, payload, host = {}) {
   const player = new Player(parent, host);
   player.receive(payload);
@@ -41,14 +43,14 @@ class Player {
     this.host = host;
     const actions = (this.actions = actionsOf(this));
     this.toolbar = new Toolbar(actions);
-    this.notice = element("div", { class: "notice", role: "status" });
+    this.notice = new Notice(actions);
     this.stage = new Stage(actions);
     this.inspector = new Inspector(actions);
     this.transport = new Transport(actions);
     this.tooltip = new Tooltip();
-    const parts = [this.stage, this.inspector, this.transport, this.tooltip].map((part) => part.node);
+    const parts = [this.toolbar, this.notice, this.stage, this.inspector, this.transport, this.tooltip];
     this.node = element("div", { class: "player", role: "group", "aria-label": "Map player", hidden: "" });
-    this.node.append(this.toolbar.node, this.notice, ...parts);
+    this.node.append(...parts.map((part) => part.node));
     parent.append(this.node);
 
     const { signal } = this.#ended;
@@ -136,7 +138,7 @@ class Player {
     clock.stops = view.show === "error" ? timeline.hidden : null;
 
     this.node.classList.toggle("dark", view.theme.dark);
-    setText(this.notice, noTruth ? scene.noErrorAdvice : "");
+    this.notice.update(view);
     this.toolbar.update(view);
     this.transport.update(view);
     this.stage.update(view, sharedStore);

@@ -6,6 +6,8 @@ import { Panel } from "./panel.js";
 // The height of a panel's text, and the narrowest panel in which that text can be read.
 const PANEL_TEXT = 68;
 const NARROWEST_PANEL = 230;
+// Above this height, a single row of panels gets two lines for each of its texts.
+const ROOMY_HEIGHT = 380;
 
 export class Stage {
   panels = [];
@@ -27,7 +29,7 @@ export class Stage {
     const wanted = view.scene.panels;
     for (const panel of this.panels.splice(wanted.length)) panel.node.remove();
     while (this.panels.length < wanted.length) {
-      this.panels.push(new Panel(this.actions));
+      this.panels.push(new Panel(this.actions, this.panels.length));
       this.node.append(this.panels.at(-1).node);
     }
     this.panels.forEach((panel, index) => panel.update(wanted[index], store, view));
@@ -50,6 +52,7 @@ export class Stage {
     const options = this.panels.map((_, index) => index + 1);
     const columns = options.reduce((best, option) => (merit(option) > merit(best) ? option : best));
     this.node.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
+    this.node.classList.toggle("roomy", columns === count && height > ROOMY_HEIGHT);
     const { clientWidth, clientHeight } = this.panels[0].surface;
     return [Math.max(clientWidth, 1), Math.max(clientHeight, 1)];
   }

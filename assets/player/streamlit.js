@@ -19,5 +19,6 @@ export default async function ({ data, parentElement, setStateValue }) {
   }
   const connection = connections.get(parentElement);
   connection.receive(data.subarray(end), send);
-  return () => connection.close();
+  // Streamlit also cleans up after a call that a newer one overtook, while the player lives on.
+  return () => parentElement.host.isConnected || connection.close();
 }

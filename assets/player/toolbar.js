@@ -33,7 +33,7 @@ export class Toolbar {
     this.scale = choiceGroup("Colour scale", SCALE_CHOICES, (scale) => actions.set({ scale }));
     this.flows = toggle(
       "Flows",
-      "Arrows for the largest moves, or for a clicked cell's own. They are inferred, not observed.",
+      "Arrows for the largest moves between two snapshots. They are inferred, not observed.",
       () => actions.flip("flows"),
     );
     this.basemap = toggle("Basemap", "Streets and coasts behind the cells. It needs a network.", () =>
@@ -51,7 +51,9 @@ export class Toolbar {
     this.legend = element("div", { class: "legend", role: "img" }, this.title, this.ramp);
     const layers = element("div", { class: "group" }, this.flows, this.basemap);
     this.node = element("div", { class: "toolbar" }, this.show, this.scale, layers);
-    this.node.append(element("div", { class: "keys" }, keys, help), this.legend);
+    const screen = iconButton("screen", "Full screen", actions.toggleFullScreen);
+    setShown(screen, document.fullscreenEnabled);
+    this.node.append(element("div", { class: "keys" }, keys, screen, help), this.legend);
   }
 
   update({ display, scale, geometry, scene }) {

@@ -17,7 +17,8 @@ export class Tooltip {
       return { panel, name, count, difference, dot: swatch(panel.facts.colour) };
     });
     const cells = this.rows.flatMap((row) => [row.dot, row.name, row.count, row.difference]);
-    this.node.replaceChildren(this.heading, ...cells);
+    const hint = element("div", { class: "tooltip-hint" }, "Click to follow this cell over time");
+    this.node.replaceChildren(this.heading, ...cells, hint);
   }
 
   draw({ hover, geometry, timeline }, { frame, hovered, baseline }) {
@@ -25,7 +26,7 @@ export class Tooltip {
     if (hovered === null) return;
     setText(this.heading, `Cell ${geometry.ids[hovered]} · ${timeline.labels[frame]} · ${timeline.unit}`);
     for (const { panel, name, count, difference } of this.rows) {
-      const picture = panel.outdated ? null : panel.picture;
+      const picture = panel.standIn ? null : panel.picture;
       const value = picture?.count(hovered);
       const when = picture && panel.facts.observed ? ` at ${timeline.labels[picture.before.frame]}` : "";
       setText(name, panel.facts.title + when);

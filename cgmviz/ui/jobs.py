@@ -87,7 +87,9 @@ class Jobs:
             self._attempt(run)
             with self._changed:
                 self._changed.notify_all()
-            self._cache.put(key, run.task)
+            # A failure, such as a lack of memory, need not recur.
+            if run.task.failure is None:
+                self._cache.put(key, run.task)
             with self._changed:
                 # It may have been claimed again just after it was cancelled.
                 if not (run.task.pending and _claimed(run)):

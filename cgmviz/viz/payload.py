@@ -5,6 +5,7 @@ in full. Everything large is a part of a *stream*, a named list that only grows,
 keeps its streams need only be sent the parts that it lacks.
 """
 
+import hashlib
 import json
 import os
 import struct
@@ -84,7 +85,6 @@ def _describe(scene: Scene) -> dict[str, Any]:
             "credit": credit or "© OpenStreetMap contributors",
             "link": None if credit else "https://www.openstreetmap.org/copyright",
         },
-        "noErrorAdvice": "No snapshot is hidden from the methods, so there is no error to show.",
     }
 
 
@@ -108,7 +108,9 @@ def _streams(scene: Scene) -> dict[str, Stream]:
 
 
 def _geometry_key(span: Span) -> str:
-    return f"geometry:{span.data.fingerprint[:24]}"
+    space = span.data.space
+    about = repr((space.crs, space.cell_width, hash(space.ids))).encode()
+    return f"geometry:{hashlib.sha256(about + space.centres.tobytes()).hexdigest()[:24]}"
 
 
 def _frames_key(panel: Panel) -> str:

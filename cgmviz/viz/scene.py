@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cgmviz import progress
 from cgmviz.methods.base import Method
@@ -32,6 +32,10 @@ class Display:
     cell: str | None = None
     frame: int | None = None
     map: tuple[float, float, float] | None = None
+
+    def within(self, span: Span) -> Display:
+        """The same, with a frame that `span` has."""
+        return replace(self, frame=self.frame and min(self.frame, span.frame_count - 1))
 
 
 @dataclass(frozen=True, eq=False)

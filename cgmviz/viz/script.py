@@ -25,6 +25,7 @@ def player_script(entry: str = "player.js") -> str:
     return "\n".join(sources.values())
 
 
+@cache
 def player_file(name: str) -> str:
     """The text of one of the player's files, such as "player.css"."""
     return (_FOLDER / name).read_text(encoding="utf-8")

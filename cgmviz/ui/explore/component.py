@@ -17,12 +17,6 @@ from cgmviz.viz.script import player_file, player_script
 _KEY = "explore-player"
 _SCRIPT = "script"
 _REMEMBERED_STREAMS = 500
-_NO_ERROR_ADVICE = (
-    "Errors are measured on snapshots that the methods did not see, and none is hidden, so these "
-    "are counts. {}"
-)
-
-_player = st.components.v2.component("cgmviz_player", js=player_file("streamlit.js"))
 
 
 def take_request(state: State) -> dict[str, Any]:
@@ -44,9 +38,7 @@ def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
     """Send the scene, with only those parts that the browser lacks."""
     script = b"" if _SCRIPT in state.sent else _library()
     state.updates += 1
-    remedy = "In the sidebar, choose a pair with snapshots between, or let methods see one in 2."
-    if len(scene.span.data.times) < 3:
-        remedy = "It takes data with three snapshots or more."
+    state.awaited = [task for task in state.tasks.values() if task.pending]
     sent = state.sent | {_SCRIPT: 1}
     payload = pack(
         scene,
@@ -54,13 +46,15 @@ def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
         live=True,
         update=state.updates,
         edition=state.edition,
-        busy=any(task.pending for task in state.tasks.values()) or _flows_due(scene),
+        session=state.client,
+        busy=bool(state.awaited) or _flows_due(scene),
         canCoarsen=can_coarsen,
-        noErrorAdvice=_NO_ERROR_ADVICE.format(remedy),
+        canHide=len(scene.span.data.times) > 2,
         params=dict.fromkeys(PARAMETERS) | state.settings.to_params(),
     )
     data = struct.pack("<I", len(script)) + script + payload
-    _player(key=_KEY, data=data, on_request_change=lambda: None)
+    player = st.components.v2.component("cgmviz_player", js=player_file("streamlit.js"))
+    player(key=_KEY, data=data, on_request_change=lambda: None)
     # A forgotten stream is merely sent again.
     state.sent = sent if len(sent) < _REMEMBERED_STREAMS else {_SCRIPT: 1}
 
@@ -69,7 +63,8 @@ def _flows_due(scene: Scene) -> bool:
     """Whether a panel has ended since the flows were asked for."""
     served = [moves.panel for moves in scene.moves]
     due = [panel for panel in scene.panels if panel.done and panel.has_flows]
-    return scene.display.flows and any(panel not in served for panel in due)
+    wanted = scene.display.flows or scene.display.cell in scene.span.data.space.ids
+    return wanted and any(panel not in served for panel in due)
 
 
 @cache

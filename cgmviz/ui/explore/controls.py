@@ -1,6 +1,6 @@
 """Explore's sidebar: what to play, and the method of each panel."""
 
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -8,118 +8,147 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
 from cgmviz.text import escape_markdown
-from cgmviz.ui.explore.settings import Settings
-from cgmviz.ui.explore.state import ARRIVAL_MARK, State
+from cgmviz.ui.explore.state import PANEL_PICKER, State
 from cgmviz.ui.links import MAX_PANELS, OBSERVED
 from cgmviz.ui.method_controls import method_controls
+from cgmviz.ui.widgets import held
 
 _SERIES, _PAIR = "Whole series", "A pair"
+_ADD = -1
 _SPARE_PANELS = (OBSERVED, "linear", "ctmc", "barycenter")
 
 
 def sidebar_controls(state: State, data: Snapshots) -> None:
-    """Draw the controls, and put what they say into `state`."""
+    """Draw the controls, which keep their values in `state`."""
     with st.sidebar:
-        prefix = f"explore-{state.edition}"
-        settings = _span_controls(prefix, state.settings, data)
-        state.settings = replace(settings, methods=_panel_controls(prefix, settings, data))
+        with st.container(gap="xsmall"):
+            if len(data.times) > 2:
+                _span_controls(state, data)
+        _panel_picker(state)
+        with st.container(border=True):
+            _panel_controls(state, data)
 
 
-def _span_controls(prefix: str, settings: Settings, data: Snapshots) -> Settings:
-    labels = data.timeline.labels
-    if len(labels) < 3:
-        return settings
-    mode = st.segmented_control(
-        "Play",
-        (_SERIES, _PAIR),
-        default=_PAIR if settings.pair else _SERIES,
-        required=True,
-        key=f"{prefix}-mode",
-        width="stretch",
-        help="The whole series goes from each snapshot to the next. A pair goes straight from one "
-        "snapshot to a later one; those between are hidden, so you can check the methods on them.",
-    )
-    if mode == _SERIES:
-        every = st.selectbox(
-            "Snapshots that methods see",
-            options := sorted({*range(1, min(len(labels), 5)), settings.every}),
-            options.index(settings.every),
-            format_func=lambda step: "All" if step == 1 else f"One in {step}",
-            key=f"{prefix}-every",
-            help="Hide some snapshots from the methods, then choose Error above the maps to see "
-            "how well each method recovers them.",
-        )
-        return replace(settings, pair=None, every=every)
-
-    first, last = settings.pair or _busiest_pair(data)
-    start, end = st.columns(2, gap="xsmall") if len(labels[0]) < 9 else (st.container(),) * 2
-    first = start.selectbox(
-        "From",
-        range(len(labels) - 1),
-        first,
-        format_func=labels.__getitem__,
-        key=f"{prefix}-first",
-        help="The snapshot to start from.",
-    )
-    # Moving the start keeps the pair's length, so the end is a new widget for each start.
-    length = last - settings.pair[0] if settings.pair else 2
-    later = range(first + 1, len(labels))
-    last = end.selectbox(
-        "To",
-        later,
-        min(length, len(later)) - 1,
-        format_func=labels.__getitem__,
-        key=f"{prefix}-last-{first}",
-        help="The snapshot to end at. Those between the two are hidden from the methods.",
-    )
-    return replace(settings, pair=(first, last))
-
-
-def _busiest_pair(data: Snapshots) -> tuple[int, int]:
-    """The two snapshots, with one between them, that differ most."""
+def play_a_pair(state: State, data: Snapshots) -> None:
+    """Choose the sample's own pair, or else the two that differ most with one between them."""
     shares = data.counts / data.counts.sum(axis=1, keepdims=True)
     first = int(abs(shares[2:] - shares[:-2]).sum(axis=1).argmax())
-    return first, first + 2
+    state.change(pair=state.start.pair or (first, first + 2))
 
 
-def _panel_controls(prefix: str, settings: Settings, data: Snapshots) -> tuple[Method | None, ...]:
-    if st.session_state.get("explore.counted") != prefix or ARRIVAL_MARK not in st.session_state:
-        st.session_state["explore.counted"] = prefix
-        st.session_state[ARRIVAL_MARK] = len(settings.methods)
-    count = st.segmented_control(
-        "Panels",
-        range(1, MAX_PANELS + 1),
+def _span_controls(state: State, data: Snapshots) -> None:
+    def choose(mode: str) -> None:
+        play_a_pair(state, data) if mode == _PAIR else state.change(pair=None)
+
+    pair = state.settings.pair
+    st.segmented_control(
+        "Play",
+        (_PAIR, _SERIES),
         required=True,
-        key=ARRIVAL_MARK,
         width="stretch",
-        help="How many maps to show side by side. They share one clock, one view and one scale.",
+        help="A pair goes straight from one snapshot to a later one. Those between are hidden, so "
+        "you can check the methods on them. The whole series goes from each snapshot to the next.",
+        **held("explore.mode", _PAIR if pair else _SERIES, choose),
     )
-    methods = list(settings.methods[:count])
-    while len(methods) < count:
-        shown = [_key_of(method) for method in methods]
-        methods.append(_default(next(key for key in _SPARE_PANELS if key not in shown)))
-    with st.container(gap="xsmall"):
-        return tuple(
-            _one_panel(f"{prefix}-panel{number}", number, method, data)
-            for number, method in enumerate(methods, 1)
+    if pair:
+        _pair_controls(state, pair, data.timeline.labels)
+        return
+    every = state.settings.every
+    st.selectbox(
+        "Snapshots that methods see",
+        sorted({*range(1, min(len(data.times), 5)), every}),
+        format_func=lambda step: "All" if step == 1 else f"One in {step}",
+        help="Hide some snapshots from the methods, then choose Error above the maps to see how "
+        "well each method recovers them.",
+        **held("explore.every", every, lambda step: state.change(every=step)),
+    )
+
+
+def _pair_controls(state: State, pair: tuple[int, int], labels: tuple[str, ...]) -> None:
+    first, last = pair
+
+    def start_at(start: int) -> None:
+        end = last if start < last else min(start + last - first, len(labels) - 1)
+        state.change(pair=(start, end))
+
+    # Two snapshots can have one label, as when clocks go back, and a select box goes by label.
+    if len(set(labels)) < len(labels):
+        labels = tuple(f"{label} (#{index})" for index, label in enumerate(labels))
+    with st.container(horizontal=len(labels[0]) < 9, wrap=False, gap="xsmall"):
+        st.selectbox(
+            "From",
+            range(len(labels) - 1),
+            format_func=labels.__getitem__,
+            help="The snapshot to start from.",
+            **held("explore.first", first, start_at),
+        )
+        st.selectbox(
+            "To",
+            range(first + 1, len(labels)),
+            format_func=labels.__getitem__,
+            help="The snapshot to end at. Those between the two are hidden from the methods.",
+            **held("explore.last", last, lambda end: state.change(pair=(first, end))),
         )
 
 
-def _one_panel(key: str, number: int, method: Method | None, data: Snapshots) -> Method | None:
-    kinds = [*METHODS, OBSERVED]
-    label = f"{number} · {_name_of(st.session_state.get(key, _key_of(method)))}"
-    with st.expander(escape_markdown(label), expanded=number == 1, key=f"{key}-box"):
-        kind = st.selectbox(
-            f"Method of panel {number}",
-            kinds,
-            kinds.index(_key_of(method)),
+def _panel_picker(state: State) -> None:
+    methods = state.settings.methods
+    keys = [_key_of(method) for method in methods]
+    names = {at: f"{at + 1} · {escape_markdown(_name_of(key))}" for at, key in enumerate(keys)}
+    if len(methods) < MAX_PANELS:
+        names[_ADD] = ":material/add: Add"
+
+    def pick(index: int) -> None:
+        if index == _ADD:
+            spare = next(key for key in _SPARE_PANELS if key not in keys)
+            state.change(methods=(*methods, _fresh(state, spare)))
+        state.editing = len(methods) if index == _ADD else index
+
+    state.editing = min(state.editing, len(methods) - 1)
+    st.pills(
+        "Panels",
+        names,
+        required=True,
+        format_func=names.__getitem__,
+        help=f"Pick a panel to set its method, or add one, up to {MAX_PANELS}. All share one "
+        "clock, one view and one colour scale.",
+        **held(PANEL_PICKER, state.editing, pick),
+    )
+
+
+def _panel_controls(state: State, data: Snapshots) -> None:
+    index, methods = state.editing, state.settings.methods
+    method = methods[index]
+    summaries = [f"**{kind.name}.** {kind.summary}" for kind in METHODS.values()]
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
+        st.selectbox(
+            f"Method of panel {index + 1}",
+            [*METHODS, OBSERVED],
             format_func=_name_of,
-            key=key,
-            help="\n\n".join(f"**{one.name}.** {one.summary}" for one in METHODS.values())
-            + "\n\n**Observed.** The snapshots themselves, hidden ones included.",
+            help="\n\n".join([*summaries, "**Observed.** The snapshots, hidden ones included."]),
+            **held(
+                f"explore.method{index}",
+                _key_of(method),
+                lambda key: _put(state, index, _fresh(state, key)),
+            ),
         )
-        default = method if kind == _key_of(method) else _default(kind)
-        return default and method_controls(f"{key}-{kind}", default, data)
+        st.button(
+            ":material/delete:",
+            key="explore.remove",
+            help="Remove this panel.",
+            disabled=len(methods) == 1,
+            on_click=partial(_put, state, index),
+        )
+    if method is not None:
+        chosen = method_controls(f"explore.panel{index}.{method.key}", method, data)
+        if chosen != method:
+            _put(state, index, chosen)
+
+
+def _put(state: State, index: int, *replacement: Method | None) -> None:
+    """Replace a panel's method, or with no replacement remove the panel."""
+    methods = state.settings.methods
+    state.change(methods=(*methods[:index], *replacement, *methods[index + 1 :]) or methods)
 
 
 def _key_of(method: Method | None) -> str:
@@ -130,5 +159,8 @@ def _name_of(key: str) -> str:
     return "Observed" if key == OBSERVED else METHODS[key].name
 
 
-def _default(key: str) -> Method | None:
-    return None if key == OBSERVED else METHODS[key]()
+def _fresh(state: State, key: str) -> Method | None:
+    """The method with the settings that suit the sample, or else with its defaults."""
+    if key == OBSERVED:
+        return None
+    return next((one for one in state.start.methods if _key_of(one) == key), METHODS[key]())

@@ -10,6 +10,7 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.parameters import Choice, Number
 from cgmviz.methods.registry import METHODS, parse_method
 from cgmviz.model import Snapshots
+from cgmviz.samples import Sample
 from cgmviz.ui.links import MAX_PANELS, OBSERVED, view_params
 from cgmviz.viz.colours import SHOWS
 from cgmviz.viz.scene import SPEEDS, Display
@@ -30,10 +31,6 @@ _PANELS = tuple(f"panel{number}" for number in range(1, MAX_PANELS + 1))
 PARAMETERS = (*_PANELS, "pair", "every", *(one.name for one in _CHOICES), "cell", "frame", "map")
 
 
-def _default_methods() -> tuple[Method | None, ...]:
-    return tuple(METHODS[key]() for key in DEFAULT_PANELS if key in METHODS)
-
-
 @dataclass(frozen=True)
 class Settings:
     """A method for each panel, None being the observed snapshots, and what they play.
@@ -42,10 +39,17 @@ class Settings:
     one snapshot in `every`.
     """
 
-    methods: tuple[Method | None, ...] = field(default_factory=_default_methods)
+    methods: tuple[Method | None, ...] = ()
     pair: tuple[int, int] | None = None
     every: int = 1
     display: Display = field(default_factory=Display)
+
+    @classmethod
+    def for_sample(cls, sample: Sample | None) -> "Settings":
+        """How a sample opens, or with None the user's own data."""
+        suited = {method.key: method for method in sample.methods} if sample else {}
+        methods = tuple(suited.get(key, METHODS[key]()) for key in DEFAULT_PANELS if key in METHODS)
+        return cls(methods, sample.pair if sample else None)
 
     def span(self, data: Snapshots) -> Span:
         return Span.pair(data, *self.pair) if self.pair else Span.whole(data, self.every)
@@ -67,8 +71,10 @@ class Settings:
         return params
 
 
-def from_params(params: Mapping[str, str], data: Snapshots) -> tuple[Settings, list[str]]:
-    """The settings in a URL, and a notice for each parameter that fell back to its default."""
+def from_params(
+    params: Mapping[str, str], data: Snapshots, start: Settings
+) -> tuple[Settings, list[str]]:
+    """The settings in a URL, and a notice for each parameter that fell back to `start`."""
     notices = []
 
     def read(name: str, parse: Callable[[str], _Value], default: _Value) -> _Value:
@@ -80,15 +86,17 @@ def from_params(params: Mapping[str, str], data: Snapshots) -> tuple[Settings, l
             notices.append(f"The link's {name} was not used. {str(error)[:300]}")
             return default
 
-    defaults, count = _default_methods(), len(data.times)
+    defaults, count = start.methods, len(data.times)
     methods = tuple(
         read(name, _method, _fallback(params[name], defaults[index % len(defaults)]))
         for index, name in enumerate(_PANELS)
         if name in params
     )
+    # A link that names panels or a rhythm, but no pair, stands for the whole series.
+    whole = "pair" not in params and (methods or "every" in params)
     settings = Settings(
         methods or defaults,
-        read("pair", lambda text: _pair(text, count), None),
+        None if whole else read("pair", lambda text: _pair(text, count), start.pair),
         read("every", lambda text: _whole("every", text, 1, count - 1), 1),
     )
     first, last = settings.pair or (0, (count - 1) // settings.every * settings.every)
@@ -112,7 +120,9 @@ def _method(text: str) -> Method | None:
     # The sliders' ends also bound how long a link can keep the server busy.
     for parameter in method.parameters:
         value = getattr(method, parameter.name)
-        if isinstance(parameter, Number) and value and not parameter.low <= value <= parameter.high:
+        # A length's slider has ends that depend on the data.
+        bounded = isinstance(parameter, Number) and parameter.unit != "metres"
+        if bounded and value and not parameter.low <= value <= parameter.high:
             raise InputError(
                 f"{parameter.name} must be from {parameter.low:g} to {parameter.high:g}, "
                 f"but got {value:g}."

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import partial
 
-from cgmviz.ui.explore.state import State
+from cgmviz.ui.explore.state import State, session_state
 from cgmviz.ui.jobs import JOBS
 from cgmviz.viz.moves import Moves
 from cgmviz.viz.panel import Panel
@@ -11,31 +11,36 @@ from cgmviz.viz.scene import Scene
 from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
 
-# An update goes out as soon as a task ends, and otherwise after this long.
-_PATIENCE_SECONDS = 0.35
+# New work that ends this soon goes out with the page, which saves a round trip.
+_GRACE_SECONDS = 0.15
+# A player that waits is answered as soon as a task ends, and otherwise after this long.
+_PATIENCE_SECONDS = 0.4
 
 
-def current_scene(state: State, span: Span, wait: bool) -> Scene:
-    """The scene so far. With `wait`, pending tasks get a moment to end first."""
-    if wait:
-        _claim(state, span)
+def current_scene(span: Span, polled: bool) -> Scene:
+    """The scene so far. `polled` says that the player has asked for news."""
+    state = session_state()
+    before = state.tasks
+    _claim(state, span)
+    if fresh := [task for key, task in state.tasks.items() if key not in before]:
+        JOBS.wait(fresh, _GRACE_SECONDS)
+    elif polled and all(task.pending for task in state.awaited):
         JOBS.wait(state.tasks.values(), _PATIENCE_SECONDS)
-    return _claim(state, span)
+    # Fetching the state again stops a run that a newer choice overtook during the wait.
+    return _claim(session_state(), span)
 
 
 def _claim(state: State, span: Span) -> Scene:
-    display = state.settings.display
+    """Claim the panels, and then the flows of those that are solved."""
+    display, ids = state.settings.display, span.data.space.ids
     keys = [(span.key, method) for method in state.settings.methods]
     wanted: dict[Hashable, Callable[[], Task]] = {key: partial(Panel, span, key[1]) for key in keys}
-    if display.flows:
-        ids = span.data.space.ids
-        cell = ids.index(display.cell) if display.cell in ids else None
-        for panel in filter(None, map(state.tasks.get, keys)):
-            if panel.done and panel.has_flows:
-                wanted[panel.key, cell] = partial(Moves, panel, cell)
-    before = state.tasks
-    state.tasks = JOBS.claim(state.client, wanted, before)
-    if state.tasks.keys() - before.keys() and display.flows:
-        return _claim(state, span)  # A panel from the cache can have its flows at once.
+    cells: list[int | None] = [None] * display.flows
+    if display.cell is not None and display.cell in ids:
+        cells.append(ids.index(display.cell))
+    for panel in filter(None, map(state.tasks.get, keys)):
+        if panel.done and panel.has_flows:
+            wanted |= {(panel.key, cell): partial(Moves, panel, cell) for cell in cells}
+    state.tasks = JOBS.claim(state.client, wanted, state.tasks)
     moves = [task for task in state.tasks.values() if isinstance(task, Moves)]
-    return Scene(span, [state.tasks[key] for key in keys], display, moves)
+    return Scene(span, [state.tasks[key] for key in keys], display.within(span), moves)

@@ -1,14 +1,16 @@
 """The Explore page from top to bottom."""
 
+from typing import Any
+
 import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.text import escape_markdown
 from cgmviz.ui.datasets import Dataset, choose_dataset, coarser, set_size
 from cgmviz.ui.explore.component import show_player, take_request
-from cgmviz.ui.explore.controls import sidebar_controls
+from cgmviz.ui.explore.controls import play_a_pair, sidebar_controls
 from cgmviz.ui.explore.solving import current_scene
-from cgmviz.ui.explore.state import State, current_state
+from cgmviz.ui.explore.state import State, drop_own_params, session_state, state_for
 from cgmviz.ui.page import explained
 from cgmviz.viz.span import Span
 
@@ -16,25 +18,74 @@ from cgmviz.viz.span import Span
 def show_explore() -> None:
     dataset = choose_dataset()
     if dataset is None:
+        drop_own_params()
         return
-    state = current_state(dataset)
+    state = state_for(dataset)
     sidebar_controls(state, dataset.data)
+    # One slot, there on every run, so that a message does not make the player start anew.
+    with st.container(key="explore_messages"):
+        for notice in state.notices:
+            st.warning(escape_markdown(notice), icon=":material/link_off:")
+        span = _span_or_offer(state, dataset)
+    if span is not None:
+        _stage(dataset, span)
+
+
+def _span_or_offer(state: State, dataset: Dataset) -> Span | None:
+    """The span to play. If it is too large, say so and offer ways out."""
     try:
-        span = state.settings.span(dataset.data)
+        return state.settings.span(dataset.data)
     except InputError as error:
         st.error(escape_markdown(error), icon=":material/error:")
-        return
-    _stage(state, dataset, span)
+    with st.container(horizontal=True):
+        if size := coarser(dataset):
+            help = "Merge neighbouring cells. Every total is kept."
+            st.button("Use larger cells", type="primary", help=help, on_click=set_size, args=[size])
+        if state.settings.pair is None and len(dataset.data.times) > 2:
+            help = "Play from one snapshot to another, which takes fewer frames."
+            st.button("Play a pair", help=help, on_click=play_a_pair, args=[state, dataset.data])
+    return None
 
 
 @st.fragment
-def _stage(state: State, dataset: Dataset, span: Span) -> None:
+def _stage(dataset: Dataset, span: Span) -> None:
+    """All that the player's requests run again."""
     with explained():
+        state = session_state()
         request = take_request(state)
-        size = coarser(dataset)
-        if request.get("coarsen") and size:
-            set_size(size)
-            st.rerun()
-        scene = current_scene(state, span, wait=bool(request))
-        st.markdown(f"**{escape_markdown(dataset.title)}**")
-        show_player(state, scene, size is not None)
+        _grant(request, state, dataset)
+        scene = current_scene(span, polled=bool(request.get("waiting")))
+        with st.container(gap="xsmall"):
+            with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+                _heading(dataset)
+            show_player(state, scene, can_coarsen=coarser(dataset) is not None)
+
+
+def _grant(request: dict[str, Any], state: State, dataset: Dataset) -> None:
+    """Do what a button in the player asks for, if it changes the sidebar."""
+    wish = request.get("wish")
+    if wish == "coarsen" and (size := coarser(dataset)):
+        set_size(size)
+    elif wish == "hide" and (pair := state.settings.pair):
+        first = min(pair[0], len(dataset.data.times) - 3)
+        state.change(pair=(first, first + 2))
+    elif wish == "hide":
+        state.change(every=2)
+    elif wish == "edit":
+        state.editing = request["panel"]
+    else:
+        return
+    st.rerun()
+
+
+def _heading(dataset: Dataset) -> None:
+    sample, notes = dataset.sample, dataset.data.notes
+    about = [sample.description, sample.credit] if sample else []
+    about += notes or ["Nothing was assumed or repaired in reading the data."]
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+        label = f"**{escape_markdown(dataset.title[:60])}**"
+        if notes:
+            label += f" · {len(notes)} note{'s' * (len(notes) > 1)}"
+        with st.popover(label, type="tertiary", help="What the data is, and what was assumed."):
+            st.markdown("\n\n".join(map(escape_markdown, about)))
+        st.caption(escape_markdown(dataset.credit), wrap=False)
