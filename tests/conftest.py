@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.loopback import helsinki_archive, unreachable
+
 CASES = json.loads((Path(__file__).parent / "reference_cases.json").read_text())
 
 
@@ -13,6 +15,16 @@ def pytest_generate_tests(metafunc):
         cases = [case for case in CASES if case["kind"] == marker.args[0]]
         assert cases, f"no reference case of kind {marker.args[0]}"
         metafunc.parametrize("case", cases, ids=[case["name"] for case in cases])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def offline(tmp_path_factory):
+    """Keep every test away from the Helsinki publisher and from the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch, unreachable() as address:
+        patch.setenv("CGMVIZ_HELSINKI", str(helsinki_archive() or ""))
+        patch.setenv("CGMVIZ_HELSINKI_URL", address)
+        patch.setenv("CGMVIZ_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
 
 
 @pytest.fixture(scope="session")
