@@ -1,0 +1,156 @@
+"""Chooses a chain and a clock for a series, by hiding its snapshots one at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cgmviz import progress
+from cgmviz.errors import ConvergenceError
+from cgmviz.evaluation.holdout import spread_out
+from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.evaluation.summary import percent
+from cgmviz.methods.base import Method
+from cgmviz.methods.ctmc import CTMC
+from cgmviz.methods.gravity import Gravity
+from cgmviz.methods.linear import Linear
+from cgmviz.methods.registry import format_method
+from cgmviz.model import Snapshots, Space
+
+Candidate = CTMC | Gravity
+
+# Gravity's q and its reach in cell widths. The first is the default.
+_JUMPS = ((0.15, 1), (0.02, 1), (0.5, 0.5), (0.5, 1), (0.5, 3), (1.5, 1))
+_HOP_RATES = (0.01, 0.5)
+# Another chain must be better than the default by this share of its error.
+_WORTH_A_CHANGE = 0.01
+# Every chain meets the first few trials. Only the best of them meet the rest.
+_HEATS, _FINALISTS = 3, 2
+# The number of trials falls from the most to the fewest as the cells multiply.
+_MOST_TRIALS, _FEWEST_TRIALS, _CELL_TRIALS = 12, 4, 24_000
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The chosen `method`, and the `reason` in words.
+
+    `trials` holds the misplaced share of each candidate (a row) on each hidden snapshot (a
+    column). It is NaN where a candidate had dropped out.
+    """
+
+    method: Candidate
+    reason: str
+    trials: pd.DataFrame
+
+
+def default_for(space: Space) -> Selection:
+    """The choice when there is no snapshot to hide."""
+    method = _chains(space)[0]
+    reason = (
+        f"Auto uses its default, {_in_words(method, space)}, since two snapshots leave none to "
+        "hide and test on."
+    )
+    return Selection(method, reason, pd.DataFrame())
+
+
+def select(data: Snapshots) -> Selection:
+    """Find the best chain under the smooth clock, then the best clock for that chain."""
+    if len(data.times) < 3:
+        return default_for(data.space)
+    trials, chains = _Trials(data), [replace(c, clock="smooth") for c in _chains(data.space)]
+    default = chains[0]
+    with progress.part(0, 3):
+        best = trials.ranked(chains, _HEATS)[:_FINALISTS]
+    with progress.part(1, 3):
+        finalists = [c for c in best if trials.mean(c, _HEATS) < trials.mean(default, _HEATS)]
+        chain = trials.ranked([default, *finalists])[0]
+    if not trials.mean(chain) < (1 - _WORTH_A_CHANGE) * trials.mean(default):
+        chain = default
+    with progress.part(2, 3):
+        others = [replace(chain, clock=clock) for clock in ("uniform", "local")]
+        # Of three snapshots a trial sees two, and between two all clocks are the same.
+        chosen = trials.ranked([chain, *others])[0] if len(data.times) > 3 else chain
+    reason = _reason(data, trials, chosen, len(chains), chain == default)
+    return Selection(chosen, reason, trials.table())
+
+
+class _Trials:
+    """The errors on some inner snapshots, each estimated from all the other snapshots."""
+
+    def __init__(self, data: Snapshots) -> None:
+        count = int(np.clip(_CELL_TRIALS // data.space.size, _FEWEST_TRIALS, _MOST_TRIALS))
+        hidden = spread_out(range(1, len(data.times) - 1), count)
+        # Chains differ most where most changes, so those snapshots go first.
+        self.hidden = sorted(hidden, key=lambda h: -misplaced_share(*data.counts[[h - 1, h + 1]]))
+        self.unsolved: set[Method] = set()
+        self._data = data
+        self._errors: dict[Method, list[float]] = {}
+
+    def ranked(self, candidates: Sequence[Candidate], count: int | None = None) -> list[Candidate]:
+        """`candidates`, best first on the first `count` trials. Ties keep their order."""
+        means = {}
+        for done, candidate in enumerate(candidates):
+            with progress.part(done, len(candidates)):
+                means[candidate] = round(self.mean(candidate, count), 7)
+        return sorted(means, key=means.__getitem__)
+
+    def mean(self, method: Method, count: int | None = None) -> float:
+        """The mean error on the first `count` trials: infinite if one cannot be solved."""
+        errors = self._errors.setdefault(method, [])
+        waiting = self.hidden[len(errors) : count]
+        for done, position in enumerate(waiting):
+            with progress.part(done, len(waiting)):
+                errors.append(self._error(method, position))
+        return float(np.mean(errors[:count]))
+
+    def table(self) -> pd.DataFrame:
+        rows = {format_method(method): errors for method, errors in self._errors.items()}
+        table = pd.DataFrame.from_dict(rows, orient="index")
+        return table.set_axis(self._data.times[self.hidden], axis=1).sort_index(axis=1)
+
+    def _error(self, method: Method, position: int) -> float:
+        if method in self.unsolved:
+            return np.inf
+        data = self._data
+        others = data.select([k for k in range(len(data.times)) if k != position])
+        # A trial spans two intervals, in which people move twice as often as in one.
+        tried = replace(method, q=2 * method.q) if isinstance(method, Candidate) else method
+        try:
+            estimate = tried.solve_series(others).at(data.times[position])
+        except ConvergenceError:
+            self.unsolved.add(method)
+            return np.inf
+        return misplaced_share(estimate, data.counts[position])
+
+
+def _chains(space: Space) -> list[Candidate]:
+    jumps = [Gravity(q, float(f"{widths * space.cell_width:.3g}")) for q, widths in _JUMPS]
+    return [*jumps, *(CTMC(q) for q in _HOP_RATES)]
+
+
+def _reason(data: Snapshots, trials: _Trials, chosen: Candidate, chains: int, kept: bool) -> str:
+    count = len(trials.hidden)
+    hiding = f"{count} snapshots one at a time" if count > 1 else "the middle snapshot"
+    chain = f"This chain did best of {chains}"
+    if kept:
+        chain = f"None of {chains - 1} other chains beat this default one by {_WORTH_A_CHANGE:.0%}"
+    clock = "this clock did best of 3" if count > 1 else "three snapshots cannot test a clock"
+    reason = (
+        f"Auto chose {_in_words(chosen, data.space)} and the {chosen.clock} clock. Hiding "
+        f"{hiding}, it misplaced {percent(trials.mean(chosen))} against "
+        f"{percent(trials.mean(Linear()))} for a linear blend. {chain}, and {clock}."
+    )
+    if trials.unsolved:
+        reason += f" Left out for not converging: {len(trials.unsolved)} of the candidates."
+    return reason
+
+
+def _in_words(chain: Candidate, space: Space) -> str:
+    words = f"{chain.name} with q = {chain.q:g}"
+    if not isinstance(chain, Gravity) or chain.reach is None:
+        return words
+    if space.crs is None:
+        return f"{words}, reach {chain.reach:g}"
+    reach = f"{chain.reach / 1000:g} km" if chain.reach >= 1000 else f"{chain.reach:g} m"
+    return f"{words}, reach {reach}"
