@@ -5,34 +5,54 @@ import runpy
 import socket
 import sys
 
+import click
+
 from cgmviz.errors import InputError
 from cgmviz.paths import APP_ROOT
 
 DEFAULT_PORT = 8501
+_PORTS_TO_TRY = 100
+_EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 def launch(host: str, port: int | None, open_browser: bool) -> None:
     """Serve the app until interrupted. Its other settings are in .streamlit/config.toml."""
-    _check_address(host, port)
-    options = [f"--server.address={host}", "--server.fileWatcherType=none"]
-    if port is not None:
-        options.append(f"--server.port={port}")
-    if not open_browser:
-        options.append("--server.headless=true")
-    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *options]
+    ports = [port] if port else range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TO_TRY)
+    free = next((port for port in ports if _is_free(host, port)), None)
+    if free is None:
+        raise InputError(f"Port {ports[0]} is in use. Choose another with --port.")
+    options = {
+        "server.address": host,
+        "server.port": free,
+        "server.headless": not open_browser,
+        "server.fileWatcherType": "none",
+        # Streamlit's greeting advertises, and may ask a web service for this computer's address.
+        "logger.hideWelcomeMessage": True,
+    }
+    click.echo(_greeting(host, free))
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
     runpy.run_module("streamlit", run_name="__main__")
 
 
-def _check_address(host: str, port: int | None) -> None:
+def _greeting(host: str, port: int) -> str:
+    name = socket.gethostname() if host in _EVERY_ADDRESS else host
+    url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
+    audience = ", open to anyone who can reach this computer" * (host in _EVERY_ADDRESS)
+    return f"cgmviz is at {url}{audience}. Press Ctrl+C to stop it."
+
+
+def _is_free(host: str, port: int) -> bool:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        socket.create_server((host, port or 0), family=family).close()
+        socket.create_server((host, port), family=family).close()
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise InputError(f"Port {port} is in use. Choose another with --port.") from error
+            return False
         if error.errno == errno.EACCES:
             raise InputError(f"Port {port} is reserved. Choose one above 1023.") from error
         raise InputError(
             f"--host must be an address of this computer, but got {host!r}. "
             "Use localhost, or 0.0.0.0 to let other computers in."
         ) from error
+    return True
