@@ -14,7 +14,7 @@ export class Notice {
 
   update({ show, display, scene }) {
     setShown(this.node, show !== display.show);
-    setText(this.text, scene.canHide === false ? `${NO_ERROR} Hiding one takes three or more.` : NO_ERROR);
+    setText(this.text, scene.canHide === false ? `${NO_ERROR} Hiding takes data with three snapshots or more.` : NO_ERROR);
     setShown(this.offer, scene.canHide);
   }
 }

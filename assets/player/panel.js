@@ -1,9 +1,9 @@
 // One panel: its heading, its three canvases, and what it says about its picture.
 
-import { drawArcs } from "./arcs.js";
 import { blank, element, iconButton, setShown, setText } from "./dom.js";
+import { drawFlows } from "./flows.js";
 import { listenForGestures } from "./gestures.js";
-import { formatCount, formatShare } from "./numbers.js";
+import { formatShare } from "./numbers.js";
 import { Track } from "./track.js";
 
 export class Panel {
@@ -33,7 +33,7 @@ export class Panel {
       element("header", {}, part("swatch", "span"), part("title", "h2"), this.edit, info),
       part("role"),
       element("div", { class: "frame" }, this.surface, badges, this.progress, this.failure, this.about),
-      part("status"),
+      element("footer", {}, part("verdict"), part("status")),
     );
     listenForGestures(this.surface, actions);
   }
@@ -58,7 +58,7 @@ export class Panel {
     this.node.setAttribute("aria-busy", facts.busy);
     this.surface.setAttribute("aria-label", `${facts.title}: the cells over time`);
     this.swatch.style.background = facts.colour;
-    for (const name of ["title", "role", "status"]) {
+    for (const name of ["title", "role", "verdict", "status"]) {
       setText(this[name], facts[name]);
       this[name].title = facts[name];
     }
@@ -95,7 +95,7 @@ export class Panel {
     setText(this.caveat, this.#caveat(view));
     const misplaced = !standIn && picture?.exact ? picture.before.misplaced : null;
     const steady = !view.clock.playing || view.clock.stops;
-    setText(this.score, steady && misplaced != null ? `${formatShare(misplaced)} misplaced` : "");
+    setText(this.score, steady && misplaced != null ? `${formatShare(misplaced)} misplaced now` : "");
   }
 
   // The picture to draw, and what it is if it only stands in for one that is being computed.
@@ -136,32 +136,7 @@ export class Panel {
       Object.assign(context, { strokeStyle: theme.paper, lineWidth: width + 2 }).stroke(outline);
       Object.assign(context, { strokeStyle: theme.ink, lineWidth: width }).stroke(outline);
     }
-    setText(this.arrows, this.#drawFlows(context, view, interval));
+    setText(this.arrows, drawFlows(context, this, view, interval));
     painter.drawRulers(context, view);
-  }
-
-  // Returns the words that go with the arrows.
-  #drawFlows(context, { painter, theme, cell, scene, display }, interval) {
-    const { facts } = this;
-    const ofCell = cell !== null && scene.live && facts.hasFlows;
-    if (facts.failure || !(ofCell || display.flows)) return "";
-    if (facts.hasFlows === false) return facts.observed ? "Moves are not observed" : "This method has no flows";
-    const draw = (series, kinds) => {
-      if (!series[interval]) return null;
-      const topOf = (flows) => Math.max(...kinds.map(([kind]) => flows[kind].counts[0] ?? 0));
-      // One width scale for the whole series, so that a quiet hour looks quiet.
-      const largest = Math.max(...series.map(topOf));
-      for (const [kind, colour] of kinds) {
-        drawArcs(context, series[interval][kind], largest, (at) => painter.pointOf(at), colour, theme);
-      }
-      return topOf(series[interval]);
-    };
-    context.globalAlpha = ofCell ? 0.25 : 1;
-    let top = display.flows ? draw(this.flows, [["largest", theme.leaving]]) : null;
-    context.globalAlpha = 1;
-    if (ofCell) top = draw(this.cellFlows, [["inward", theme.ink], ["outward", theme.leaving]]);
-    if (top === null) return facts.flowFailure ?? (scene.live ? "Finding flows…" : "");
-    if (top === 0) return "Nobody is inferred to move";
-    return `${ofCell ? "This cell's flows" : "Flows"}, up to ${formatCount(top)}: inferred, not observed`;
   }
 }

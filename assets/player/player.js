@@ -5,6 +5,7 @@ import { BarPainter } from "./bar_painter.js";
 import { Camera } from "./camera.js";
 import { Clock } from "./clock.js";
 import { blank, element, setShown, themeOf } from "./dom.js";
+import { widestFlows } from "./flows.js";
 import { Inspector } from "./inspector.js";
 import { listenForKeys } from "./keys.js";
 import { MapPainter } from "./map_painter.js";
@@ -142,6 +143,7 @@ class Player {
     this.toolbar.update(view);
     this.transport.update(view);
     this.stage.update(view, sharedStore);
+    view.widest = widestFlows(this.stage.panels);
     this.inspector.update(view, this.stage.panels);
     this.tooltip.update(this.stage.panels);
     [camera.width, camera.height] = this.stage.arrange(geometry);

@@ -1,13 +1,14 @@
 // The grid of panels, which all have one size and one view.
 
-import { element, iconButton, setShown, setText } from "./dom.js";
+import { element, setShown, setText } from "./dom.js";
 import { Panel } from "./panel.js";
 
 // The height of a panel's text, and the narrowest panel in which that text can be read.
 const PANEL_TEXT = 68;
 const NARROWEST_PANEL = 230;
-// Above this height, a single row of panels gets two lines for each of its texts.
+// Above this height, a single row of panels gets two lines to say what each is.
 const ROOMY_HEIGHT = 380;
+const ONE_LINE_FOOTER = 480;
 
 export class Stage {
   panels = [];
@@ -15,13 +16,6 @@ export class Stage {
   constructor(actions) {
     this.actions = actions;
     this.node = element("div", { class: "stage" });
-    this.zoom = element(
-      "div",
-      { class: "zoom card" },
-      iconButton("plus", "Zoom in", () => actions.zoom(1.5)),
-      iconButton("minus", "Zoom out", () => actions.zoom(1 / 1.5)),
-      iconButton("fit", "Show all cells", actions.showAll),
-    );
     this.credit = element("a", { class: "credit", target: "_blank", rel: "noopener" });
   }
 
@@ -34,8 +28,7 @@ export class Stage {
     }
     this.panels.forEach((panel, index) => panel.update(wanted[index], store, view));
     const corner = this.panels.at(-1).surface.parentNode;
-    if (this.zoom.parentNode !== corner) corner.append(this.zoom, this.credit);
-    setShown(this.zoom, view.geometry.kind !== "bars");
+    if (this.credit.parentNode !== corner) corner.append(this.credit);
   }
 
   // Choose the columns that show the cells largest, and return the size of a panel's surface.
@@ -53,6 +46,7 @@ export class Stage {
     const columns = options.reduce((best, option) => (merit(option) > merit(best) ? option : best));
     this.node.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
     this.node.classList.toggle("roomy", columns === count && height > ROOMY_HEIGHT);
+    this.node.classList.toggle("narrow", width / columns < ONE_LINE_FOOTER);
     const { clientWidth, clientHeight } = this.panels[0].surface;
     return [Math.max(clientWidth, 1), Math.max(clientHeight, 1)];
   }

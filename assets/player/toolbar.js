@@ -53,7 +53,12 @@ export class Toolbar {
     this.node = element("div", { class: "toolbar" }, this.show, this.scale, layers);
     const screen = iconButton("screen", "Full screen", actions.toggleFullScreen);
     setShown(screen, document.fullscreenEnabled);
-    this.node.append(element("div", { class: "keys" }, keys, screen, help), this.legend);
+    this.zoom = [
+      iconButton("plus", "Zoom in", () => actions.zoom(1.5)),
+      iconButton("minus", "Zoom out", () => actions.zoom(1 / 1.5)),
+      iconButton("fit", "Show all cells", actions.showAll),
+    ];
+    this.node.append(element("div", { class: "tools" }, ...this.zoom, screen, keys, help), this.legend);
   }
 
   update({ display, scale, geometry, scene }) {
@@ -67,7 +72,7 @@ export class Toolbar {
     this.basemap.setAttribute("aria-pressed", display.basemap);
     setShown(this.basemap, geometry.kind === "map");
     setShown(this.flows, scene.live || scene.panels.some((panel) => panel.flows));
-    setShown(this.ramp, geometry.kind !== "bars");
+    for (const node of [this.ramp, ...this.zoom]) setShown(node, geometry.kind !== "bars");
     this.#drawLegend(scale);
   }
 

@@ -64,7 +64,8 @@ export class Transport {
     if (this.time.textContent !== label) this.slider.setAttribute("aria-valuetext", label);
     setText(this.time, label);
     this.slider.value = clock.shareOf(offset);
-    let kind = "computed frame";
+    this.slider.style.setProperty("--done", this.slider.value);
+    let kind = "between snapshots";
     if (clock.playing && !clock.stops) kind = "blending frames";
     else if (timeline.hidden.includes(frame)) kind = "hidden snapshot";
     else if (timeline.snapshots.includes(frame)) kind = "snapshot";

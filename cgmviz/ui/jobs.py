@@ -51,7 +51,10 @@ class Jobs:
         self._changed = threading.Condition()
 
     def claim(
-        self, client: Hashable, wanted: Mapping[Hashable, Callable[[], Task]], held: Mapping[Any, Any]
+        self,
+        client: Hashable,
+        wanted: Mapping[Hashable, Callable[[], Task]],
+        held: Mapping[Any, Any],
     ) -> dict[Hashable, Any]:
         """The task for each key, started if need be. The client's other claims are dropped.
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
-from cgmviz.methods.registry import format_method
+from cgmviz.methods.parameters import Number
+from cgmviz.methods.registry import format_method, parse_method
 
 MAX_PANELS = 4
 OBSERVED = "observed"
@@ -39,3 +41,19 @@ def view_params(methods: Sequence[Method | None], pair: tuple[int, int] | None) 
     if pair is not None:
         params["pair"] = f"{pair[0]}-{pair[1]}"
     return params
+
+
+def linked_method(text: str) -> Method:
+    """The method in a link. The sliders' ends bound it, and so how long a link can take."""
+    method = parse_method(text)
+    for parameter in method.parameters:
+        # A length's slider has ends that depend on the data.
+        if not isinstance(parameter, Number) or parameter.unit == "metres":
+            continue
+        value = getattr(method, parameter.name)
+        if value and not parameter.low <= value <= parameter.high:
+            raise InputError(
+                f"{parameter.name} must be from {parameter.low:g} to {parameter.high:g}, "
+                f"but got {value:g}."
+            )
+    return method

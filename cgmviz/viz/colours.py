@@ -100,19 +100,11 @@ def scale_for(span: Span, show: str, log: bool | None = None) -> Scale:
     if show == "change":
         title, values = f"Change since {span.labels[0]}, {unit}", counts - counts[0]
     else:
-        title, values = f"Estimate minus observed, {unit}", 2 * _bends(span)
+        # Twice the linear blend's errors is the size to expect.
+        errors = span.blends() - span.data.counts[list(span.hidden)]
+        title, values = f"Estimate minus observed, {unit}", 2 * errors
     values = values[np.abs(values) > 1e-9 * plain.top]
     return fit_scale(values if len(values) else counts, title, True, plain.knee is not None)
-
-
-def _bends(span: Span) -> Floats:
-    """How far each hidden snapshot is from a straight line: the size of error to expect."""
-    counts, offsets = span.data.counts, span.data.timeline.offsets
-    hidden = np.array(span.hidden, dtype=np.intp)
-    before = hidden - (hidden - span.first) % span.step
-    after = before + span.step
-    t = ((offsets[hidden] - offsets[before]) / (offsets[after] - offsets[before]))[:, None]
-    return np.asarray((1 - t) * counts[before] + t * counts[after] - counts[hidden])
 
 
 def _round_up(value: float) -> float:

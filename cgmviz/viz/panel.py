@@ -68,6 +68,11 @@ class Panel(Task):
         return self.results[0].has_flows if self.results else None
 
     @property
+    def prepared(self) -> bool:
+        """Whether the method has learnt what it needs from the series as a whole."""
+        return self._series is not None
+
+    @property
     def choices(self) -> tuple[str, ...]:
         """What the method decided from the series as a whole."""
         return self._series.notes if self._series else ()
@@ -106,7 +111,7 @@ class Panel(Task):
                     unfinished.append(index)
 
     def _compute_batch(self, index: int, limit: int | None = None) -> bool:
-        """Compute some of an interval's `limit` most telling frames. Returns whether more remain."""
+        """Compute some of an interval's `limit` most telling frames. True if more remain."""
         frames, ts = self.span.frames_in(self.span.intervals[index])
         waiting = [at for at in self._ranked(frames)[:limit] if frames[at] not in self.frames]
         batch = waiting[: self._batch_size]

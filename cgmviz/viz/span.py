@@ -11,6 +11,9 @@ import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
+from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.methods.interpolation import reconstruct
+from cgmviz.methods.linear import Linear
 from cgmviz.model import Snapshots
 
 # Cells times frames: 128 MB for a panel on the server, and 32 MB in the browser.
@@ -59,7 +62,8 @@ class Span:
             raise InputError(
                 f"An animation is limited to {MAX_VALUES:,} values, but {cells:,} cells in "
                 f"{frames:,} frames make {cells * frames:,}. Coarsen the data."
-                + " Or play one pair of snapshots." * (self.last - self.first > self.step)
+                + " Or play one pair of snapshots."
+                * (self.last - self.first > self.step)
             )
 
     @classmethod
@@ -122,6 +126,17 @@ class Span:
         positions = self.first + np.arange(self.frame_count) / self.frames_per_snapshot
         known = self.data.timeline.offsets
         return np.asarray(np.interp(positions, np.arange(len(known)), known))
+
+    def blends(self) -> Floats:
+        """Each hidden snapshot as the linear blend estimates it: the baseline for errors."""
+        series = reconstruct(self.data.select(self.visible), Linear())
+        return series.frames(self.data.times[list(self.hidden)])
+
+    @cached_property
+    def linear_misplaced(self) -> float:
+        """The mean share that the linear blend misplaces, for a span with hidden snapshots."""
+        truths = self.data.counts[list(self.hidden)]
+        return float(np.mean(list(map(misplaced_share, self.blends(), truths))))
 
     def frame_of(self, snapshot: int) -> int:
         """The frame that a snapshot falls on."""

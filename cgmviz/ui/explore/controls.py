@@ -26,7 +26,7 @@ def sidebar_controls(state: State, data: Snapshots) -> None:
                 _span_controls(state, data)
         _panel_picker(state)
         with st.container(border=True):
-            _panel_controls(state, data)
+            _panel_controls(state, state.settings.seen(data))
 
 
 def play_a_pair(state: State, data: Snapshots) -> None:

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
-from cgmviz.methods.parameters import Choice, Number
-from cgmviz.methods.registry import METHODS, parse_method
+from cgmviz.methods.parameters import Choice
+from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
 from cgmviz.samples import Sample
-from cgmviz.ui.links import MAX_PANELS, OBSERVED, view_params
+from cgmviz.ui.links import MAX_PANELS, OBSERVED, linked_method, view_params
 from cgmviz.viz.colours import SHOWS
 from cgmviz.viz.scene import SPEEDS, Display
 from cgmviz.viz.span import Span, last_frame
@@ -48,11 +48,16 @@ class Settings:
     def for_sample(cls, sample: Sample | None) -> "Settings":
         """How a sample opens, or with None the user's own data."""
         suited = {method.key: method for method in sample.methods} if sample else {}
-        methods = tuple(suited.get(key, METHODS[key]()) for key in DEFAULT_PANELS if key in METHODS)
+        methods = tuple(suited.get(key, METHODS[key]()) for key in DEFAULT_PANELS)
         return cls(methods, sample.pair if sample else None)
 
     def span(self, data: Snapshots) -> Span:
         return Span.pair(data, *self.pair) if self.pair else Span.whole(data, self.every)
+
+    def seen(self, data: Snapshots) -> Snapshots:
+        """The snapshots that methods see, even if the span is too large to play."""
+        first, step = (self.pair[0], self.pair[1] - self.pair[0]) if self.pair else (0, self.every)
+        return data if step == 1 else data.select(slice(first % step, None, step))
 
     def to_params(self) -> dict[str, str]:
         """The URL parameters that `from_params` reads back."""
@@ -83,7 +88,7 @@ def from_params(
         try:
             return parse(params[name])
         except InputError as error:
-            notices.append(f"The link's {name} was not used. {str(error)[:300]}")
+            notices.append(f"The link's {name} fell back to its default: {str(error)[:300]}")
             return default
 
     defaults, count = start.methods, len(data.times)
@@ -114,20 +119,7 @@ def from_params(
 
 
 def _method(text: str) -> Method | None:
-    if text == OBSERVED:
-        return None
-    method = parse_method(text)
-    # The sliders' ends also bound how long a link can keep the server busy.
-    for parameter in method.parameters:
-        value = getattr(method, parameter.name)
-        # A length's slider has ends that depend on the data.
-        bounded = isinstance(parameter, Number) and parameter.unit != "metres"
-        if bounded and value and not parameter.low <= value <= parameter.high:
-            raise InputError(
-                f"{parameter.name} must be from {parameter.low:g} to {parameter.high:g}, "
-                f"but got {value:g}."
-            )
-    return method
+    return None if text == OBSERVED else linked_method(text)
 
 
 def _fallback(text: str, default: Method | None) -> Method | None:
@@ -144,13 +136,13 @@ def _whole(name: str, text: str, low: int, high: int) -> int:
 
 def _pair(text: str, count: int) -> tuple[int, int]:
     start, _, end = text.partition("-")
-    first = _whole("Its first snapshot", start, 0, count - 2)
-    return first, _whole("Its second snapshot", end, first + 1, count - 1)
+    first = _whole("its first snapshot", start, 0, count - 2)
+    return first, _whole("its second snapshot", end, first + 1, count - 1)
 
 
 def _cell(text: str, data: Snapshots) -> str:
     if text not in data.space.ids:
-        raise InputError(f"The data has no cell {text!r} at this resolution.")
+        raise InputError(f"the data has no cell {text!r} at this resolution.")
     return text
 
 
