@@ -24,11 +24,12 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
     options = {
         "server.address": host,
         "server.port": free,
-        "server.headless": not open_browser,
         "server.fileWatcherType": "none",
         # Streamlit's greeting advertises, and may ask a web service for this computer's address.
         "logger.hideWelcomeMessage": True,
     }
+    if not open_browser:
+        options["server.headless"] = True
     click.echo(_greeting(host, free))
     flags = [f"--{name}={value}" for name, value in options.items()]
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
