@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from cgmviz.arrays import Ints
+from cgmviz.arrays import Floats, Ints
 from cgmviz.viz.outlines import Outlines
 
 
-def cell_image(outlines: Outlines, width: int, height: int) -> Ints:
+def cell_image(
+    outlines: Outlines, width: int, height: int, view: tuple[float, Floats] | None = None
+) -> Ints:
     """The cell under each pixel, or -1, with the cells centred and as large as fits.
+
+    A `view` of (scale, shift) puts each point at the pixel `point * scale + shift` instead.
 
     >>> from cgmviz import Space
     >>> cell_image(Outlines.of(Space.grid(2, 2)), 4, 2)
@@ -16,26 +20,31 @@ def cell_image(outlines: Outlines, width: int, height: int) -> Ints:
     """
     size = np.array(outlines.size)
     scale = min(width / size[0], height / size[1])
-    shift = (np.array([width, height]) - scale * size) / 2
+    scale, shift = view or (scale, (np.array([width, height]) - scale * size) / 2)
     image = np.full((height, width), -1, dtype=np.intp)
 
     # A cell smaller than a pixel still gets one, unless another cell covers it.
-    across, down = (outlines.centres * scale + shift).astype(np.intp).T
-    image[down.clip(0, height - 1), across.clip(0, width - 1)] = np.arange(len(across))
+    places = outlines.centres * scale + shift
+    seen = np.flatnonzero(((places >= 0) & (places < (width, height))).all(axis=1))
+    across, down = places[seen].astype(np.intp).T
+    image[down, across] = seen
 
-    cells, rows, cols = _crossings(outlines, scale, shift)
+    cells, rows, cols = _crossings(outlines, scale, shift, height)
+    cols = cols.clip(0, width)
     lengths = cols[1::2] - cols[::2]
     firsts = rows[::2] * width + cols[::2]
     image.flat[np.repeat(firsts, lengths) + _ramps(lengths)] = np.repeat(cells[::2], lengths)
     return image
 
 
-def _crossings(outlines: Outlines, scale: float, shift: np.ndarray) -> tuple[Ints, Ints, Ints]:
+def _crossings(
+    outlines: Outlines, scale: float, shift: Floats, height: int
+) -> tuple[Ints, Ints, Ints]:
     """Where outlines cross each row of pixels, sorted so that a cell lies between each two."""
     x, y = (outlines.points * scale + shift - 0.5).T
     owner = np.repeat(outlines.cells, np.diff(outlines.starts))
     edges = np.delete(np.arange(len(x)), outlines.starts[1:] - 1)
-    top, bottom = np.sort(np.ceil([y[edges], y[edges + 1]]).astype(np.intp), axis=0)
+    top, bottom = np.sort(np.ceil([y[edges], y[edges + 1]]).clip(0, height).astype(np.intp), 0)
     rows = np.repeat(top, bottom - top) + _ramps(bottom - top)
     edge = np.repeat(edges, bottom - top)
     slope = (x[edge + 1] - x[edge]) / (y[edge + 1] - y[edge])

@@ -5,14 +5,10 @@ import numpy as np
 from cgmviz.arrays import Floats
 from cgmviz.model import Lattice, Space, earth
 
-# A few scattered cells can span a raster that no memory holds.
-MAX_SLOTS = 25_000_000
 
-
-def fits_raster(space: Space, layers: int = 1) -> bool:
-    """Whether the cells lie on a raster of which `layers` layers can be held at once."""
-    lattice = space.lattice
-    return lattice is not None and layers * lattice.shape[0] * lattice.shape[1] <= MAX_SLOTS
+def raster_size(space: Space) -> int:
+    """The pixels of the cells' raster, if they have one. A few scattered cells can span many."""
+    return 0 if space.lattice is None else space.lattice.shape[0] * space.lattice.shape[1]
 
 
 def rasterised(counts: Floats, lattice: Lattice) -> Floats:

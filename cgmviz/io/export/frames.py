@@ -7,9 +7,10 @@ from pathlib import Path
 
 from cgmviz.errors import InputError
 from cgmviz.io.export import geopackage, geotiff, netcdf, table
-from cgmviz.io.export.cells import MAX_SLOTS, fits_raster
+from cgmviz.io.export.cells import raster_size
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
 from cgmviz.io.export.record import Record
+from cgmviz.io.limits import MAX_PIXELS
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
 from cgmviz.model import Snapshots, Space
@@ -30,9 +31,9 @@ class Format:
         """Why such frames cannot be written in this format, if they cannot."""
         if self.raster and space.lattice is None:
             return f"A {self.name} holds a grid, but these cells are polygons. Use GeoPackage."
-        if self.raster and not fits_raster(space):
+        if self.raster and raster_size(space) > MAX_PIXELS:
             return (
-                f"A {self.name} is limited to {MAX_SLOTS:,} pixels, but these cells are scattered "
+                f"A {self.name} is limited to {MAX_PIXELS:,} pixels, but these cells are scattered "
                 "over more. Use GeoPackage, or coarsen the data."
             )
         if frame_count > self.max_frames:

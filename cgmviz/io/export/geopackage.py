@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from cgmviz.io.crs import safe_crs
 from cgmviz.io.export.record import KEY, Record, time_texts
+from cgmviz.io.limits import check_size
 from cgmviz.model import Snapshots, Space
 
 # SQLite allows 2,000 columns, of which the key, the outline and the id take three.
@@ -47,12 +49,16 @@ def read(path: Path) -> Snapshots | None:
     content = path.read_bytes()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*non conformant file extension")
-        text = pyogrio.read_info(content)["layer_metadata"][KEY]
+        info = pyogrio.read_info(content)
+        check_size(info["features"], len(info["fields"]) - 1)
+        text = info["layer_metadata"][KEY]
         about, _, outlines, values = pyogrio.raw.read(content)
     columns = dict(zip(about["fields"], values, strict=True))
     record, shapes = Record.parse(text), shapely.from_wkb(outlines)
     kept = record.has_crs(about["crs"], shapely.get_coordinates(shapes[0])[0])
-    space = Space.from_polygons(shapes, record.crs if kept else about["crs"], columns.pop("cell"))
+    space = Space.from_polygons(
+        shapes, record.crs if kept else safe_crs(about["crs"]), columns.pop("cell")
+    )
     return record.snapshots(np.array(list(columns.values())), list(columns), space)
 
 

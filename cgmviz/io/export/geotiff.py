@@ -9,6 +9,7 @@ import numpy as np
 from cgmviz import progress
 from cgmviz.io.export.cells import rasterised
 from cgmviz.io.export.record import KEY, Edited, Record, time_texts
+from cgmviz.io.limits import check_pixels, check_size
 from cgmviz.model import Lattice, Snapshots, Space
 
 MAX_FRAMES = 65_535
@@ -56,6 +57,7 @@ def read(path: Path) -> Snapshots | None:
     with raster:
         if KEY not in raster.tags():
             return None
+        check_pixels(path.name, raster.width * raster.height)
         record, cells = Record.parse(raster.tags()[KEY]), raster.tags(ns=_CELLS)
         width, _, left, _, height, top = raster.transform[:6]
         grid = {"shape": list(raster.shape), "origin": [left, top], "step": [width, -height]}
@@ -64,6 +66,7 @@ def read(path: Path) -> Snapshots | None:
         ):
             raise Edited("the raster was cut or reprojected")
         rows, cols = np.divmod(np.array(json.loads(cells["slots"])), raster.width)
+        check_size(len(rows), raster.count)
         counts = []
         for band in raster.indexes:
             values = raster.read(band, masked=True)

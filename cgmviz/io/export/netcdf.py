@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cgmviz.io.export.cells import fits_raster, outline_texts, rasterised, space_from_texts
+from cgmviz.io.export.cells import outline_texts, raster_size, rasterised, space_from_texts
 from cgmviz.io.export.record import KEY, Edited, Record
+from cgmviz.io.limits import MAX_PIXELS, check_pixels, check_size
 from cgmviz.model import Lattice, Snapshots, Space, earth
 
 # Each variable's dimensions, values and attributes.
@@ -28,7 +29,7 @@ def write(path: Path, frames: Snapshots, record: Record) -> None:
         "cell": ("cell", np.array(space.ids, dtype=object), {"long_name": "cell id"}),
     }
     axes = _axes(space.crs)
-    if space.lattice is not None and fits_raster(space, len(frames.times) // 4 + 1):
+    if space.lattice is not None and raster_size(space) * len(frames.times) <= MAX_PIXELS:
         variables["count"] = (("time", "y", "x"), rasterised(frames.counts, space.lattice), about)
         coordinates |= _grid(space.lattice, axes)
     else:
@@ -76,11 +77,16 @@ def _grid(lattice: Lattice, axes: dict[str, dict[str, Any]]) -> _Variables:
 
 
 def read(path: Path) -> Snapshots | None:
+    import h5py
     import xarray
 
-    with xarray.open_dataset(path, engine="h5netcdf", decode_timedelta=False) as dataset:
-        if KEY not in dataset.attrs:
+    # xarray would load the coordinates of any file on opening it.
+    with h5py.File(path) as file:
+        if KEY not in file.attrs:
             return None
+        check_size(len(file["cell"]), len(file["time"]))
+        check_pixels(path.name, max(getattr(item, "size", 0) for item in file.values()))
+    with xarray.open_dataset(path, engine="h5netcdf", decode_timedelta=False) as dataset:
         if set(dataset.data_vars) - {"crs"} != {"count"}:
             raise Edited("variables were added or removed")
         record, counts = Record.parse(dataset.attrs[KEY]), dataset["count"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
 from datetime import timedelta, timezone
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.arrays import Floats
+from cgmviz.io.crs import safe_crs
 from cgmviz.methods.base import Method
 from cgmviz.model import Lattice, Snapshots, Space, earth
 
@@ -60,7 +61,9 @@ class Record:
 
     @classmethod
     def parse(cls, text: str) -> Record:
-        return cls(**json.loads(text))
+        record = cls(**json.loads(text))
+        safe_crs(record.crs)
+        return record
 
     def __str__(self) -> str:
         return json.dumps(asdict(self))
@@ -81,7 +84,10 @@ class Record:
         if not crs or self.crs is None:
             return not crs and self.crs is None
         xy = np.array([point], dtype=float)
-        here, there = (earth.geocentric(xy, one) for one in (self.crs, earth.crs_text(crs) or ""))
+        with np.errstate(invalid="ignore"):  # The point may be off the globe.
+            here, there = (
+                earth.geocentric(xy, one) for one in (self.crs, safe_crs(crs) or self.crs)
+            )
         return bool(np.allclose(here, there, rtol=0, atol=_SAME_PLACE_METRES, equal_nan=True))
 
     def lattice_at(self, centres: Floats) -> Lattice:
@@ -95,7 +101,7 @@ class Record:
             raise Edited("the cells have moved")
         return lattice
 
-    def snapshots(self, counts: Floats, times: Sequence[Any], space: Space) -> Snapshots:
+    def snapshots(self, counts: Floats, times: Iterable[Any], space: Space) -> Snapshots:
         """The frames, from times in any order as `time_texts` wrote them."""
         index = self._times(times)
         order = index.argsort()
@@ -111,7 +117,7 @@ class Record:
             unit=self.unit,
         )
 
-    def _times(self, times: Sequence[Any]) -> pd.Index:
+    def _times(self, times: Iterable[Any]) -> pd.Index:
         if not self.dated:
             return pd.Index([float(time) for time in times])
         index = pd.to_datetime(list(times), format="ISO8601", utc=self.zone is not None)

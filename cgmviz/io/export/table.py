@@ -14,6 +14,7 @@ from cgmviz import progress
 from cgmviz.io.export.cells import lon_lat, outline_texts, space_from_texts
 from cgmviz.io.export.record import KEY, Edited, Record, time_texts
 from cgmviz.io.export.spreadsheet import field, open_csv
+from cgmviz.io.limits import check_size, check_table
 from cgmviz.model import Snapshots, Space
 from cgmviz.text import restore_cell
 
@@ -52,12 +53,15 @@ def read(path: Path) -> Snapshots | None:
         header = file.readline(200).decode("utf-8-sig", "replace").rstrip().split(",")
     if header[:2] != ["time", "cell"] or header[-1] != KEY:
         return None
+    with path.open("rb") as file:
+        check_table(path.name, sum(1 for _ in file), len(header))
     table = pd.read_csv(path, dtype=str, na_filter=False)
     (text,) = set(table[KEY].unique()) - {""}
     record = Record.parse(text)
     (frame, times), (cell, names) = table["time"].factorize(), table["cell"].factorize()
     if len(table) != len(times) * len(names) or table.duplicated(["time", "cell"]).any():
         raise Edited("rows are missing or repeated")
+    check_size(len(names), len(times))
     counts = np.empty((len(times), len(names)))
     counts[frame, cell] = table["count"].to_numpy(dtype=float)
 

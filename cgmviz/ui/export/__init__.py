@@ -1,0 +1,1 @@
+"""Downloads and code for the view on the Explore page."""

@@ -1,0 +1,185 @@
+"""The Python script and the command lines that give what the page shows."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+import cgmviz
+from cgmviz.io.options import command_words
+from cgmviz.methods.base import Method
+from cgmviz.methods.registry import format_method
+from cgmviz.solver.noise import Noise
+from cgmviz.ui.export.view import View
+from cgmviz.ui.links import OBSERVED
+from cgmviz.viz.render import Look
+from cgmviz.viz.scene import Display
+
+_LINE = 76
+_FRAMES = """\
+seen = data.select(span.visible)  # the snapshots that methods are given
+about = {"time_unit": data.timeline.unit, "unit": data.unit}
+for file, method in methods.items():
+    counts = cg.reconstruct(seen, method).frames(span.times)  # (times, cells)
+    frames = cg.Snapshots(counts, span.times, data.space, **about)
+    write_frames(file, frames, method)
+"""
+
+
+def python_script(view: View) -> str:
+    """A script that writes each method's frames, and then the animation."""
+    methods = [panel.method for panel in view.working.panels]
+    imports = [
+        "import cgmviz as cg",
+        "from cgmviz.io.export import write_frames",
+        "from cgmviz.viz.render import Look, render",
+        "from cgmviz.viz.scene import Display, Scene",
+        "from cgmviz.viz.span import Span",
+    ]
+    imports += sorted(
+        {f"from {type(m).__module__} import {type(m).__name__}" for m in methods if _is_own(m)}
+    )
+    files = [f"    {_literal(name)}: {_literal(method)}," for name, method in _frame_files(view)]
+    paragraphs = [
+        imports,
+        [*_data_lines(view), _span_line(view)],
+        ["methods = {", *files, "}", _FRAMES.rstrip()] if files else [],
+        [
+            f"panels = {_literal(methods)}" + "  # None is the data" * (None in methods),
+            f"scene = Scene.solved(span, panels, {_call('Display', _changed(_display(view)))})",
+            f"look = {_call('Look', _changed(view.look))}",
+            f"render({_literal(view.file_name('.gif'))}, scene, look)",
+        ],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
+
+
+def command_lines(view: View) -> str:
+    """The same as `python_script`, for a POSIX shell."""
+    source = _source_options(view)
+    commands = [
+        [["cgmviz", "interpolate"], *source, ["--method", format_method(method)], ["--out", name]]
+        for name, method in _frame_files(view)
+    ]
+    methods = [panel.method for panel in view.working.panels]
+    panels = [["--method", format_method(method) if method else OBSERVED] for method in methods]
+    out = ["--out", view.file_name(".gif")]
+    commands.append([["cgmviz", "render"], *source, *panels, *_render_options(view), out])
+    return "\n\n".join(map(_wrapped, commands)) + "\n"
+
+
+def _frame_files(view: View) -> list[tuple[str, Method]]:
+    return [
+        (view.file_name(".csv", panel), panel.method)
+        for panel in view.estimates
+        if panel.method is not None and panel.failure is None
+    ]
+
+
+def _display(view: View) -> Display:
+    """The settings that a rendered file depends on."""
+    return replace(view.scene.display, show=view.scene.show, basemap=True, cell=None)
+
+
+def _pair(view: View) -> tuple[int, int] | None:
+    span = view.scene.span
+    return (span.first, span.last) if len(span.intervals) == 1 else None
+
+
+def _data_lines(view: View) -> list[str]:
+    dataset, upload = view.dataset, view.dataset.upload
+    if upload is None:
+        lines = [f"data = cg.sample({_literal(dataset.key)})"]
+    else:
+        lines = [f"data = {_call('cg.read', upload.options, *upload.files)}"]
+    if upload and upload.crop:
+        lines.append(f"data = {_call('data.crop', {}, *upload.crop)}")
+    if dataset.size is not None:
+        lines.append(f"data = data.coarsen({_number(dataset.size)})")
+    return lines
+
+
+def _span_line(view: View) -> str:
+    span = view.scene.span
+    if pair := _pair(view):
+        return f"span = Span.pair(data, {pair[0]}, {pair[1]})"
+    return f"span = Span.whole(data{f', step={span.step}' * (span.step > 1)})"
+
+
+def _changed(settings: Any) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults."""
+    default = type(settings)()
+    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    return {name: value for name, value in values.items() if value != getattr(default, name)}
+
+
+def _call(name: str, keywords: Mapping[str, Any], *values: Any) -> str:
+    named = (f"{key}={_literal(value)}" for key, value in keywords.items())
+    return f"{name}({', '.join([*map(_literal, values), *named])})"
+
+
+def _literal(value: Any) -> str:
+    """Python for `value`. Text always goes through repr, so it can never become code."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Method | Noise):
+        return _call("cg." * (not _is_own(value)) + type(value).__name__, _changed(value))
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_literal(k)}: {_literal(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    if value is None or isinstance(value, int | float):
+        return repr(value)
+    text = repr(str(value))
+    return text if '"' in text else f'"{text[1:-1]}"'
+
+
+def _is_own(value: Any) -> bool:
+    """Whether this is of a class that `cgmviz` does not export, such as a newly added method."""
+    return value is not None and getattr(cgmviz, type(value).__name__, None) is not type(value)
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _source_options(view: View) -> list[list[str]]:
+    dataset, upload, span = view.dataset, view.dataset.upload, view.scene.span
+    if upload is None:
+        options = [["--sample", dataset.key]]
+    else:
+        options = [["./" * name.startswith("-") + name] for name in upload.files]
+        options += [command_words({name: value}) for name, value in upload.options.items()]
+    if upload and upload.crop:
+        options.append(["--crop", *map(_number, upload.crop)])
+    if dataset.size is not None:
+        options.append(["--coarsen", _number(dataset.size)])
+    if pair := _pair(view):
+        options.append(["--pair", *map(str, pair)])
+    elif span.step > 1:
+        options.append(["--every", str(span.step)])
+    return options
+
+
+def _render_options(view: View) -> list[list[str]]:
+    settings = _changed(_display(view))
+    place = [["--view", *map(_number, settings.pop("map"))]] if "map" in settings else []
+    dataset = view.dataset
+    usual = Look(dataset.upload.files[0] if dataset.upload else dataset.title, dataset.credit)
+    settings |= {
+        name: value for name, value in vars(view.look).items() if value != vars(usual)[name]
+    }
+    return [command_words({name: value}) for name, value in settings.items()] + place
+
+
+def _wrapped(options: list[list[str]]) -> str:
+    """A command in lines that break only between its options."""
+    lines = [shlex.join(options[0])]
+    for text in map(shlex.join, filter(None, options[1:])):
+        if len(lines[-1]) + len(text) < _LINE:
+            lines[-1] += f" {text}"
+        else:
+            lines.append(f"    {text}")
+    return " \\\n".join(lines)

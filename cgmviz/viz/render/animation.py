@@ -1,0 +1,104 @@
+"""Pictures as files: one as PNG, or all in turn as a GIF or a video."""
+
+import subprocess
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import astuple
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageColor
+
+from cgmviz import progress
+from cgmviz.errors import InputError
+from cgmviz.viz.render.footer import ramp
+from cgmviz.viz.render.look import Look
+from cgmviz.viz.render.picture import Pictures
+from cgmviz.viz.render.playback import Moment, moments, resting_moment, seconds
+from cgmviz.viz.scene import Scene
+
+_VIDEO_RATE = 25
+_GIF_DELAY_MS = 100
+# Pillow holds all of a GIF's pictures at once, so a long or large one gets fewer a second.
+_GIF_PIXELS = 250_000_000
+_CODECS = {
+    ".mp4": "-c:v libx264 -preset veryfast -crf 17 -movflags +faststart",
+    ".webm": "-c:v libvpx-vp9 -deadline realtime -cpu-used 6 -crf 22 -b:v 0",
+}
+# Players guess the colours of an untagged video, and slide programs only take 4:2:0.
+_COLOURS = (
+    "scale=out_color_matrix=bt709,format=yuv420p,"
+    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
+)
+
+
+def write_png(path: Path, scene: Scene, look: Look) -> None:
+    Pictures(scene, look).at(resting_moment(scene), still=True).save(path)
+
+
+def write_gif(path: Path, scene: Scene, look: Look) -> None:
+    pictures = Pictures(scene, look)
+    width, height = pictures.size
+    needed = 1000 * seconds(scene) * width * height / _GIF_PIXELS
+    delay = max(_GIF_DELAY_MS, 10 * round(needed / 10))
+    palette, shots, delays = _palette(pictures), [], []
+    for picture, repeats in _shots(pictures, moments(scene, 1000 / delay)):
+        shots.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
+        delays.append(delay * repeats)
+    shots[0].save(path, save_all=True, append_images=shots[1:], duration=delays, loop=0)
+
+
+def write_video(path: Path, scene: Scene, look: Look) -> None:
+    pictures, played = Pictures(scene, look), moments(scene, _VIDEO_RATE)
+    width, height = pictures.size
+    source = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {_VIDEO_RATE} -i -"
+    options = f"-loglevel error {source} -vf {_COLOURS} {_CODECS[path.suffix]}".split()
+    log = path.with_suffix(".log")
+    with (
+        log.open("wb") as errors,
+        suppress(BrokenPipeError),  # The exit code tells of it.
+        subprocess.Popen([_ffmpeg(), *options, path], stdin=subprocess.PIPE, stderr=errors) as tool,
+    ):
+        assert tool.stdin is not None
+        for picture, repeats in _shots(pictures, played):
+            tool.stdin.writelines([picture.tobytes()] * repeats)
+    if tool.returncode != 0:
+        reason = " ".join(log.read_text(errors="replace").split())[-300:]
+        raise InputError(f"FFmpeg could not write the video ({reason}). Write a GIF instead.")
+
+
+def _ffmpeg() -> str:
+    import imageio_ffmpeg
+
+    try:
+        return str(imageio_ffmpeg.get_ffmpeg_exe())
+    except RuntimeError as error:
+        raise InputError(
+            "Video needs FFmpeg, and none was found. Install it, or write a GIF instead."
+        ) from error
+
+
+def _shots(pictures: Pictures, played: Sequence[Moment]) -> Iterator[tuple[Image.Image, int]]:
+    """Each picture, with the number of times in a row that it is shown."""
+    runs = [(moment, len(list(run))) for moment, run in groupby(played)]
+    for done, (moment, repeats) in enumerate(runs):
+        progress.report(done / len(runs))
+        yield pictures.at(moment), repeats
+
+
+def _palette(pictures: Pictures) -> Image.Image:
+    """One palette for all of a GIF, so that no colour flickers: the scale, and the type's edges."""
+    look = pictures.look
+    rgb = {name: ImageColor.getrgb(name) for name in (*astuple(look.theme), *pictures.colours)}
+    paper, theme = rgb[look.theme.paper], look.theme
+    marks = list(dict.fromkeys((theme.accent, theme.arrows, *pictures.colours)))[:12]
+    fades = [np.linspace(rgb[mark], paper, 4, endpoint=False) for mark in marks]
+    fixed = np.vstack(
+        [*map(rgb.get, astuple(theme)), np.linspace(rgb[theme.ink], paper, 20), *fades]
+    )
+    # One entry stays free for Pillow, which marks unchanged pixels as transparent.
+    colours = np.vstack([fixed, ramp(pictures.scene.scale, 255 - len(fixed), look.dark)])
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(colours.round().astype(np.uint8).tobytes())
+    return palette
