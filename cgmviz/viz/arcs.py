@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from cgmviz.arrays import Floats
 
 _POINTS = 17
-_WIDTHS = (1.0, 1.8, 2.8, 4.0, 5.5)
+_WIDTHS = (0.8, 1.4, 2.2, 3.2, 4.4)
 
 
 def arc_traces(
@@ -20,7 +20,7 @@ def arc_traces(
     curves = (1 - s) * starts[:, None] + s * ends[:, None] + 4 * s * (1 - s) * bends[:, None]
     gaps = np.full((len(curves), 1, 2), np.nan)
     classes = np.minimum(sizes * len(_WIDTHS), len(_WIDTHS) - 1).astype(int)
-    colour = "#5fd4ff" if dark else "#005f99"
+    colour = "#f2f5f9" if dark else "#1c2430"
     traces = []
     for index in np.unique(classes):
         chosen, width = classes == index, _WIDTHS[index]
@@ -35,7 +35,7 @@ def arc_traces(
                 mode="lines+markers",
                 line={"width": width, "color": colour},
                 marker={**head, "size": heads.ravel(), "color": colour},
-                opacity=0.85,
+                opacity=0.7,
                 hoverinfo="skip",
                 name="arcs",
             )

@@ -149,12 +149,16 @@ class MapSheet:
         traces = [picture, spots, key.update(mode="markers", hoverinfo="skip")]
         if panel.flows:
             starts, ends = (canvas.centres[cells] for cells in panel.flows[:2])
-            traces += self._arcs(panel.flows, starts, ends, (ends - starts)[:, ::-1] * [0.2, -0.2])
+            traces += self._arcs(
+                panel.flows, starts, ends, (ends - starts)[:, ::-1] * [0.12, -0.12]
+            )
         width, height = canvas.size
+        # Arcs along the edge bulge past it.
+        rim = 0.04 * max(width, height) * bool(self.largest_flow or panel.flows)
         axis = {"visible": False, "constrain": "domain"}
         anchor = "x" if self._count == 1 else False
-        y_axis = {**axis, "range": (height, 0), "scaleanchor": anchor}
-        return traces, {**axis, "range": (0, width)}, y_axis
+        y_axis = {**axis, "range": (height + rim, -rim), "scaleanchor": anchor}
+        return traces, {**axis, "range": (-rim, width + rim)}, y_axis
 
     def _bars(self, panel: Panel) -> tuple[list[Any], dict[str, Any], dict[str, Any]]:
         places, top = np.asarray(self._bar_places), self._scale.top

@@ -1,0 +1,139 @@
+"""Step 4: the paper's two algorithms, an iteration at a time, and the path's limit."""
+
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+import cgmviz as cg
+from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.methods.generators import hop_generator
+from cgmviz.solver.paper import Iterate, algorithm_1, algorithm_2
+from cgmviz.ui.learn.figures import bars, cells, curve, ink, panels, spot
+from cgmviz.ui.learn.step import SETTINGS, Scene, Step, percent
+from cgmviz.viz.pair_colours import END, START
+from cgmviz.viz.style import ACCENT, MUTED
+
+A = np.array([6.0, 22, 34, 18, 8, 5, 4, 3])
+B = np.array([2.0, 3, 5, 9, 15, 36, 22, 8])
+NODES = (5, 9, 17, 33, 65, 129)
+ITERATIONS = 30
+
+Runs = list[list[Iterate]]
+Looks = list[tuple[str, str, str]]
+
+_Q = 1.0
+_SPACE = cg.Space.grid(1, len(A))
+
+
+@cache
+def iterates(nodes: int) -> Runs:
+    """Both algorithms' states on a path whose middle node is hidden."""
+    psi = np.eye(len(A)) + hop_generator(_SPACE, _Q, 4).toarray() / (nodes - 1)
+    phi = np.linalg.matrix_power(psi, nodes // 2)
+    return [list(islice(run(A, B, phi, phi), ITERATIONS)) for run in (algorithm_1, algorithm_2)]
+
+
+@cache
+def gap_to_ctmc(nodes: int) -> float:
+    """The share of people that the solved path and the CTMC place differently at half time."""
+    methods = cg.PathCGM(nodes=nodes, q=_Q), cg.CTMC(q=_Q)
+    path, limit = (cg.interpolate(A, B, _SPACE, method).at(0.5) for method in methods)
+    return misplaced_share(path, limit)
+
+
+def controls() -> dict[str, Any]:
+    about = "Press + to run the loop of both algorithms once more."
+    rounds = range(1, ITERATIONS + 1)
+    iteration = SETTINGS.whole("iteration", "Iteration", rounds, help=about, width=130)
+    about = (
+        "The moments on the path, both counts included. A person hops at most once from each to "
+        "the next."
+    )
+    nodes = SETTINGS.slide("nodes", "Nodes N", NODES, NODES[0], help=about)
+    return {"iteration": iteration, "nodes": nodes}
+
+
+def scene(iteration: int, nodes: int, dark: bool) -> Scene:
+    titles = ["Start, t = 0", "Hidden node, t = ½", "End, t = 1"]
+    titles += ["Residual: error at the two ends", "Solved path's gap to the CTMC"]
+    specs = [[{"colspan": 2}, None] * 3, [{"colspan": 3}, None, None] * 2]
+    spacing = {"vertical_spacing": 0.24, "horizontal_spacing": 0.07}
+    figure = panels(titles, 2, 6, 430, dark, specs=specs, **spacing)
+    runs = iterates(nodes)
+    looks = [("Algorithm 1", ink(dark), "solid"), ("Algorithm 2", ACCENT, "dash")]
+    _add_counts(figure, runs, looks, iteration)
+    _add_residuals(figure, runs, looks, iteration)
+    _add_gaps(figure, nodes)
+    first, second = (percent(run[iteration - 1].residual) for run in runs)
+    notice = (
+        f"After iteration {iteration}, Algorithm 1 fits b and misses a by **{first}**, and "
+        f"Algorithm 2 fits a and misses b by **{second}**; once solved, {nodes} nodes differ from "
+        f"the CTMC by **{percent(gap_to_ctmc(nodes))}**."
+    )
+    return Scene(figure, notice)
+
+
+def _add_counts(figure: go.Figure, runs: Runs, looks: Looks, iteration: int) -> None:
+    limit = cg.interpolate(A, B, _SPACE, cg.CTMC(q=_Q)).at(0.5)
+    figure.add_trace(bars(A, "Counted a", START, 0.45), 1, 1)
+    figure.add_trace(bars(limit, f"Solved {cg.CTMC.name}", cg.CTMC.colour, 0.4), 1, 3)
+    figure.add_trace(bars(B, "Counted b", END, 0.45), 1, 5)
+    for run, look in zip(runs, looks, strict=True):
+        now = run[iteration - 1]
+        for col, counts in zip((1, 3, 5), (now.start, now.middle, now.end), strict=True):
+            line = curve(cells(len(A)), counts, *look, mode="lines+markers", showlegend=col == 1)
+            figure.add_trace(line, 1, col)
+    tallest = max(np.max(state[:3]) for run in runs for state in run)
+    figure.update_xaxes(dtick=1, row=1).update_yaxes(range=(0, 1.1 * tallest), row=1)
+    figure.update_yaxes(title_text="People", row=1, col=1)
+
+
+def _add_residuals(figure: go.Figure, runs: Runs, looks: Looks, iteration: int) -> None:
+    for run, look in zip(runs, looks, strict=True):
+        residuals = [state.residual for state in run]
+        for count, opacity in ((ITERATIONS, 0.2), (iteration, 1)):
+            line = curve(cells(count), residuals[:count], *look, showlegend=False, opacity=opacity)
+            figure.add_trace(line, 2, 1)
+        figure.add_trace(spot(iteration, residuals[iteration - 1], look[1]), 2, 1)
+    lowest = np.log10(min(run[-1].residual for run in runs))
+    figure.update_xaxes(title_text="Iteration", range=(0, ITERATIONS + 1), row=2, col=1)
+    figure.update_yaxes(type="log", range=(lowest - 1, 1), exponentformat="power", row=2, col=1)
+
+
+def _add_gaps(figure: go.Figure, nodes: int) -> None:
+    gaps = [gap_to_ctmc(other) for other in NODES]
+    line = curve(NODES, gaps, "Gap", MUTED, mode="lines+markers", showlegend=False)
+    figure.add_trace(line.update(hovertemplate="%{y:.2~p}"), 2, 4)
+    figure.add_trace(spot(nodes, gap_to_ctmc(nodes), cg.PathCGM.colour), 2, 4)
+    figure.update_xaxes(title_text="Nodes N", type="log", tickvals=NODES, row=2, col=4)
+    figure.update_yaxes(rangemode="tozero", tickformat=".1~%", row=2, col=4)
+
+
+STEP = Step(
+    tab="The algorithm",
+    title="Messages go back and forth until both ends fit",
+    intro=(
+        "Cut time into a path of N nodes, of which we see the first and the last. Each iteration "
+        "sends a message forward from a and one back from b; their product is the hidden count."
+    ),
+    formulas=(
+        r"\textbf{1:}\quad \begin{aligned} x &\gets \phi_1^\top (a \oslash w), & "
+        r"y &\gets \phi_2^\top x \\ z &\gets \phi_2\, (b \oslash y), & w &\gets \phi_1 z "
+        r"\end{aligned}",
+        r"\textbf{2:}\quad \begin{aligned} y &\gets (\phi_1 \phi_2)^\top (a \oslash w) \\ "
+        r"w &\gets (\phi_1 \phi_2)\, (b \oslash y) \end{aligned}",
+        r"c = x \odot z",
+    ),
+    symbols=(
+        r"$\phi_1 = \phi_2 = \psi^{(N-1)/2}$ tends to $e^{Q/2}$, for $\psi = I + Q/(N-1)$. "
+        "Algorithm 2 is the same loop with the hidden node left out, which is Sinkhorn's; it works "
+        "out $x$ and $z$ at the end, half an iteration later than Algorithm 1. Step 3's $u$ is "
+        r"$a \oslash w$ and its $v$ is $b \oslash y$; $\oslash$ and $\odot$ act cell by cell. "
+        "Paper, section 5.2."
+    ),
+    controls=controls,
+    scene=scene,
+)

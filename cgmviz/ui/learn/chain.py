@@ -1,0 +1,184 @@
+"""Step 6: a barrier and a drift, written into the rates, change the route."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+from scipy import sparse
+
+import cgmviz as cg
+from cgmviz.arrays import Bools, Floats
+from cgmviz.samples import SAMPLES
+from cgmviz.ui.learn.figures import ink, panels
+from cgmviz.ui.learn.step import SETTINGS, Scene, Step, percent
+from cgmviz.ui.links import explore_params
+from cgmviz.viz.colours import palette
+
+DRIFTS = {"none": "None", "whirl": "Whirl", "wind": "Steady wind"}
+TIMES = (0, 0.25, 0.5, 0.75, 1)
+
+_Q = 5.0
+_PUSH = 0.7
+_WHIRL_RADIUS = 8
+_ROUTE_TIMES = np.linspace(0, 1, 41)
+
+
+def controls() -> dict[str, Any]:
+    about = "Sets the rate of every hop into the water to 0."
+    lake = SETTINGS.toggle("lake", "Barrier: a lake", True, help=about)
+    drift = SETTINGS.pick(
+        st.segmented_control,
+        "drift",
+        "Drift",
+        DRIFTS,
+        "none",
+        required=True,
+        help="Makes hops along the arrows likelier, and hops against them rarer. The whirl turns "
+        "clockwise, and the wind blows north everywhere.",
+    )
+    return {"lake": lake, "drift": drift}
+
+
+@cache
+def _shores() -> tuple[Bools, Floats]:
+    """The lake sample on its whole grid: where the land is, and the first and last counts."""
+    data = SAMPLES["lake"].load()
+    lattice = data.space.lattice
+    assert lattice is not None
+    land, ends = np.zeros(lattice.shape, dtype=bool), np.zeros((2, *lattice.shape))
+    land[lattice.rows, lattice.cols] = True
+    ends[:, land] = data.counts[[0, -1]]
+    return land, ends
+
+
+def _wind(drift: str, points: Floats) -> Floats:
+    """The push w at each (x, y), measured from the middle of the map."""
+    if drift == "whirl":
+        return _PUSH * points[:, ::-1] * [1, -1] / _WHIRL_RADIUS
+    return np.tile([0, _PUSH * (drift == "wind")], (len(points), 1))
+
+
+@cache
+def course(lake: bool, drift: str) -> Floats:
+    """The crowd at each of `_ROUTE_TIMES`, as (time, row, column)."""
+    land, ends = _shores()
+    space = cg.Space.grid(*land.shape)
+    points = space.centres - space.centres.mean(axis=0)
+    i, j = space.adjacency().nonzero()
+    along = np.sum(_wind(drift, (points[i] + points[j]) / 2) * (points[j] - points[i]), axis=1)
+    open_to = land.ravel()[j] | (not lake)
+    rates = sparse.csr_array((_Q * np.exp(along) * open_to, (i, j)), shape=(space.size,) * 2)
+    chain = cg.CTMC(generator=rates - sparse.diags_array(rates.sum(axis=1)))
+    result = cg.interpolate(ends[0].ravel(), ends[1].ravel(), space, chain)
+    return result.frames(_ROUTE_TIMES).reshape(-1, *land.shape)
+
+
+def northern_share(frames: Floats) -> float:
+    """The share north of the middle at half time; the middle row counts half."""
+    rows = frames[len(frames) // 2].sum(axis=1)
+    middle = len(rows) // 2
+    return float((rows[:middle].sum() + rows[middle] / 2) / rows.sum())
+
+
+def scene(lake: bool, drift: str, dark: bool) -> Scene:
+    titles = ["Your chain's route", *(f"t = {t:g}" for t in TIMES)]
+    specs = [[{"rowspan": 2}, *[{}] * len(TIMES)], [None, *[{}] * len(TIMES)]]
+    spacing = {"horizontal_spacing": 0.006, "vertical_spacing": 0.02}
+    widths = [2.3, *[1] * len(TIMES)]
+    figure = panels(titles, 2, len(widths), 390, dark, specs=specs, column_widths=widths, **spacing)
+    plain, yours = course(False, "none"), course(lake, drift)
+    route = yours.mean(axis=0)
+    _add_map(figure, route, route.max(), float(lake), dark, (1, 1))
+    if drift != "none":
+        figure.add_trace(_arrows(drift, lake, dark), 1, 1)
+    shown = np.searchsorted(_ROUTE_TIMES, TIMES)
+    top = 0.6 * plain[shown].max()
+    for row, (name, frames) in enumerate((("Plain chain", plain), ("Your chain", yours)), 1):
+        for col, counts in enumerate(frames[shown], 2):
+            _add_map(figure, counts, top, lake * (1 if row == 2 else 0.35), dark, (row, col))
+        figure.update_yaxes(title_text=name, side="right", row=row, col=len(widths))
+    link = explore_params([cg.CTMC(q=_Q), None], "lake", pair=SAMPLES["lake"].pair)
+    return Scene(figure, _notice(lake, drift), link if lake and drift == "none" else None)
+
+
+def _notice(lake: bool, drift: str) -> str:
+    yours, calm = course(lake, drift), course(lake, "none")
+    north, before = (percent(northern_share(frames)) for frames in (yours, calm))
+    if drift == "whirl":
+        return f"The whirl carries **{north}** of the crowd north of the middle, up from {before}."
+    if drift == "wind":
+        return (
+            f"A steady wind does not blow the crowd north (**{north}** go that way, against "
+            f"{before}): all routes between two cells gain alike from it, except along an edge."
+        )
+    plain = course(False, "none")[len(yours) // 2]
+    wet = percent(plain[~_shores()[0]].sum() / plain.sum())
+    if not lake:
+        return (
+            f"With no barrier and no drift the crowd goes straight: **{wet}** cross the lake bed."
+        )
+    return (
+        f"The plain chain has **{wet}** of the crowd in the water at half time; yours walks round, "
+        f"**{north}** by the north shore."
+    )
+
+
+def _add_map(
+    figure: go.Figure, counts: Floats, top: float, water: float, dark: bool, place: tuple[int, int]
+) -> None:
+    """`water` is the lake's opacity."""
+    land = _shores()[0]
+    rows, cols = land.shape
+    common = {"x0": -(cols // 2), "y0": rows // 2, "dy": -1, "showscale": False, "zmin": 0}
+    people = go.Heatmap(
+        z=counts.astype(np.float32),
+        zmax=top,
+        colorscale=palette(False, dark),
+        hovertemplate="%{z:,.0f} people<extra></extra>",
+    )
+    figure.add_trace(people.update(common), *place)
+    if water:
+        blue = "#1f4e6b" if dark else "#a9d6ee"
+        lake = go.Heatmap(z=np.where(land, np.nan, 1), colorscale=[blue, blue], hoverinfo="skip")
+        figure.add_trace(lake.update(common, opacity=water), *place)
+    axis = {"showticklabels": False, "showgrid": False, "zeroline": False, "constrain": "domain"}
+    x_axis, y_axis = figure.get_subplot(*place)
+    x_axis.update(axis, range=(-cols / 2, cols / 2))
+    y_axis.update(axis, range=(-rows / 2, rows / 2), scaleanchor=y_axis.anchor)
+
+
+def _arrows(drift: str, lake: bool, dark: bool) -> go.Scatter:
+    land = _shores()[0]
+    rows, cols = np.mgrid[1 : land.shape[0] : 3, 3 : land.shape[1] - 1 : 3]
+    points = np.stack([cols - land.shape[1] // 2, land.shape[0] // 2 - rows], axis=-1)
+    points = points[land[rows, cols] | (not lake)]
+    half = 0.9 * _wind(drift, points)
+    x, y = np.stack([points - half, points + half, half * np.nan], axis=1).reshape(-1, 2).T
+    heads = np.outer(half.any(axis=1), [0, 9, 0]).ravel()
+    marker = {"symbol": "arrow", "angleref": "previous", "size": heads, "line": {"width": 0}}
+    look = {"mode": "lines+markers", "line": {"color": ink(dark), "width": 1.5}, "opacity": 0.6}
+    return go.Scatter(x=x, y=y, marker=marker, hoverinfo="skip", showlegend=False, **look)
+
+
+STEP = Step(
+    tab="The chain",
+    title="What you know about the way goes into the rates",
+    intro=(
+        "A simulated crowd walks from west to east. The two counts say nothing of its route: that "
+        "comes from the **rate matrix** Q, which you are free to design."
+    ),
+    formulas=(
+        r"Q_{ij} = \begin{cases} q\, e^{\,w \cdot (x_j - x_i)} & j \text{ is a neighbour on land}"
+        r"\\ 0 & \text{any other } j \ne i \end{cases}",
+        r"Q_{ii} = -\sum_{j \ne i} Q_{ij}",
+    ),
+    symbols=(
+        f"$x_i$ is the place of cell $i$, $w$ the drift between the two cells and $q$ = {_Q:g}. "
+        "The route is the crowd averaged over time. In Python, pass any such matrix as "
+        "`CTMC(generator=Q)`. Paper, section 5.3."
+    ),
+    controls=controls,
+    scene=scene,
+)

@@ -1,0 +1,129 @@
+"""Parts that the lesson's figures share, with text large enough for a projector."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from cgmviz.arrays import Bools, Floats
+from cgmviz.viz.colours import palette
+from cgmviz.viz.pair_colours import END, START
+from cgmviz.viz.style import MUTED, styled, translucent
+
+
+def panels(
+    titles: Sequence[str], rows: int, cols: int, height: int, dark: bool, **layout: Any
+) -> go.Figure:
+    """An empty grid of titled charts that do not zoom. `layout` goes to `make_subplots`."""
+    figure = styled(make_subplots(rows, cols, subplot_titles=list(titles), **layout), height)
+    figure.update_layout(
+        margin={"t": 52 if any("<br>" in title for title in titles) else 34},
+        legend={"x": 0.5, "xanchor": "center", "y": 0, "yref": "container", "font": {"size": 15}},
+        barmode="overlay",
+    )
+    axis = {"fixedrange": True, "showline": False, "ticks": "", "tickfont": {"size": 14}}
+    figure.update_xaxes(axis, showgrid=False, title_standoff=12)
+    figure.update_yaxes(axis, title_standoff=12)
+    return figure.update_annotations(font={"size": 16, "color": ink(dark)}, yshift=4)
+
+
+def ink(dark: bool) -> str:
+    """The colour of the page's text."""
+    return "#e6ebf1" if dark else "#1c2430"
+
+
+def cells(size: int) -> Floats:
+    """Cells as the lesson numbers them, from 1."""
+    return np.arange(1.0, size + 1)
+
+
+def table(values: Floats, top: float, dark: bool, hover: str, **more: Any) -> go.Heatmap:
+    """A matrix in colour, with its entries rounded to whole numbers and zeros left blank."""
+    return go.Heatmap(
+        z=values,
+        x=cells(values.shape[1]),
+        y=cells(values.shape[0]),
+        zmin=0,
+        zmax=top,
+        text=[[f"{value:.0f}" if value >= 0.5 else "" for value in row] for row in values],
+        texttemplate="%{text}",
+        textfont={"size": 14},
+        colorscale=palette(False, dark),
+        showscale=False,
+        xgap=1,
+        ygap=1,
+        hovertemplate=hover + "<extra></extra>",
+    ).update(more)
+
+
+def label_table(figure: go.Figure, row: int, col: int, down: str | None = "From cell") -> None:
+    """Name the axes of a table of moves, with its first row at the top."""
+    figure.update_xaxes(title_text="To cell", dtick=1, tickangle=0, row=row, col=col)
+    figure.update_yaxes(
+        title_text=down, dtick=1, autorange="reversed", showgrid=False, row=row, col=col
+    )
+
+
+def bars(counts: Floats, name: str, colour: str, opacity: float = 1.0, **more: Any) -> go.Bar:
+    """A histogram over numbered cells."""
+    return go.Bar(
+        x=cells(len(counts)),
+        y=counts,
+        name=name,
+        marker={"color": translucent(colour, opacity), "line": {"width": 0}},
+        customdata=np.abs(counts),
+        hovertemplate="Cell %{x}: %{customdata:,.1~f}",
+    ).update(more)
+
+
+def curve(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **more: Any) -> go.Scatter:
+    """A line that can be seen from the back of the room."""
+    line = {"color": colour, "width": 3, "dash": dash}
+    trace = go.Scatter(x=x, y=y, name=name, mode="lines", line=line, hovertemplate="%{y:.3~g}")
+    return trace.update(more)
+
+
+def spot(x: float, y: float, colour: str) -> go.Scatter:
+    """Marks where on a curve the controls stand."""
+    marker = {"color": colour, "size": 14}
+    return go.Scatter(x=[x], y=[y], marker=marker, showlegend=False, hoverinfo="skip")
+
+
+def add_ends(
+    figure: go.Figure, a: Floats, b: Floats, tallest: float, col: int = 1, **look: Any
+) -> None:
+    """Stand `a` on y = 1 and hang `b` from y = 0, with room for routes between them."""
+    for counts, name, colour, base, sign in ((a, "Start", START, 1, 1), (b, "End", END, 0, -1)):
+        heights = sign * 0.5 * counts / tallest
+        pile = bars(counts, name, colour, y=heights, base=base, showlegend=False, legendgroup=name)
+        figure.add_trace(pile.update(look), 1, col)
+    figure.update_xaxes(title_text="Cell", dtick=1, tickangle=0, row=1, col=col)
+    names = {"tickvals": [1.2, -0.2], "ticktext": ["Start a", "End b"], "tickangle": -90}
+    figure.update_yaxes(names, range=(-0.52, 1.52), showgrid=False, zeroline=False, row=1, col=col)
+
+
+def ribbons(
+    plan: Floats, tallest: float, drawn: Bools | bool = True, colour: str = MUTED
+) -> go.Scatter:
+    """A band between the two ends for each route with half a person, as wide as its people."""
+    starts, ends = np.nonzero((plan >= 0.5) & drawn)
+    people = plan / tallest * 0.8
+    widths = people[starts, ends]
+    # Bands lie side by side in each cell, in the order of their other ends.
+    top = starts + (people.cumsum(axis=1) - people.sum(axis=1, keepdims=True) / 2)[starts, ends]
+    bottom = ends + (people.cumsum(axis=0) - people.sum(axis=0) / 2)[starts, ends]
+    down = np.linspace(0, 1, 13)
+    right = 1 + top[:, None] + np.outer(bottom - top, down**2 * (3 - 2 * down))
+    x = np.hstack([right, right[:, ::-1] - widths[:, None], np.full((len(right), 1), np.nan)])
+    return go.Scatter(
+        x=x.ravel(),
+        y=np.tile([*(1 - down), *down, np.nan], len(x)),
+        mode="lines",
+        line={"color": translucent(colour, 0.6), "width": 0.5},
+        fill="toself",
+        fillcolor=translucent(colour, 0.45),
+        hoverinfo="skip",
+        showlegend=False,
+    )

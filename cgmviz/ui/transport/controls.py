@@ -1,0 +1,104 @@
+"""The Transport page's sidebar."""
+
+import math
+from dataclasses import dataclass
+
+import streamlit as st
+
+from cgmviz.model import Snapshots
+from cgmviz.text import escape_markdown
+from cgmviz.ui.datasets import Dataset
+from cgmviz.ui.linked import Linked
+from cgmviz.ui.method_controls import log_steps
+from cgmviz.ui.transport.study import Disturbance, Model, models
+
+SETTINGS = Linked("transport")
+
+_NOISES = {"none": "None", "gaussian": "Gaussian", "poisson": "Poisson"}
+_NOISE_SIZES = {size: f"{size:.0%}" for size in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)}
+
+
+@dataclass(frozen=True)
+class Question:
+    """The positions of two snapshots, the cost of moving one cell width, and who is asked."""
+
+    pair: tuple[int, int]
+    price: float
+    models: dict[str, Model]
+    disturbance: Disturbance | None
+
+
+def ask(dataset: Dataset) -> Question:
+    """Draw the controls, and return what they say."""
+    data = dataset.data
+    SETTINGS.tie(("from", "to"), (dataset.key, data.timeline.labels))
+    SETTINGS.tie(("error",), data.fingerprint)
+    pair = _pair(dataset)
+    st.subheader("Models", anchor=False)
+    price = SETTINGS.slide(
+        "cost",
+        "Cost per cell width",
+        log_steps(0.01, 10),
+        1.0,
+        help="What one person pays to travel the width of a cell; the paper uses 1. The cheaper "
+        "travel is, the more a noise model explains by moves rather than by errors.",
+    )
+    epsilon = SETTINGS.slide(
+        "epsilon",
+        "Blur ε",
+        log_steps(0.001, 10),
+        0.1,
+        help="The reward for spreading people over many routes, in all models but Exact OT. At 1 "
+        "the plan is the likeliest one of a crowd of random walkers.",
+    )
+    total = float(data.counts[list(pair)].sum(axis=1).mean())
+    return Question(pair, price, models(epsilon, _error(data), total), _disturbance())
+
+
+def _pair(dataset: Dataset) -> tuple[int, int]:
+    labels = dict(enumerate(dataset.data.timeline.labels))
+    first, last = dataset.sample.pair if dataset.sample else (0, 1)
+    # Dates need the sidebar's whole width.
+    places = st.columns(2) if max(map(len, labels.values())) <= 7 else [st.container()] * 2
+    with places[0]:
+        about = "The snapshot that people leave."
+        first = SETTINGS.pick(st.selectbox, "from", "From", labels, first, help=about)
+    with places[1]:
+        about = "The snapshot that people arrive in."
+        return first, SETTINGS.pick(st.selectbox, "to", "To", labels, last, help=about)
+
+
+def _error(data: Snapshots) -> float:
+    # The fit moves a count by a few times the error's square, so useful errors are near this root.
+    root = math.sqrt(data.counts.mean())
+    stops = log_steps(root / 100, 10 * root)
+    return SETTINGS.slide(
+        "error",
+        f"Gaussian error, {escape_markdown(data.unit)}",
+        stops,
+        max(stop for stop in stops if stop <= root / 4),
+        help="The standard deviation that the Gaussian model expects of each count: the paper's "
+        "σ·√F for a total of F. The model weighs it against every single person's cost, so the "
+        "fit strays by a few times its square. Poisson has no setting.",
+    )
+
+
+def _disturbance() -> Disturbance | None:
+    st.subheader("Experiment", anchor=False)
+    kind = SETTINGS.pick(
+        st.segmented_control,
+        "noise",
+        "Add noise to the data",
+        _NOISES,
+        "none",
+        required=True,
+        width="stretch",
+        help="Disturbs both snapshots at random, to show how far each model's answer moves. "
+        "Gaussian noise is as large in every cell; Poisson noise grows with the count.",
+    )
+    if kind == "none":
+        return None
+    about = "The noise's standard deviation in an average cell, as a share of that cell's count."
+    size = SETTINGS.pick(st.select_slider, "amount", "Amount", _NOISE_SIZES, 0.1, help=about)
+    about = "The same seed gives the same noise. Press + to draw it anew."
+    return Disturbance(kind, size, SETTINGS.whole("seed", "Seed", range(1, 1000), help=about))

@@ -1,0 +1,84 @@
+"""The models that the page compares, noise to disturb them with, and what is measured."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import cgmviz as cg
+from cgmviz.arrays import Floats
+from cgmviz.methods.result import Flows
+from cgmviz.solver.flows import largest_moves
+from cgmviz.solver.noise import Noise
+from cgmviz.text import safe_cell
+
+# The solver's tolerance: a smaller share of the total cannot be told from 0.
+ROUNDING = 1e-8
+
+
+class Model(NamedTuple):
+    """`epsilon` and `noise` are the last two arguments of `transport`."""
+
+    name: str
+    about: str
+    epsilon: float
+    noise: Noise | None = None
+
+
+class Disturbance(NamedTuple):
+    """Seeded noise, "gaussian" or "poisson", that is a share `size` of an average cell's count."""
+
+    kind: str
+    size: float
+    seed: int
+
+    def apply(self, counts: Floats) -> tuple[Floats, int]:
+        """The noisy counts, and how many fell below 0 and were set to it."""
+        rng, mean = np.random.default_rng(self.seed), counts.mean()
+        if self.kind == "poisson":
+            # As if each detection stood for this many, which also suits shares and densities.
+            weight = self.size**2 * mean
+            return weight * rng.poisson(counts / weight), 0
+        noisy = rng.normal(counts, self.size * mean)
+        return np.maximum(noisy, 0), int((noisy < 0).sum())
+
+
+def models(epsilon: float, error: float, total: float) -> dict[str, Model]:
+    """The four models. `error` is in the unit of the counts, whose mean total is `total`."""
+    return {
+        "exact": Model("Exact OT", "The cheapest plan that meets both snapshots exactly.", 0.0),
+        "sinkhorn": Model(
+            "Sinkhorn", "Meets both snapshots exactly, and is rewarded for spreading out.", epsilon
+        ),
+        "gaussian": Model(
+            "Gaussian noise",
+            "Like Sinkhorn, but may miss each count, and pays the square of what it misses by.",
+            epsilon,
+            cg.Gaussian(error / np.sqrt(total)),
+        ),
+        "poisson": Model(
+            "Poisson noise",
+            "Like Sinkhorn, but may miss each count, a large one by more than a small one.",
+            epsilon,
+            cg.Poisson(),
+        ),
+    }
+
+
+def mean_trip(plan: Floats, distances: Floats) -> float:
+    """The distance per person in the plan, counting those who stay."""
+    return float(np.sum(plan * distances) / plan.sum())
+
+
+def plan_csv(plan: Floats, space: cg.Space) -> str:
+    """A row for each route that carries more than rounding."""
+    ids = np.array([safe_cell(name) for name in space.ids], dtype=object)
+    origins, destinations = np.nonzero(plan > ROUNDING * plan.sum())
+    routes = {"from": ids[origins], "to": ids[destinations], "count": plan[origins, destinations]}
+    return str(pd.DataFrame(routes).to_csv(index=False, float_format="%.10g"))
+
+
+def strongest(plan: Floats, count: int) -> Flows:
+    """The `count` largest moves between different cells, leaving out what is only rounding."""
+    moves = np.where(plan > ROUNDING * plan.sum(), plan, 0)
+    return Flows(*largest_moves(moves, np.arange(len(plan)), count))

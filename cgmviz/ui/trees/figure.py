@@ -1,0 +1,119 @@
+"""The tree as one figure, with a card of maps at each node."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from cgmviz.arrays import Floats
+from cgmviz.model import Space
+from cgmviz.text import escape_html
+from cgmviz.ui.trees.edge_list import Edges
+from cgmviz.ui.trees.layout import arrange
+from cgmviz.viz.colours import fit_scale
+from cgmviz.viz.maps import MapSheet, Panel
+from cgmviz.viz.style import MUTED, translucent
+
+_ROW_GAP = 44
+_HEADING = 48
+_FILL = 0.86
+_PAPER = {"xref": "paper", "yref": "paper"}
+
+
+@dataclass(frozen=True)
+class Card:
+    """A node's maps, side by side. An estimate has its method's `colour`."""
+
+    panels: list[Panel]
+    colour: str | None = None
+
+    def less(self, base: Floats) -> Card:
+        return Card([Panel(panel.values - base, panel.title) for panel in self.panels], self.colour)
+
+
+@dataclass(frozen=True)
+class _Box:
+    """A card's place on the sheet."""
+
+    x: float
+    width: float
+    bottom: float
+    top: float
+
+
+def tree_figure(
+    edges: Edges, cards: Mapping[str, Card], space: Space, legend: str, dark: bool
+) -> go.Figure:
+    """All maps share one colour scale, titled `legend`."""
+    rows = arrange(edges)
+    across = max(3, *map(len, rows))
+    card_height = _HEADING + max(80, min(860 // across, 600 // max(len(rows) + 1, 3)))
+    height = len(rows) * (card_height + _ROW_GAP) - _ROW_GAP
+    values = np.array([panel.values for card in cards.values() for panel in card.panels])
+    sheet = MapSheet(space, fit_scale(values, legend, bool((values < 0).any())), dark, height)
+    boxes = {}
+    for down, row in enumerate(rows):
+        top = 1 - down * (card_height + _ROW_GAP) / height
+        for place, node in enumerate(row):
+            if node is not None:
+                width = _FILL * min(len(cards[node].panels) / across, 1 / len(row))
+                bottom = max(top - card_height / height, 0)
+                boxes[node] = _Box((place + 0.5) / len(row), width, bottom, top)
+    for u, v, length in edges:
+        _add_edge(sheet.figure, boxes[u], boxes[v], length)
+    for node, box in boxes.items():
+        _add_card(sheet, node, cards[node], box)
+    return sheet.figure
+
+
+def _add_edge(figure: go.Figure, first: _Box, second: _Box, length: float) -> None:
+    if first.top == second.top:
+        left, right = sorted((first, second), key=lambda box: box.x)
+        x0, x1 = left.x + left.width / 2, right.x - right.width / 2
+        y0 = y1 = (first.top + first.bottom) / 2
+        shift = {"yshift": 11}
+    else:
+        lower, upper = sorted((first, second), key=lambda box: box.top)
+        x0, y0, x1, y1 = lower.x, lower.top, upper.x, upper.bottom
+        shift = {"xanchor": "left", "xshift": 3, "yshift": 6 if x0 > x1 else -6}
+    line = {"color": MUTED, "width": 2}
+    figure.add_shape(type="line", x0=x0, y0=y0, x1=x1, y1=y1, line=line, **_PAPER)
+    if length != 1:
+        middle = {"x": (x0 + x1) / 2, "y": (y0 + y1) / 2, "xanchor": "center", "yanchor": "middle"}
+        figure.add_annotation(text=f"{length:g}", showarrow=False, **middle | shift, **_PAPER)
+
+
+def _add_card(sheet: MapSheet, node: str, card: Card, box: _Box) -> None:
+    left, pixel = box.x - box.width / 2, 1 / sheet.height
+    colour = card.colour or MUTED
+    sheet.figure.add_shape(
+        type="rect",
+        x0=left,
+        x1=left + box.width,
+        y0=box.bottom + pixel,
+        y1=box.top - pixel,
+        line={"color": colour, "width": 2, "dash": "dash"} if card.colour else {"width": 0},
+        fillcolor=translucent(colour, 0.05 if card.colour else 0.12),
+        layer="below",
+        **_PAPER,
+    )
+    room = max(int(90 * box.width), 6)
+    short = node if len(node) <= room else node[: room - 1] + "…"
+    sheet.figure.add_annotation(
+        text=f"<b>{escape_html(short)}</b>",
+        hovertext="<br>".join(map(escape_html, textwrap.wrap(node, 50))),
+        x=box.x,
+        y=box.top - 4 * pixel,
+        xanchor="center",
+        yanchor="top",
+        showarrow=False,
+        **_PAPER,
+    )
+    each = box.width / len(card.panels)
+    for index, panel in enumerate(card.panels):
+        across = (left + (index + 0.04) * each, left + (index + 0.96) * each)
+        sheet.add(panel, across, (box.bottom + 8 * pixel, box.top - _HEADING * pixel))

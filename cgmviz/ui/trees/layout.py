@@ -1,0 +1,58 @@
+"""Arranges a tree's nodes in rows, so that no edge crosses another or passes through a node."""
+
+from cgmviz.ui.trees.edge_list import Edges, nodes_of
+
+Rows = list[list[str | None]]
+
+_COMFORTABLE = 5
+
+
+def arrange(edges: Edges) -> Rows:
+    """Rows from top to bottom, each spread evenly over the width. None is an empty place.
+
+    >>> arrange([("hub", "a", 1), ("hub", "b", 1), ("hub", "c", 1)])
+    [['hub'], ['a', 'b', 'c']]
+    """
+    near = neighbours(edges)
+    if max(map(len, near.values())) <= 2:
+        end = next(node for node in near if len(near[node]) == 1)
+        return _snake([level[0] for level in _levels(near, [end], set())])
+    root = min(near, key=lambda node: len(_levels(near, [node], set())))
+    branches = near[root]
+    below = _levels(near, branches, {root})
+    if max(map(len, below)) <= _COMFORTABLE:
+        return [[root], *map(list, below)]
+
+    def halves(cut: int) -> Rows:
+        above, under = (_levels(near, half, {root}) for half in (branches[:cut], branches[cut:]))
+        return [*map(list, reversed(above)), [root], *map(list, under)]
+
+    return min(map(halves, range(1, len(branches))), key=lambda rows: max(map(len, rows)))
+
+
+def neighbours(edges: Edges) -> dict[str, list[str]]:
+    near: dict[str, list[str]] = {node: [] for node in nodes_of(edges)}
+    for u, v, _ in edges:
+        near[u].append(v)
+        near[v].append(u)
+    return near
+
+
+def _levels(near: dict[str, list[str]], level: list[str], seen: set[str]) -> list[list[str]]:
+    """`level`, then the nodes one edge further out, and so on; children in their parents' order."""
+    levels = []
+    while level:
+        levels.append(level)
+        seen = seen | set(level)
+        level = [child for node in level for child in near[node] if child not in seen]
+    return levels
+
+
+def _snake(path: list[str]) -> Rows:
+    """A path that turns back at the end of each row."""
+    width = len(path) if len(path) <= _COMFORTABLE else _COMFORTABLE - 1
+    rows: Rows = []
+    for start in range(0, len(path), width):
+        row: list[str | None] = [*path[start : start + width], *[None] * width][:width]
+        rows.append(row[::-1] if len(rows) % 2 else row)
+    return rows

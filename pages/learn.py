@@ -1,0 +1,7 @@
+"""A guided lesson on optimal transport and collective graphical models."""
+
+from cgmviz.ui.learn.lesson import show_lesson
+from cgmviz.ui.page import page
+
+with page("Learn"):
+    show_lesson()

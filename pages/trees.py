@@ -1,0 +1,7 @@
+"""Snapshots on some nodes of a tree, and estimates on the others."""
+
+from cgmviz.ui.page import page
+from cgmviz.ui.trees.view import show_tree
+
+with page("Trees", "Put snapshots on some nodes of a tree, and the CGM estimates the others."):
+    show_tree()

@@ -1,0 +1,121 @@
+"""What the lesson says, held against answers found another way."""
+
+import itertools
+import math
+
+import numpy as np
+import ot
+import pytest
+from scipy.linalg import expm
+
+import cgmviz as cg
+from cgmviz.methods.registry import METHODS
+from cgmviz.samples import SAMPLES
+from cgmviz.ui.learn import algorithms, chain, drawing, line, moving_mass, noise, walkers
+
+
+def tables(scene):
+    return [np.array(trace.z) for trace in scene.figure.select_traces({"type": "heatmap"})]
+
+
+@pytest.mark.parametrize("epsilon", [0, 2, 100])
+def test_step_1_shows_the_plan_that_pot_finds(epsilon):
+    scene = moving_mass.scene(epsilon, dark=False)
+    cost, plan = tables(scene)
+    a, b = moving_mass.A / 100, moving_mass.B / 100
+    used = np.ix_(a > 0, b > 0)
+    problem = a[a > 0], b[b > 0], cost[used]
+    expected = ot.sinkhorn(*problem, epsilon) if epsilon else ot.emd(*problem)
+    np.testing.assert_allclose(plan[used], 100 * expected, atol=1e-4)
+    assert f"**{np.sum(expected * cost[used]):.2f}**" in scene.notice
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_step_2_converges_to_the_sinkhorn_plan_at_one_and_no_other(seed):
+    few, many = walkers.crowd(10, seed), walkers.crowd(100_000, seed)
+    assert many.gap(1) < 2e-4 < 0.05 < min(few.gap(1), many.gap(0.5), many.gap(2))
+    np.testing.assert_array_equal(np.bincount(few.walks[:, 1].astype(int), minlength=5), few.b)
+
+
+def test_step_3_reproduces_the_papers_figure():
+    scene = line.scene("euclidean", False, dark=False)
+    flock, exact, blurred = tables(scene)
+    rates = np.eye(10, k=1) + np.eye(10, k=-1)
+    half = expm((rates - np.diag(rates.sum(axis=1))) / 2)
+    np.testing.assert_allclose(flock[2], 100 * half[0] * half[:, 9] / (half @ half)[0, 9], 1e-6)
+    assert exact[[1, 3], [0, 9]] == pytest.approx(100)
+    smear = np.exp(-np.arange(10.0))
+    np.testing.assert_allclose(blurred[[0, 2]], [100 * smear / smear.sum(), [10] * 10], 1e-5)
+    assert "jumps" in scene.notice
+    assert "**37 people**" in scene.notice
+
+
+@pytest.mark.parametrize(("cost", "debiased"), list(itertools.product(line.COSTS, (False, True))))
+def test_step_3_says_what_the_fairer_settings_repair(cost, debiased):
+    scene = line.scene(cost, debiased, dark=False)
+    _, exact, blurred = tables(scene)
+    assert ("slides" in scene.notice) == (exact[1].argmax() == 2)
+    assert ("hits both ends" in scene.notice) == debiased == (blurred[0, 0] > 99.5)
+
+
+def test_step_4_runs_into_the_solved_path_which_tends_to_the_ctmc():
+    space = cg.Space.grid(1, len(algorithms.A))
+    solved = cg.interpolate(algorithms.A, algorithms.B, space, cg.PathCGM(nodes=9, q=1)).at(0.5)
+    first, second = algorithms.iterates(9)
+    np.testing.assert_allclose([first[-1].middle, second[-1].middle], [solved] * 2, atol=1e-3)
+    np.testing.assert_allclose([first[0].end, second[0].start], [algorithms.B, algorithms.A])
+    assert algorithms.gap_to_ctmc(65) / algorithms.gap_to_ctmc(129) == pytest.approx(2, rel=0.05)
+    assert "After iteration 30" in algorithms.scene(30, 129, dark=True).notice
+
+
+@pytest.mark.parametrize("ghosts", [noise.GHOSTS[0], noise.GHOSTS[-1]])
+def test_step_5_drags_fewer_people_the_more_it_doubts_the_counts(ghosts):
+    def dragged(error):
+        return [int(word) for word in noise.scene(ghosts, error, False).notice.split("**")[1::2]]
+
+    (plain, strict, poisson), (_, lax, _) = dragged(noise.ERRORS[0]), dragged(noise.ERRORS[-1])
+    assert plain == round(ghosts * (1000 + ghosts / 2) / (1000 + ghosts))
+    assert plain > strict > max(lax, poisson)
+
+
+def test_step_6_barrier_is_the_lake_sample_that_its_link_opens():
+    data = SAMPLES["lake"].load()
+    masked = cg.interpolate(data.counts[0], data.counts[-1], data.space, cg.CTMC(q=5)).at(0.5)
+    half_time = chain.course(True, "none")[20]
+    on_land = half_time[data.space.lattice.rows, data.space.lattice.cols]
+    np.testing.assert_allclose(on_land, masked, atol=1e-3)
+    assert chain.scene(True, "none", False).explore["panel1"] == "ctmc:q=5"
+    assert chain.scene(True, "whirl", False).explore is None
+
+
+@pytest.mark.parametrize("lake", [False, True])
+def test_step_6_a_whirl_turns_the_crowd_north_and_a_steady_wind_does_not(lake):
+    calm, whirl, wind = (chain.northern_share(chain.course(lake, drift)) for drift in chain.DRIFTS)
+    assert calm == pytest.approx(0.5, abs=0.02)
+    assert whirl > 0.9
+    assert wind < calm + 0.01
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        tuple(drawing.FIRST.values()),
+        ((100, *[0] * 19), (*[0] * 19, 1)),
+        ((100,) * 20, (100,) * 20),
+        tuple(map(tuple, np.random.default_rng(0).integers(0, 2, (2, 20)) * 70)),
+    ],
+    ids=["first", "end to end", "full", "gaps"],
+)
+def test_step_7_draws_every_method(a, b):
+    figure = drawing.scene(a, b, 0.25, dark=False).figure
+    for kind in METHODS.values():
+        (estimate,) = figure.select_traces({"name": kind.name})
+        assert min(sum(a), sum(b)) - 1e-4 <= math.fsum(estimate.y) <= max(sum(a), sum(b)) + 1e-4
+    (blend,) = figure.select_traces({"name": "Linear"})
+    assert sum(blend.y) == pytest.approx(0.75 * sum(a) + 0.25 * sum(b))
+
+
+@pytest.mark.parametrize("text", ["", "1-2", "-".join(["101"] * 20), "-".join(["²"] * 20)])
+def test_a_bad_drawing_in_a_link_is_explained(text):
+    with pytest.raises(cg.InputError, match="20 whole numbers from 0 to 100"):
+        drawing.parse_drawing(text)

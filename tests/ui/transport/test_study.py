@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+import cgmviz as cg
+from cgmviz.ui.transport.figures import matrix_figure
+from cgmviz.ui.transport.study import Disturbance, mean_trip, models, plan_csv, strongest
+
+
+@pytest.mark.parametrize("kind", ["gaussian", "poisson"])
+@pytest.mark.parametrize("level", [0.004, 5000.0])
+def test_added_noise_is_seeded_and_has_the_stated_size_in_any_unit(kind, level):
+    counts = np.full((2, 5000), level)
+    noisy, _ = Disturbance(kind, 0.1, 1).apply(counts)
+    assert (noisy.mean(), noisy.std()) == pytest.approx((level, 0.1 * level), rel=0.03)
+    np.testing.assert_array_equal(noisy, Disturbance(kind, 0.1, 1).apply(counts)[0])
+    assert (noisy != Disturbance(kind, 0.1, 2).apply(counts)[0]).any()
+
+
+def test_counts_that_noise_makes_negative_are_counted():
+    noisy, clipped = Disturbance("gaussian", 0.1, 1).apply(np.eye(2, 50))
+    assert noisy.min() == 0
+    assert clipped == (noisy == 0).sum() > 30
+
+
+def test_sigma_is_in_people():
+    noise = models(1, error=20, total=10_000)["gaussian"].noise
+    one_sigma_off = 10_000 * noise.penalty(np.array([120 / 10_000]), np.array([100 / 10_000]))
+    assert one_sigma_off == pytest.approx(0.5)
+
+
+def test_measures_of_a_plan():
+    plan = np.array([[5.0, 1, 2], [0, 2, 0], [1e-14, 0, 0]])
+    assert mean_trip(plan, cg.Space.grid(1, 3).distances()) == pytest.approx(0.5)
+    assert [part.tolist() for part in strongest(plan, 9)] == [[0, 0], [2, 1], [2, 1]]
+
+
+def test_a_large_matrix_is_summed_in_groups_and_loses_nobody():
+    plan = np.random.default_rng(0).random((301, 301))
+    (matrix,) = matrix_figure(plan, cg.Space.grid(7, 43), "people", False, 300).data
+    assert (matrix.x[0], matrix.x[-1]) == ("r0c0 … r0c1", "r6c42")
+    assert matrix.customdata[0, 1] == pytest.approx(plan[:2, 2:4].sum())
+    assert matrix.customdata.sum() == pytest.approx(plan.sum(), rel=1e-5)
+
+
+def test_the_download_lists_the_routes_in_use():
+    lines = plan_csv(np.array([[5.0, 1.5], [1e-14, 2]]), cg.Space.grid(1, 2)).splitlines()
+    assert lines == ["from,to,count", "r0c0,r0c0,5", "r0c0,r0c1,1.5", "r0c1,r0c1,2"]
