@@ -9,7 +9,7 @@ import numpy as np
 from cgmviz import progress
 from cgmviz.io.export.cells import rasterised
 from cgmviz.io.export.record import KEY, Edited, Record, time_texts
-from cgmviz.io.limits import check_pixels, check_size
+from cgmviz.io.limits import MAX_PIXELS, check_size
 from cgmviz.model import Lattice, Snapshots, Space
 
 MAX_FRAMES = 65_535
@@ -55,9 +55,8 @@ def read(path: Path) -> Snapshots | None:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         raster = rasterio.open(path, driver="GTiff")
     with raster:
-        if KEY not in raster.tags():
+        if KEY not in raster.tags() or raster.width * raster.height > MAX_PIXELS:
             return None
-        check_pixels(path.name, raster.width * raster.height)
         record, cells = Record.parse(raster.tags()[KEY]), raster.tags(ns=_CELLS)
         width, _, left, _, height, top = raster.transform[:6]
         grid = {"shape": list(raster.shape), "origin": [left, top], "step": [width, -height]}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cgmviz.io.export.cells import outline_texts, raster_size, rasterised, space_from_texts
 from cgmviz.io.export.record import KEY, Edited, Record
-from cgmviz.io.limits import MAX_PIXELS, check_pixels, check_size
+from cgmviz.io.limits import MAX_PIXELS, check_size
 from cgmviz.model import Lattice, Snapshots, Space, earth
 
 # Each variable's dimensions, values and attributes.
@@ -85,7 +85,8 @@ def read(path: Path) -> Snapshots | None:
         if KEY not in file.attrs:
             return None
         check_size(len(file["cell"]), len(file["time"]))
-        check_pixels(path.name, max(getattr(item, "size", 0) for item in file.values()))
+        if any(getattr(item, "size", 0) > MAX_PIXELS for item in file.values()):
+            return None
     with xarray.open_dataset(path, engine="h5netcdf", decode_timedelta=False) as dataset:
         if set(dataset.data_vars) - {"crs"} != {"count"}:
             raise Edited("variables were added or removed")

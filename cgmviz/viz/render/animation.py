@@ -89,14 +89,15 @@ def _shots(pictures: Pictures, played: Sequence[Moment]) -> Iterator[tuple[Image
 
 def _palette(pictures: Pictures) -> Image.Image:
     """One palette for all of a GIF, so that no colour flickers: the scale, and the type's edges."""
-    look = pictures.look
-    rgb = {name: ImageColor.getrgb(name) for name in (*astuple(look.theme), *pictures.colours)}
-    paper, theme = rgb[look.theme.paper], look.theme
+    look, theme = pictures.look, pictures.look.theme
+
+    def fade(colour: str, steps: int) -> np.ndarray:
+        ends = ImageColor.getrgb(colour), ImageColor.getrgb(theme.paper)
+        return np.linspace(*ends, steps, endpoint=False)
+
     marks = list(dict.fromkeys((theme.accent, theme.arrows, *pictures.colours)))[:12]
-    fades = [np.linspace(rgb[mark], paper, 4, endpoint=False) for mark in marks]
-    fixed = np.vstack(
-        [*map(rgb.get, astuple(theme)), np.linspace(rgb[theme.ink], paper, 20), *fades]
-    )
+    solid = [fade(colour, 1) for colour in astuple(theme)]
+    fixed = np.vstack([*solid, fade(theme.ink, 20), *(fade(mark, 4) for mark in marks)])
     # One entry stays free for Pillow, which marks unchanged pixels as transparent.
     colours = np.vstack([fixed, ramp(pictures.scene.scale, 255 - len(fixed), look.dark)])
     palette = Image.new("P", (1, 1))

@@ -30,7 +30,8 @@ class Lettering:
 
     def lines(self, text: str, room: float, most: int = 1) -> list[str]:
         """`text` in at most `most` lines that fit `room`. What is left out ends in an ellipsis."""
-        rest, lines = _one_line(text), []
+        rest = _one_line(text)
+        lines: list[str] = []
         while rest and len(lines) < most:
             if self.width(rest) <= room:
                 return [*lines, rest]
