@@ -1,8 +1,10 @@
 """Hide snapshots, estimate them from the rest, and score the estimates."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from contextlib import closing
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +16,7 @@ from cgmviz.errors import ConvergenceError, InputError
 from cgmviz.evaluation.metrics import mape, misplaced_share
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
-from cgmviz.methods.linear import Linear
-from cgmviz.methods.pchip import Pchip
-from cgmviz.methods.previous import Previous
 from cgmviz.model import Snapshots
-
-BASELINES: tuple[Method, ...] = (Linear(), Pchip(), Previous())
 
 
 class Estimate(NamedTuple):
@@ -41,6 +38,10 @@ class _Task(NamedTuple):
     times: dict[int, Any]
 
 
+_Outcome = list[Estimate] | InputError | ConvergenceError
+_Outcomes = Generator[tuple[_Task, _Outcome], None, None]
+
+
 def evaluate(
     data: Snapshots,
     methods: Mapping[str, Method],
@@ -56,8 +57,8 @@ def evaluate(
     An `executor` is given 2·gap tasks for each method.
 
     There is a row for each method and time. `misplaced` is the share of people put in the wrong
-    cell, `mape` the mean relative error over cells that are not empty, and `seconds` the time
-    taken, with work on the whole series shared among its estimates.
+    cell, `mape` the mean relative error over cells that are not empty, and `seconds` the
+    processor time taken, with work on the whole series shared among its estimates.
 
     >>> import cgmviz as cg
     >>> data = cg.Snapshots([[8, 0], [6, 2], [0, 8]], [7, 8, 9], cg.Space.grid(1, 2))
@@ -65,22 +66,18 @@ def evaluate(
       method  time  misplaced   mape
     0  blend   8.0       0.25  0.667
     """
-    table = score(data, estimate(data, methods, gap, hidden=hidden, executor=executor))
-    order = {name: index for index, name in enumerate(methods)}
-    return table.sort_values(
-        "method", key=lambda names: names.map(order), kind="stable", ignore_index=True
-    )
+    return score(data, estimate(data, methods, gap, hidden=hidden, executor=executor), methods)
 
 
-def score(data: Snapshots, estimates: Iterable[Estimate]) -> pd.DataFrame:
-    """The rows of `evaluate` for these estimates, in order of time."""
-    rows = []
+def score(data: Snapshots, estimates: Iterable[Estimate], names: Iterable[str]) -> pd.DataFrame:
+    """The rows of `evaluate` for the methods in `names`, in that order and then by time."""
+    rows: defaultdict[str, list[tuple[Any, ...]]] = defaultdict(list)
     for name, position, counts, seconds, _ in estimates:
         truth = data.counts[position]
         errors = misplaced_share(counts, truth), mape(counts, truth)
-        rows.append((name, data.times[position], *errors, seconds))
-    table = pd.DataFrame(rows, columns=["method", "time", "misplaced", "mape", "seconds"])
-    return table.sort_values("time", ignore_index=True)
+        rows[name].append((name, data.times[position], *errors, seconds))
+    ordered = [row for name in names for row in sorted(rows[name])]
+    return pd.DataFrame(ordered, columns=["method", "time", "misplaced", "mape", "seconds"])
 
 
 def estimate(
@@ -90,8 +87,12 @@ def estimate(
     *,
     hidden: Sequence[int] | None = None,
     executor: Executor | None = None,
+    failures: dict[str, str] | None = None,
 ) -> Iterator[Estimate]:
-    """The estimates that `evaluate` scores, as they are finished."""
+    """The estimates that `evaluate` scores, as they are finished.
+
+    With `failures`, a method that fails is entered there by name, and the others carry on.
+    """
     require(data, Snapshots, "data", "Snapshots(counts, times, space)")
     require(methods, Mapping, "methods", "{'blend': Linear()}")
     if not methods:
@@ -102,12 +103,14 @@ def estimate(
     tasks = [_Task(name, method, *fold) for name, method in methods.items() for fold in folds]
     if executor is not None:
         require(executor, Executor, "executor", "concurrent.futures.ProcessPoolExecutor()")
-        yield from _run_on(executor, tasks)
-        return
-    for index, task in enumerate(tasks):
-        with progress.part(index, len(tasks)):
-            found = _run(task)
-        yield from found
+    with closing(_run_here(tasks) if executor is None else _run_on(executor, tasks)) as outcomes:
+        for task, outcome in outcomes:
+            if isinstance(outcome, list):
+                yield from outcome
+            elif failures is None:
+                raise outcome
+            else:
+                failures.setdefault(task.name, str(outcome))
 
 
 def scorable(data: Snapshots, gap: int) -> range:
@@ -157,35 +160,47 @@ def _folds(
             yield data.select(slice(first, None, 2 * gap)), times
 
 
-def _run(task: _Task) -> list[Estimate]:
+def _run(task: _Task) -> _Outcome:
     name, method, visible, times = task
     estimates, where = [], ""
     try:
-        started = time.perf_counter()
+        started = time.thread_time()
         with progress.part(0, len(times) + 1):
             series = method.solve_series(visible)
-        shared = (time.perf_counter() - started) / len(times)
+        shared = (time.thread_time() - started) / len(times)
         for index, (position, moment) in enumerate(times.items(), 1):
-            where, started = f" at {visible.timeline.label(moment)}", time.perf_counter()
+            where, started = f" at {visible.timeline.label(moment)}", time.thread_time()
             with progress.part(index, len(times) + 1):
                 counts = series.at(moment)
-            seconds = shared + time.perf_counter() - started
+            seconds = shared + time.thread_time() - started
             estimates.append(Estimate(name, position, counts, seconds, series.notes))
             series.release()
     except (InputError, ConvergenceError) as error:
         error.args = (f"{name} failed{where}. {error}",)
-        raise
+        return error
     return estimates
 
 
-def _run_on(executor: Executor, tasks: Sequence[_Task]) -> Iterator[Estimate]:
-    pending = {executor.submit(_run, task) for task in tasks}
+def _run_here(tasks: Sequence[_Task]) -> _Outcomes:
+    for index, task in enumerate(tasks):
+        with progress.part(index, len(tasks)):
+            outcome = _run(task)
+        yield task, outcome
+
+
+def _run_away(task: _Task) -> _Outcome:
+    outcome = _run(task)
+    # A partial result holds functions, which cannot be sent between processes.
+    return ConvergenceError(str(outcome)) if isinstance(outcome, ConvergenceError) else outcome
+
+
+def _run_on(executor: Executor, tasks: Sequence[_Task]) -> _Outcomes:
+    pending = {executor.submit(_run_away, task): task for task in tasks}
     try:
         while pending:
             progress.report(1 - len(pending) / len(tasks))
-            done, pending = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
-            for future in done:
-                yield from future.result()
+            for future in wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                yield pending.pop(future), future.result()
         progress.report(1.0)
     finally:
         for future in pending:

@@ -30,10 +30,16 @@ def mape(estimate: Floats, truth: Floats) -> float:
 
 
 def recovered(plan: Floats, truth: Floats, *, movers: bool = False) -> float:
-    """Σ min(plan, truth) as a share of the true trips. `movers` leaves out those who stay.
+    """Σ min(plan, truth) as a share of all trips.
+
+    `movers` leaves out those who stay. It is then a share of the true or the planned movers,
+    whichever are more, so that a plan gains nothing by moving everyone.
 
     >>> recovered(np.eye(2) * 4, np.array([[3.0, 1.0], [1.0, 3.0]]))
     0.75
+    >>> recovered(np.full((2, 2), 2.0), np.array([[3.0, 1.0], [1.0, 3.0]]), movers=True)
+    0.5
     """
     counted = ~np.eye(len(truth), dtype=bool) if movers else slice(None)
-    return float(np.minimum(plan, truth)[counted].sum() / truth[counted].sum())
+    shared = np.minimum(plan, truth)[counted].sum()
+    return float(shared / max(truth[counted].sum(), plan[counted].sum()))

@@ -15,45 +15,45 @@ METRICS: Mapping[str, str] = {"misplaced": "Misplaced share", "mape": "MAPE"}
 
 # Errors that differ by less than this are equal, to the solvers' tolerance.
 _TIE = 1e-7
+# With fewer, even a clean sweep happens by chance more than one time in 20.
+FEWEST_TO_TELL = 6
 
 
 class Difference(NamedTuple):
-    """A mean paired difference, and the half width of its 95% interval."""
+    """A mean paired difference, and the ends of its 95% interval."""
 
     mean: float
-    margin: float
+    low: float
+    high: float
 
     @property
     def clear(self) -> bool:
         """Whether it stands out from the noise."""
-        return abs(self.mean) > max(self.margin, _TIE)
+        return self.low > _TIE or self.high < -_TIE
 
 
 def paired(differences: Floats) -> Difference:
-    """Student's interval, widened because errors at successive times resemble each other.
+    """The interval of the shifts that an exact sign-flip test does not reject.
 
-    With lag-one correlation r > 0, n differences count as n (1 - r) / (1 + r), and at least 2.
-    A single difference has no spread to judge by, so its margin is infinite.
+    Errors at successive times resemble each other, so the signs of whole runs are flipped: 8 to
+    12 runs, of three or more times if there are enough. A few rush hours dwarf the other times,
+    which rules out Student's interval. The ends are among the means of all subsets of the runs.
     """
-    from scipy.special import stdtrit
-
     count, mean = len(differences), float(np.mean(differences))
-    if count < 2:
-        return Difference(mean, math.inf)
-    centred = differences - mean
-    if (squares := float(centred @ centred)) == 0:
-        return Difference(mean, 0.0)
-    alike = max(0.0, float(centred[1:] @ centred[:-1]) / squares)
-    independent = max(2.0, count * (1 - alike) / (1 + alike))
-    error = math.sqrt(squares / (count - 1) / independent)
-    return Difference(mean, float(stdtrit(independent - 1, 0.975)) * error)
+    if count < FEWEST_TO_TELL:
+        return Difference(mean, -math.inf, math.inf)
+    runs = np.array_split(differences, min(count, int(np.clip(count // 3, 8, 12))))
+    subsets = (np.arange(1, 2 ** len(runs))[:, None] >> np.arange(len(runs))) & 1
+    means = np.sort(subsets @ [run.sum() for run in runs] / (subsets @ [len(run) for run in runs]))
+    rank = int(0.025 * 2 ** len(runs))
+    return Difference(mean, float(means[rank - 1]), float(means[-rank]))
 
 
 def ranking(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> pd.DataFrame:
     """A row for each method, best first, compared time by time with the method named `linear`.
 
     `spread` is the standard deviation over times, `wins` the number of times with the lower
-    error, and `clear` whether `difference` ± `margin` leaves out 0.
+    error, and `clear` whether the interval of `difference`, `low` to `high`, leaves out 0.
     """
     errors = scores.pivot(index="time", columns="method", values=metric)
     rows = {}
@@ -65,13 +65,54 @@ def ranking(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> pd.
             "mean": errors[name].mean(),
             "spread": errors[name].std(),
             "difference": difference.mean,
-            "margin": difference.margin,
+            "low": difference.low,
+            "high": difference.high,
             "clear": difference.clear,
             "wins": int((differences < -_TIE).sum()),
+            "count": len(differences),
             "seconds": scores.loc[scores["method"] == name, "seconds"].mean(),
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
     return table.sort_values("difference", key=lambda d: (d / _TIE).round(), kind="stable")
+
+
+def standings(table: pd.DataFrame, linear: str, metric: str) -> pd.DataFrame:
+    """A `ranking` in words. Differences are shares of the linear blend's error."""
+    blend = table.loc[linear, "mean"]
+    rows = {}
+    for name, row in table.iterrows():
+        error = percent(row["mean"])
+        if row["count"] > 1:
+            error += f" ± {percent(row['spread'], 2)}"
+        against = ("–", "–", "–")
+        if name != linear:
+            against = (_relative(row, blend), _judged(row), f"{row['wins']} of {row['count']}")
+        rows[name] = (error, *against, _duration(row["seconds"]))
+    columns = [METRICS[metric], "Against linear", "Verdict", "Wins", "Time"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+
+
+def _relative(row: pd.Series, blend: float) -> str:
+    # Where the blend makes no error there is nothing to take a share of.
+    unit, suffix = (blend, "%") if blend > _TIE else (1.0, " points")
+    mean, low, high = (_signed(100 * row[name] / unit) for name in ("difference", "low", "high"))
+    return f"{mean}{suffix}" + (f" ({low} to {high})" if row["count"] >= FEWEST_TO_TELL else "")
+
+
+def _signed(value: float) -> str:
+    return f"{value:+z,.{int(abs(value) < 9.95)}f}".replace("-", "−")
+
+
+def _judged(row: pd.Series) -> str:
+    if row["count"] < FEWEST_TO_TELL:
+        return "too few to tell"
+    if not row["clear"]:
+        return "within noise"
+    return "better" if row["difference"] < 0 else "worse"
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:,.1f} s" if seconds >= 1 else f"{math.ceil(1000 * seconds)} ms"
 
 
 def verdict(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> str:
@@ -83,8 +124,8 @@ def verdict(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> str
     own, blend = percent(errors[name].mean()), percent(errors[linear].mean())
     lead = paired((errors[name] - errors[rival]).to_numpy())
     unsure = "the difference is within the noise"
-    if count == 1:
-        unsure = "one hidden snapshot cannot tell that from noise"
+    if count < FEWEST_TO_TELL:
+        unsure = f"it takes {FEWEST_TO_TELL} hidden snapshots, not {count}, to tell that from noise"
     if name == linear:
         if rival == linear:
             return f"Linear, the only method scored, has a {measure} of {own}."
@@ -109,19 +150,20 @@ def verdict(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> str
     return f"{sentence}, though its lead over {rival} is within the noise."
 
 
-def by_time_of_day(scores: pd.DataFrame, timeline: Timeline, metric: str) -> pd.DataFrame | None:
+def has_hours(timeline: Timeline) -> bool:
+    """Whether the snapshots are from different hours of the day."""
+    if timeline.dated:
+        return bool(np.median(np.diff(timeline.offsets)) <= 12 * 3600)
+    return timeline.unit == "hour"
+
+
+def by_time_of_day(scores: pd.DataFrame, timeline: Timeline, metric: str) -> pd.DataFrame:
     """The mean and standard deviation in each of the paper's parts of the day, and in "All".
 
-    "All" also holds the hours 23 and 0. None if the times are not hours of the day.
+    "All" also holds the hours 23 and 0. The times must be such that `has_hours`.
     """
-    if timeline.dated:
-        if np.median(np.diff(timeline.offsets)) > 12 * 3600:
-            return None
-        hours = pd.DatetimeIndex(scores["time"]).hour.to_numpy()
-    elif timeline.unit == "hour":
-        hours = np.floor(scores["time"].to_numpy()) % 24
-    else:
-        return None
+    times = scores["time"]
+    hours = pd.DatetimeIndex(times).hour if timeline.dated else np.floor(times.to_numpy()) % 24
     parts = pd.cut(hours, [0, *DAY_PARTS.values()], labels=list(DAY_PARTS))
     both = pd.concat([scores.assign(hours="All"), scores.assign(hours=parts.astype(object))])
     both["hours"] = pd.Categorical(both["hours"], ["All", *DAY_PARTS])

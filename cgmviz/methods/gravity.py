@@ -1,5 +1,6 @@
 """A chain that suits commuting: people jump straight to where people are."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -24,7 +25,7 @@ _FEW_CELLS = 400
 # Cells that are not on a flat raster keep their exact distances up to this many.
 _MOST_EXACT = 2_000
 _LONGEST_SIDE = 1_000
-_DEFAULT_REACH_CELLS = 2
+_REACHES_ACROSS = 15
 
 _JUMP_RATE = Number(
     "q",
@@ -39,7 +40,7 @@ _REACH = Number(
     "reach",
     "Reach",
     "The distance over which a place's pull falls to about a third. A typical jump is twice "
-    "as long.",
+    "as long. Left automatic, it is a fifteenth of the area's width, and at least one cell.",
     low=100,
     high=1e6,
     unit="metres",
@@ -53,8 +54,8 @@ class Gravity(Chain):
 
     The decay is close to exp(-d / reach). The rates are scaled so that a person jumps `q` times
     per interval on average, counting jumps that end in their own cell. `reach` is in metres,
-    or plain units with no CRS; by default it is two cell widths. Nobody enters a cell that is
-    empty in every snapshot:
+    or plain units with no CRS; by default it is a fifteenth of the area's width, and at least
+    one cell. Nobody enters a cell that is empty in every snapshot:
 
     >>> import cgmviz as cg
     >>> cg.interpolate([9, 0, 1], [1, 0, 9], cg.Space.grid(1, 3), cg.Gravity()).at(0.5).round(6)
@@ -77,7 +78,7 @@ class Gravity(Chain):
             object.__setattr__(self, "reach", as_number(self.reach, "reach"))
 
     def kernel(self, space: Space, population: Floats, length: float = 1.0) -> Kernel:
-        reach = _DEFAULT_REACH_CELLS if self.reach is None else self.reach / space.cell_width
+        reach = default_reach(space) if self.reach is None else self.reach / space.cell_width
         decay, neighbours = _decay(space, reach), Graph(space.adjacency())
         jump_square = MEAN_SQUARE_JUMP * reach**2
         return gravity_kernel(decay, population, self.q * length, neighbours, jump_square)
@@ -86,6 +87,11 @@ class Gravity(Chain):
         population = np.mean(data.counts / data.counts.sum(axis=1, keepdims=True), axis=0)
         kernel = cache(lambda: self.kernel(data.space, population))
         return lambda pair: self.bridge(pair, kernel())
+
+
+def default_reach(space: Space) -> float:
+    """A reach in cell widths that stays about the same in metres when cells are merged."""
+    return max(1.0, math.sqrt(space.size) / _REACHES_ACROSS)
 
 
 def _decay(space: Space, reach: float) -> Operator:

@@ -2,12 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 
-from cgmviz.evaluation.summary import by_time_of_day, paired, ranking, verdict
+from cgmviz.evaluation.summary import by_time_of_day, has_hours, paired, ranking, standings, verdict
 from cgmviz.model import Timeline
 
-BLEND = np.array([0.10, 0.30, 0.20, 0.20])
-WOBBLE = np.array([0.01, -0.01, 0.01, -0.01])
+BLEND = np.array([0.10, 0.30, 0.20, 0.20] * 2)
+WOBBLE = np.array([0.01, -0.01] * 4)
 
 
 def scores(**errors):
@@ -15,11 +16,38 @@ def scores(**errors):
     return pd.DataFrame(rows, columns=["method", "time", "misplaced", "mape", "seconds"])
 
 
-def test_interval_is_students_for_unrelated_times_and_wider_for_a_run_of_like_ones():
-    differences = np.array([1.0, -2, 3, -1, 2, -3, 4, 0])
-    low, high = stats.ttest_1samp(differences, 0).confidence_interval()
-    assert paired(differences).margin == pytest.approx((high - low) / 2)
-    assert paired(np.sort(differences)).margin > 2 * paired(differences).margin
+def test_interval_ends_where_an_exact_sign_flip_test_starts_to_reject():
+    differences = np.random.default_rng(0).normal(1, 2, 8)
+    _, low, high = paired(differences)
+
+    def rejects(shift):
+        test = stats.permutation_test([differences - shift], np.mean, permutation_type="samples")
+        return test.pvalue <= 0.05
+
+    assert [rejects(end + nudge) for end in (low, high) for nudge in (-1e-6, 1e-6)] == [
+        True, False, False, True
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(("count", "alike"), [(7, 0), (22, 0.3), (166, 0.6)])
+def test_noise_is_seldom_called_a_difference(count, alike):
+    noise = lfilter([1], [1, -alike], np.random.default_rng(1).standard_t(3, (400, count)))
+    assert 0 < np.mean([paired(row).clear for row in noise]) < 0.09
+
+
+def test_losing_every_time_is_clear_even_if_one_rush_hour_dwarfs_the_rest():
+    assert paired(np.r_[np.full(9, 0.01), 1, 3, 2, np.full(10, 0.01)]).clear
+
+
+def test_standings_in_words():
+    table = ranking(scores(Linear=BLEND, Good=BLEND - 0.05, Same=BLEND + WOBBLE), "Linear")
+    words = standings(table, "Linear", "misplaced")
+    assert list(words.loc["Good"]) == [
+        "15.0% ± 7.6%", "−25% (−25 to −25)", "better", "8 of 8", "1.0 s"
+    ]  # fmt: skip
+    assert list(words.loc["Same"])[2:4] == ["within noise", "4 of 8"]
+    perfect = standings(ranking(scores(Linear=[0.0], A=[0.02]), "Linear"), "Linear", "mape")
+    assert list(perfect.loc["A"])[:3] == ["2.00%", "+2.0 points", "too few to tell"]
 
 
 def test_ranking_pairs_each_time_with_linear():
@@ -27,7 +55,7 @@ def test_ranking_pairs_each_time_with_linear():
     assert list(table.index) == ["Good", "Linear", "Bad"]
     np.testing.assert_allclose(table["difference"], [-0.05, 0, 0.1])
     assert table.loc["Linear", "spread"] == pytest.approx(np.std(BLEND, ddof=1))
-    assert list(table["wins"]) == [4, 0, 0]
+    assert list(table["wins"]) == [8, 0, 0]
     assert list(table["clear"]) == [True, False, True]
 
 
@@ -59,8 +87,9 @@ def test_verdicts(errors, sentence):
     assert verdict(scores(**errors, Linear=BLEND), "Linear").endswith(sentence)
 
 
-def test_one_hidden_snapshot_is_never_a_clear_win():
-    assert "cannot tell that from noise" in verdict(scores(A=[0.0], Linear=[0.5]), "Linear")
+def test_five_hidden_snapshots_are_never_a_clear_win():
+    sentence = verdict(scores(A=[0.0] * 5, Linear=[0.5] * 5), "Linear")
+    assert sentence.endswith("it takes 6 hidden snapshots, not 5, to tell that from noise.")
 
 
 @pytest.mark.parametrize("dated", [False, True])
@@ -68,6 +97,7 @@ def test_the_papers_parts_of_the_day(dated):
     times = pd.date_range("2020-01-01", periods=48, freq="h") if dated else np.arange(48.0)
     table = scores(Linear=np.arange(48.0) % 24).assign(time=times)
     parts = by_time_of_day(table, Timeline.of(times, "hour"), "misplaced").set_index("hours")
+    assert has_hours(Timeline.of(times, "hour"))
     assert parts["mean"].to_dict() == {
         "All": 11.5, "1–3": 2, "4–7": 5.5, "8–11": 9.5, "12–15": 13.5, "16–19": 17.5, "20–22": 21
     }  # fmt: skip
@@ -76,5 +106,4 @@ def test_the_papers_parts_of_the_day(dated):
 
 @pytest.mark.parametrize("times", [range(4), pd.date_range("2020-01-01", periods=4, freq="D")])
 def test_no_parts_of_the_day_without_hours(times):
-    table = scores(Linear=BLEND).assign(time=times)
-    assert by_time_of_day(table, Timeline.of(times), "misplaced") is None
+    assert not has_hours(Timeline.of(times))

@@ -1,0 +1,166 @@
+"""`cgmviz evaluate`: rank methods by how well they recover hidden snapshots."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
+from pathlib import Path
+
+import click
+import pandas as pd
+
+from cgmviz.cli.progress_bar import progress_bar
+from cgmviz.cli.source import METHOD, Source, data_options, methods_help
+from cgmviz.errors import InputError
+from cgmviz.evaluation import lineup
+from cgmviz.evaluation.holdout import Estimate, estimate, scorable, score, spread_out
+from cgmviz.evaluation.summary import METRICS, ranking, standings, verdict
+from cgmviz.io.export.destination import format_of
+from cgmviz.methods.base import Method
+from cgmviz.methods.linear import Linear
+from cgmviz.viz.labels import method_label
+
+_CONNECT_SECONDS = 5
+
+
+@click.command(epilog=methods_help())
+@data_options
+@click.option(
+    "--method",
+    "-m",
+    "methods",
+    type=METHOD,
+    multiple=True,
+    help="A method to score; see below. Can be repeated. linear, pchip and previous are always "
+    "scored.  [default: ctmc, barycenter, gravity, auto]",
+)
+@click.option("--sweep", is_flag=True, help="Score each method at a range of its q or ε as well.")
+@click.option(
+    "--gap",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Estimate snapshot h from h ± N, h ± 3N and so on.",
+)
+@click.option(
+    "--most",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Score at most this many snapshots, spread over the series.  [default: all]",
+)
+@click.option(
+    "--metric",
+    type=click.Choice(list(METRICS)),
+    default="misplaced",
+    show_default=True,
+    help="What to rank by: the share of people in the wrong cell, or the mean relative error.",
+)
+@click.option(
+    "--out",
+    "-o",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write each method's scores at each time to this CSV file.",
+)
+@click.option("--jobs", type=click.IntRange(1, 61), metavar="N", help="Work in N processes.")
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Work on the Dask cluster with this scheduler. Its workers need the same cgmviz.",
+)
+def evaluate(
+    source: Source,
+    methods: tuple[Method, ...],
+    sweep: bool,
+    gap: int,
+    most: int | None,
+    metric: str,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    """Rank methods by how well they recover hidden snapshots.
+
+    A method that fails is reported, the others are still ranked, and the exit code is 1.
+
+    \b
+    cgmviz evaluate counts.csv cells.geojson --coarsen 2000 --out scores.csv
+    cgmviz evaluate --sample city -m ctmc -m gravity --sweep --jobs 4
+    """
+    data = source.data
+    if out is not None:
+        format_of(out, {".csv": None})
+        source.protect(out)
+    positions = scorable(data, gap)
+    hidden = spread_out(positions, most or len(positions))
+    methods = methods or lineup.contenders(source.sample.methods if source.sample else ())
+    if sweep:
+        methods += tuple(other for method in methods for other in lineup.sweep(method).values())
+    named = {method_label(method): method for method in lineup.with_baselines(methods)}
+    failures: dict[str, str] = {}
+    with _executor(jobs, scheduler) as executor, progress_bar("Scoring"):
+        found = list(
+            estimate(data, named, gap, hidden=hidden, executor=executor, failures=failures)
+        )
+    scores = score(data, found, [name for name in named if name not in failures])
+    for note in (*data.notes, *_notes(found)):
+        click.echo(f"Note: {note}", err=True)
+    click.echo(f"Hid {len(hidden):,} of {len(data.times):,} snapshots, with a gap of {gap}.\n")
+    click.echo(_aligned(standings(ranking(scores, Linear.name, metric), Linear.name, metric)))
+    click.echo(f"\n{verdict(scores, Linear.name, metric)}")
+    if out is not None:
+        scores.to_csv(out, index=False, encoding="utf-8-sig")
+    if failures:
+        raise InputError(" ".join(failures.values()))
+
+
+def _notes(estimates: Sequence[Estimate]) -> list[str]:
+    return list(dict.fromkeys(note for one in estimates for note in one.notes))
+
+
+def _aligned(table: pd.DataFrame) -> str:
+    rows = [["Method", *table.columns], *table.reset_index().to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+@contextmanager
+def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+    if jobs is not None and scheduler is not None:
+        raise click.UsageError("Give either --jobs or --scheduler, but not both.")
+    if scheduler is not None:
+        with _cluster(scheduler) as executor:
+            yield executor
+    elif jobs is not None:
+        with ProcessPoolExecutor(jobs, get_context("spawn"), _use_one_thread) as executor:
+            yield executor
+    else:
+        yield None
+
+
+def _use_one_thread() -> None:
+    from threadpoolctl import threadpool_limits
+
+    # The processes already fill the cores, and more threads would only fight over them.
+    threadpool_limits(1)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Run: pip install 'cgmviz[dask]'") from None
+    try:
+        if not address.strip():
+            raise ValueError("it is empty")
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address!r} ({str(error)[:100]}). Give the address that "
+            "`dask scheduler` prints, such as tcp://localhost:8786."
+        ) from error
+    with client:
+        if not client.nthreads():
+            click.echo("The cluster has no workers yet. Waiting for one.", err=True)
+        yield client.get_executor(pure=False)

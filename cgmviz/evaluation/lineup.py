@@ -1,0 +1,52 @@
+"""Which methods a comparison holds."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from cgmviz.evaluation.auto import Auto
+from cgmviz.methods.barycenter import Barycenter
+from cgmviz.methods.base import Method
+from cgmviz.methods.ctmc import CTMC
+from cgmviz.methods.gravity import Gravity
+from cgmviz.methods.linear import Linear
+from cgmviz.methods.parameters import Number
+from cgmviz.methods.pchip import Pchip
+from cgmviz.methods.previous import Previous
+
+BASELINES: tuple[Method, ...] = (Linear(), Pchip(), Previous())
+
+_SWEPT = ("q", "epsilon")
+_STOPS = (0.001, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
+
+
+def contenders(suited: Iterable[Method] = ()) -> tuple[Method, ...]:
+    """The methods to compare unless others are asked for. `suited` ones replace their kind."""
+    settings = {method.key: method for method in suited}
+    return tuple(settings.get(kind.key, kind()) for kind in (CTMC, Barycenter, Gravity, Auto))
+
+
+def with_baselines(methods: Iterable[Method]) -> tuple[Method, ...]:
+    """`methods` and the baselines, each once."""
+    return tuple(dict.fromkeys([*methods, *BASELINES]))
+
+
+def swept(method: Method) -> Number | None:
+    """The method's q or ε, if it has one."""
+    numbers = (one for one in method.parameters if isinstance(one, Number))
+    return next((number for number in numbers if number.name in _SWEPT), None)
+
+
+def sweep(method: Method) -> dict[float, Method]:
+    """The method at a range of values of its q or ε, its own included. Empty if it has neither.
+
+    >>> list(sweep(Gravity(q=0.5)))
+    [0.01, 0.03, 0.1, 0.3, 0.5, 1.0, 3.0]
+    """
+    if (number := swept(method)) is None:
+        return {}
+    stops = {stop for stop in _STOPS if number.low <= stop <= number.high}
+    changes: dict[float, dict[str, Any]] = {
+        value: {number.name: value} for value in sorted({getattr(method, number.name), *stops})
+    }
+    return {value: replace(method, **change) for value, change in changes.items()}

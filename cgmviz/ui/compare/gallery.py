@@ -1,0 +1,42 @@
+"""Small maps on one colour scale, in as many columns as the window has room for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from cgmviz.model import Space
+from cgmviz.text import escape_markdown
+from cgmviz.ui.charts import is_dark, show_chart
+from cgmviz.viz.colours import Scale
+from cgmviz.viz.maps import LEGEND_HEIGHT, MapSheet, Panel, colour_axis
+from cgmviz.viz.style import styled
+
+_MAP_HEIGHT = 230
+
+
+def show_gallery(space: Space, panels: Sequence[Panel], scale: Scale) -> None:
+    flows = [panel.flows.counts.max(initial=0) for panel in panels if panel.flows]
+    with st.container(key="compare_gallery"):
+        for index, panel in enumerate(panels):
+            sheet = MapSheet(space, scale, is_dark(), _MAP_HEIGHT)
+            sheet.largest_flow = max(flows, default=0)
+            sheet.add(replace(panel, title=""), (0, 1), (0, 1))
+            sheet.figure.update_layout(height=_MAP_HEIGHT, margin_b=0, coloraxis_showscale=False)
+            with st.container(gap="xxsmall"):
+                st.markdown(escape_markdown(panel.title), text_alignment="center")
+                show_chart(sheet.figure, f"compare-map-{index}")
+    show_chart(_legend(scale), "compare-legend")
+
+
+def _legend(scale: Scale) -> go.Figure:
+    # Plotly shows a colour bar only for a trace that uses it.
+    marker = {"color": [0], "coloraxis": "coloraxis"}
+    figure = styled(go.Figure(go.Scatter(x=[None], y=[None], mode="markers", marker=marker)))
+    figure.update_xaxes(visible=False).update_yaxes(visible=False)
+    return figure.update_layout(
+        height=LEGEND_HEIGHT + 66,
+        margin={"t": 0, "b": LEGEND_HEIGHT},
+        coloraxis=colour_axis(scale, is_dark()),
+    )

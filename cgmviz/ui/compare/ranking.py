@@ -1,0 +1,109 @@
+"""The verdict, and the table of methods with a link from each to Explore."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import streamlit as st
+
+from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.evaluation.summary import FEWEST_TO_TELL, ranking, standings, verdict
+from cgmviz.methods.base import Method
+from cgmviz.methods.linear import Linear
+from cgmviz.paths import APP_ROOT
+from cgmviz.text import escape_markdown, safe_file_name
+from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
+from cgmviz.ui.datasets import Dataset
+from cgmviz.ui.links import explore_params
+
+_WIDTHS = (3, 2.1, 2.5, 1.8, 1.2, 1, 1.2)
+_BADGES = {"better": "green", "worse": "orange", "within noise": "gray", "too few to tell": "gray"}
+_HELP = (
+    "The mean over the hidden snapshots, ± its standard deviation.",
+    "The mean difference from the linear blend at the same times, as a share of the blend's "
+    "error, with its 95% interval. Below 0 is better.",
+    "Better or worse than the linear blend, if the 95% interval leaves out 0. That takes "
+    f"{FEWEST_TO_TELL} hidden snapshots or more.",
+    "At how many of the hidden snapshots it beat the linear blend.",
+    "The processor time per estimate.",
+)
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Links that open a method in Explore, beside the blend and the truth."""
+
+    dataset: Dataset
+    holdout: Holdout
+
+    def link(self, method: Method, label: str) -> None:
+        """A link to the hidden snapshot around which most changes."""
+        data, gap = self.holdout.data, self.holdout.gap
+        busiest = max(
+            self.holdout.hidden, key=lambda h: misplaced_share(*data.counts[[h - gap, h + gap]])
+        )
+        first, last = pair = (busiest - gap, busiest + gap)
+        panels = list(dict.fromkeys([method, Linear(), None]))
+        labels = data.timeline.labels
+        st.page_link(
+            APP_ROOT / "pages" / "explore.py",
+            label=label,
+            icon=":material/play_circle:",
+            query_params=explore_params(panels, self.dataset.key, self.dataset.size, pair),
+            help=escape_markdown(
+                f"Play it in Explore from {labels[first]} to {labels[last]}, where most changes, "
+                "beside what was observed."
+            ),
+        )
+
+
+def show_verdict(scorings: Sequence[Scoring], metric: str, complete: bool) -> None:
+    sentence = verdict(all_scores(scorings), Linear.name, metric)
+    with st.container(border=True, key="compare_verdict"):
+        st.markdown(("" if complete else "So far: ") + f"**{escape_markdown(sentence)}**")
+
+
+def show_ranking(scorings: Sequence[Scoring], metric: str, watch: Watch) -> None:
+    table = standings(ranking(all_scores(scorings), Linear.name, metric), Linear.name, metric)
+    methods = {scoring.name: scoring.method for scoring in scorings}
+    with st.container(key="compare_ranking", gap=None):
+        heads = _row()
+        heads[0].caption("Method, best first")
+        for head, title, help in zip(heads[1:-1], table.columns, _HELP, strict=True):
+            head.caption(title, help=help)
+        for name, row in table.iterrows():
+            first, *cells, last = _row()
+            method = methods[str(name)]
+            first.markdown(f':color[●]{{foreground="{method.colour}"}} {escape_markdown(name)}')
+            for cell, text in zip(cells, row, strict=True):
+                cell.markdown(f":{_BADGES[text]}-badge[{text}]" if text in _BADGES else text)
+            with last:
+                watch.link(method, "Watch")
+
+
+def show_footnotes(scorings: Sequence[Scoring], watch: Watch) -> None:
+    """What was tested, what the methods had to say, and the scores to take away."""
+    holdout, scores = watch.holdout, all_scores(scorings)
+    notes = [note for one in scorings for h in holdout.hidden for note in one.estimates[h].notes]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            f"{len(holdout.hidden):,} of {len(holdout.data.times):,} snapshots were hidden, "
+            f"with a gap of {holdout.gap}. {escape_markdown(watch.dataset.credit)}",
+            width="stretch",
+        )
+        if notes:
+            help = "Auto chooses anew for each set of visible snapshots, without the hidden ones."
+            with st.popover("What Auto chose", help=help):
+                st.markdown("\n\n".join(map(escape_markdown, dict.fromkeys(notes))))
+        st.download_button(
+            "Download CSV",
+            scores.to_csv(index=False).encode("utf-8-sig"),
+            f"{safe_file_name(watch.dataset.title)}-scores.csv",
+            "text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+            help="Both errors and the time taken, for each method at each hidden snapshot.",
+        )
+
+
+def _row() -> Sequence[st.delta_generator.DeltaGenerator]:
+    return st.columns(_WIDTHS, gap="xsmall", vertical_alignment="center", wrap=False)
