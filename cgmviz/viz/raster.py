@@ -23,17 +23,18 @@ def cell_image(
     scale, shift = view or (scale, (np.array([width, height]) - scale * size) / 2)
     image = np.full((height, width), -1, dtype=np.intp)
 
-    # A cell smaller than a pixel still gets one, unless another cell covers it.
-    places = outlines.centres * scale + shift
-    seen = np.flatnonzero(((places >= 0) & (places < (width, height))).all(axis=1))
-    across, down = places[seen].astype(np.intp).T
-    image[down, across] = seen
-
     cells, rows, cols = _crossings(outlines, scale, shift, height)
     cols = cols.clip(0, width)
     lengths = cols[1::2] - cols[::2]
     firsts = rows[::2] * width + cols[::2]
     image.flat[np.repeat(firsts, lengths) + _ramps(lengths)] = np.repeat(cells[::2], lengths)
+
+    # A cell smaller than a pixel still gets one, unless another cell covers it.
+    places = outlines.centres * scale + shift
+    inside = ((places >= 0) & (places < (width, height))).all(axis=1)
+    missed = np.setdiff1d(np.flatnonzero(inside), cells[::2][lengths > 0])
+    across, down = places[missed].astype(np.intp).T
+    image[down, across] = np.where(image[down, across] < 0, missed, image[down, across])
     return image
 
 

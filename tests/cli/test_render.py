@@ -1,0 +1,43 @@
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+from cgmviz.cli import main
+
+
+def run(*words):
+    return CliRunner().invoke(main, ["render", "--sample", "line", *map(str, words)])
+
+
+def test_one_solve_gives_several_files(tmp_path):
+    result = run("--width", 640, "--speed", 4, "-o", tmp_path / "a.gif", "-o", tmp_path / "a.png")
+    assert result.exit_code == 0, result.output
+    assert "CTMC (q = 1): Solved" in result.output
+    assert "Barycenter (ε = 1): Solved" in result.output
+    with Image.open(tmp_path / "a.gif") as gif, Image.open(tmp_path / "a.png") as still:
+        assert (gif.n_frames, gif.width, gif.size) == (16, 640, still.size)
+
+
+def test_a_method_without_flows_is_noted(tmp_path):
+    result = run("-m", "linear", "-m", "observed", "--flows", "-o", tmp_path / "a.png")
+    assert "Note: Linear has no flows to draw." in result.output
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["-o", "a.jpg"], "must end in .gif"),
+        (["-o", "missing/a.gif"], "does not exist"),
+        (["--show", "error"], "none is hidden"),
+        (["--frame", 61], "at most 60"),
+        (["-m", "magic"], "must be one of"),
+        (["--width", 9], "480"),
+    ],
+)
+def test_mistakes_get_one_line_and_no_file(tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    result = run(*words)
+    assert result.exit_code != 0
+    assert message in result.output
+    assert result.output.count("\n") == 1
+    assert not list(tmp_path.iterdir())
