@@ -133,7 +133,7 @@ def _panel_controls(state: State, data: Snapshots) -> None:
             ),
         )
         st.button(
-            ":material/delete:",
+            "Remove",
             key="explore.remove",
             help="Remove this panel.",
             disabled=len(methods) == 1,

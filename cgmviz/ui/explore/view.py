@@ -11,6 +11,7 @@ from cgmviz.ui.explore.component import show_player, take_request
 from cgmviz.ui.explore.controls import play_a_pair, sidebar_controls
 from cgmviz.ui.explore.solving import current_scene
 from cgmviz.ui.explore.state import State, drop_own_params, session_state, state_for
+from cgmviz.ui.export.controls import export_controls
 from cgmviz.ui.page import explained
 from cgmviz.viz.span import Span
 
@@ -58,6 +59,10 @@ def _stage(dataset: Dataset, span: Span) -> None:
         with st.container(gap="xsmall"):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 _heading(dataset)
+                with st.container(
+                    key="explore-export", horizontal=True, wrap=False, width="content", gap="xsmall"
+                ):
+                    export_controls(dataset, scene)
             show_player(state, scene, can_coarsen=coarser(dataset) is not None)
 
 

@@ -1,0 +1,226 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import cgmviz as cg
+from cgmviz.samples import SAMPLES
+from tests.browser.explorer import Explorer
+from tests.browser.harness import Tab
+
+QUICK = "data=city&panel1=ctmc&panel2=linear&pair=6-10"
+AT_EIGHT = f"{QUICK}&frame=32"
+ONLY_2D = """
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind === "2d" ? getContext.call(this, kind, ...rest) : null;
+  };
+"""
+
+
+@pytest.fixture
+def explore(browser, app):
+    """`explore(query)` opens the page in a new browser session, which must meet no problem."""
+    tabs = []
+
+    def explore(query="", **options):
+        tabs.append(Tab(browser, app, **options))
+        return Explorer(tabs[-1]).open(query)
+
+    yield explore
+    problems = [problem for tab in tabs for problem in tab.problems()]
+    for tab in tabs:
+        tab.close()
+    assert problems == []
+
+
+def numbers(locator):
+    return [float(text.replace(",", "").replace("−", "-")) for text in locator.all_inner_texts()]
+
+
+def test_it_opens_playing_and_then_needs_no_server(explore, app):
+    user = explore().solved()
+    assert user.titles() == ["CTMC (q = 0.01)", "Barycenter (ε = 0.1)", "Auto"]
+    for index in range(3):
+        expect(user.panels.nth(index)).to_contain_text(re.compile(r"Solved in .+ residual \d"))
+    expect(user.panel("Auto")).to_contain_text("The best CGM")
+    expect(user.page.get_by_text("© OpenStreetMap contributors")).to_be_visible()
+    assert any(path.startswith("/tiles/") for path in app.outside.requests)
+
+    user.tab.settle()
+    sent = len(user.sent)
+    for index in (0, 1, 2, 0):
+        user.wait_for_change(user.pixels(index), index)
+    assert len(user.sent) == sent > 0
+
+
+def test_helsinki_moves_and_answers_to_q(real_data, explore):
+    user = explore(QUICK)
+    user.tab.choose("Data", "Helsinki, workday")
+    expect(user.page.get_by_text("Started coarse")).to_be_visible()
+    expect(user.page.get_by_text("Bergroth").first).to_be_visible()
+    user.solved().wait_for_change(user.pixels())
+
+    user.page.get_by_role("slider", name="Time").fill("0.5")
+    user.wait_for_address("frame=32")
+    before = user.pixels()
+    user.slider().press("End")
+    user.wait_for_address("panel1=ctmc:q=")
+    user.solved().wait_for_change(before)
+
+
+def test_a_new_q_redoes_one_panel_and_an_old_one_nothing(explore):
+    user = explore(f"{AT_EIGHT}&map=0.4_0.4_2").solved()
+    first, other = user.pixels(0), user.pixels(1)
+    statuses = user.page.locator(".status").all_inner_texts()
+    user.slider().press("ArrowRight")
+    user.solved("q = 0.02").wait_for_change(first)
+    assert user.pixels(1) == other
+    expect(user.clock).to_have_text("08:00")
+
+    user.tab.settle()
+    user.received.clear()
+    user.slider().press("ArrowLeft")
+    user.solved("q = 0.01").tab.settle()
+    assert user.pixels(0) == first
+    assert user.page.locator(".status").all_inner_texts() == statuses
+    traffic = b"".join(user.received)
+    assert b'"parts":[]' in traffic
+    assert b'"parts":[{' not in traffic
+    assert b"class Player" not in traffic
+
+
+def test_hover_gives_the_solvers_counts_and_a_click_its_flows(explore):
+    data = SAMPLES["city"].load()
+    a, truth, b = data.counts[[6, 8, 10]]
+    result = cg.interpolate(a, b, data.space, cg.CTMC())
+    user = explore(f"{AT_EIGHT}&panel3=observed").solved()
+    x, y = user.centre(1)
+    user.page.mouse.move(x + 40, y - 90)
+    heading = user.page.locator(".tooltip-heading")
+    expect(heading).to_contain_text("08:00")
+    cell = data.space.ids.index(heading.inner_text().split()[1])
+    wanted = [result.at(0.5)[cell], (a[cell] + b[cell]) / 2, truth[cell]]
+    assert numbers(user.page.locator(".tooltip .value")) == pytest.approx(wanted, rel=1e-3)
+    # Up and to the right on the screen is north-east on the ground.
+    assert (data.space.centres[cell] > data.space.centres.mean(axis=0)).all()
+
+    user.press("Error")
+    user.page.mouse.move(x + 40, y - 90)
+    differences = user.page.locator(".tooltip .difference:not(:empty)")
+    expect(differences).to_have_count(2)
+    assert numbers(differences) == pytest.approx(wanted[:2] - truth[cell], abs=1e-3 * truth[cell])
+    share = abs(result.at(0.5) - truth).sum() / truth.sum() / 2
+    expect(user.panels.first.locator(".score")).to_contain_text(f"{100 * share:.3g}% misplaced")
+
+    user.page.mouse.click(x + 40, y - 90)
+    inspector = user.page.get_by_role("region", name="The clicked cell")
+    expect(inspector).to_contain_text("inferred, not observed")
+    expect(inspector.locator("td")).to_have_count(3)
+    stay = result.plan()[cell, cell]
+    moves = [stay, a[cell] - stay, b[cell] - stay]
+    assert numbers(inspector.locator("td")) == pytest.approx(moves, rel=1e-3)
+    expect(user.panels.first).to_contain_text("Inferred flows")
+
+
+def test_views_are_linked_and_the_address_restores_them(explore):
+    user = explore(AT_EIGHT).solved()
+    before = user.pixels(1)
+    x, y = user.centre(0)
+    user.page.mouse.move(x, y)
+    user.page.mouse.wheel(0, -400)
+    user.wait_for_change(before, 1)
+    before = user.pixels(1)
+    user.page.mouse.down()
+    user.page.mouse.move(x + 60, y + 30, steps=2)
+    user.page.mouse.up()
+    user.wait_for_change(before, 1)
+
+    for name in ("Change", "Log", "Basemap", "Flows"):
+        user.press(name)
+    user.page.get_by_role("radio", name="Poisson").click()
+    expect(user.panel("Poisson noise")).to_contain_text("Inferred flows")
+    expect(user.panel("Linear")).to_contain_text("no flows")
+    params = user.tab.settle().params
+    wanted = {"show": "change", "scale": "log", "basemap": "off", "flows": "on", "frame": "32"}
+    assert params.items() >= (wanted | {"panel1": "ctmc:noise=poisson"}).items()
+    assert float(params["map"].split("_")[2]) > 2
+
+    user.page.reload()
+    user.solved("Poisson noise").solved().tab.settle()
+    assert user.tab.params == params
+    restored = user.pixels()
+    assert user.pixels(layer="ground") == 0
+
+    user.tab.go_to("Learn").go_to("Explore")
+    user.solved("Poisson noise").tab.settle()
+    assert (user.tab.params, user.pixels()) == (params, restored)
+
+
+def test_keyboard_and_reduced_motion(explore):
+    user = explore(QUICK, reduced_motion="reduce").solved()
+    expect(user.page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+    for key, time in [("ArrowRight", "06:04"), ("End", "10:00"), ("Home", "06:00")]:
+        user.page.keyboard.press(key)
+        expect(user.clock).to_have_text(time)
+    for key, text in [("]", "speed=2"), ("+", "_1.5"), ("Enter", "cell=r")]:
+        user.page.keyboard.press(key)
+        user.wait_for_address(text)
+    user.page.keyboard.press("Escape")
+    expect(user.page.get_by_role("region", name="The clicked cell")).to_be_hidden()
+    user.page.keyboard.press("Space")
+    expect(user.clock).not_to_have_text("06:00")
+
+    controls = user.page.locator(".player :is(button, select, input):visible")
+    assert controls.count() > 15
+    unexplained = "all => all.filter(one => !one.title).map(one => one.outerHTML)"
+    assert controls.evaluate_all(unexplained) == []
+
+
+def test_one_panel_fails_and_bad_parameters_fall_back(explore):
+    user = explore("data=line&panel1=path:nodes=3&panel2=ctmc:q=-1&show=<b>x</b>").solved()
+    expect(user.panels.first.get_by_role("alert")).to_contain_text("Use more nodes")
+    expect(user.page.get_by_test_id("stAlert")).to_have_count(2)
+    expect(user.page.get_by_test_id("stAlert").last).to_contain_text("<b>x</b>")
+    assert user.titles()[1] == "CTMC (q = 0.01)"
+    user.wait_for_change(user.pixels(1), 1)
+
+
+def test_the_player_can_change_the_sidebar(explore):
+    user = explore("data=lake&panel1=linear&panel2=ctmc&show=error")
+    user.press("Hide some")
+    user.wait_for_address("every=2")
+    expect(user.panels.first.locator(".score")).to_contain_text("misplaced")
+    user.panels.nth(1).get_by_role("button", name="settings in the sidebar").click()
+    expect(user.slider()).to_be_attached()
+
+
+def test_a_slow_panel_holds_up_no_other_and_too_much_is_refused(real_data, explore):
+    panels = "panel1=barycenter:epsilon=0.01&panel2=linear&panel3=barycenter:epsilon=0"
+    user = explore(f"data=helsinki-workday&size=full&{panels}&pair=7-9&frame=20").solved("Linear")
+    slow = user.panels.first
+    expect(slow.get_by_role("progressbar")).to_be_visible()
+    expect(slow.locator(".caveat")).to_have_text(re.compile("Not computed yet|computed frame"))
+    user.press("Use larger cells")
+    user.wait_for_address("size=500")
+
+
+@pytest.mark.parametrize(("width", "dark"), [(1440, False), (800, True)])
+def test_the_maps_fill_the_first_screen(explore, width, dark):
+    user = explore(f"{AT_EIGHT}&panel3=observed", width=width, dark=dark).solved()
+    player = user.page.locator(".player")
+    box, stage = player.bounding_box(), user.page.locator(".stage").bounding_box()
+    assert 860 < box["y"] + box["height"] <= 900
+    assert stage["height"] > 0.6 * 900
+    assert player.evaluate("node => node.scrollWidth <= node.clientWidth")
+    assert ("dark" in player.get_attribute("class")) == dark
+
+
+def test_it_draws_without_webgl_or_tiles(browser, app):
+    user = Explorer(Tab(browser, app))
+    user.page.add_init_script(ONLY_2D)
+    user.page.route("**/tiles/**", lambda route: route.abort())
+    user.open(QUICK).solved().wait_for_change(user.pixels())
+    expect(user.page.get_by_text("tiles are out of reach")).to_be_visible()
+    assert [problem for problem in user.tab.problems() if "/tiles/" not in problem] == []
+    user.tab.close()

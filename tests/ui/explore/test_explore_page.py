@@ -1,0 +1,75 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import cgmviz as cg
+from cgmviz.paths import APP_ROOT
+from cgmviz.samples import SAMPLES
+from cgmviz.ui.jobs import JOBS
+from cgmviz.viz import span
+
+
+@pytest.fixture
+def start():
+    apps = []
+
+    def start(**params):
+        apps.append(app := AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=60))
+        app.query_params.update(params)
+        return app.run()
+
+    yield start
+    for app in apps:
+        assert not app.exception
+        assert not app.error
+        JOBS.claim(app.session_state["explore.state"].client, {}, {})
+
+
+def settings(app):
+    return app.session_state["explore.state"].settings
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def test_panels_are_added_changed_and_removed(start):
+    app = start(data="line", panel1="ctmc:q=0.1", panel2="ctmc:q=3")
+    app.pills(key="explore.panel").set_value(-1).run()
+    assert settings(app).methods == (cg.CTMC(0.1), cg.CTMC(3), None)
+    labelled(app.selectbox, "Method of panel 3").set_value("linear").run()
+    app.pills(key="explore.panel").set_value(0).run()
+    labelled(app.select_slider, "Hop rate q").set_value(0.5).run()
+    assert settings(app).methods == (cg.CTMC(0.5), cg.CTMC(3), cg.Linear())
+    labelled(app.button, "Remove").click().run()
+    assert settings(app).methods == (cg.CTMC(3), cg.Linear())
+    assert labelled(app.select_slider, "Hop rate q").value == 3
+
+
+def test_the_pair_stays_in_order_and_sets_the_rates_unit(start):
+    app = start(panel1="ctmc", pair="6-10")
+    assert any("0025 per hour" in caption.value for caption in app.caption)
+    for first, pair in [(8, (8, 10)), (15, (15, 17)), (22, (22, 23))]:
+        labelled(app.selectbox, "From").set_value(first).run()
+        assert settings(app).pair == pair
+
+
+def test_new_data_brings_its_own_view_but_keeps_chosen_methods(start):
+    app = start(data="line")
+    labelled(app.selectbox, "Data").set_value("lake").run()
+    assert settings(app).methods[:2] == SAMPLES["lake"].methods[:2]
+
+    app = start(data="city", panel1="linear", pair="20-23", cell="r1c1")
+    labelled(app.selectbox, "Data").set_value("upload").run()
+    labelled(app.selectbox, "Data").set_value("lake").run()
+    assert (settings(app).methods, settings(app).pair) == ((cg.Linear(),), SAMPLES["lake"].pair)
+    assert not app.warning
+
+
+@pytest.mark.parametrize("remedy", ["Use larger cells", "Play a pair"])
+def test_too_much_is_refused_with_ways_out(start, monkeypatch, remedy):
+    monkeypatch.setattr(span, "MAX_VALUES", 15_000)
+    app = start(panel1="linear")
+    assert "limited to" in app.error[0].value
+    assert not app.session_state["explore.state"].tasks
+    assert not labelled(app.button, remedy).click().run().error
+    assert app.session_state["explore.state"].tasks

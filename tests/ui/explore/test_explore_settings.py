@@ -1,0 +1,67 @@
+import pytest
+
+import cgmviz as cg
+from cgmviz.samples import SAMPLES
+from cgmviz.ui.explore.settings import PARAMETERS, Settings, from_params
+from cgmviz.ui.links import explore_params
+from cgmviz.viz.scene import Display
+
+DATA = SAMPLES["lake"].load()
+START = Settings.for_sample(SAMPLES["lake"])
+
+
+def read(**params):
+    return from_params(params, DATA, START)
+
+
+def test_every_setting_survives_the_address():
+    methods = (cg.CTMC(3e-4, noise=cg.Gaussian(0.02)), None, cg.Gravity(reach=2), cg.Barycenter(0))
+    display = Display("error", "log", True, False, 0.25, DATA.space.ids[5], 0, (0.1, 0.25, 3.5))
+    used = set()
+    for settings in (Settings(methods, (1, 4), 1, display), Settings(methods, None, 3)):
+        assert read(**settings.to_params()) == (settings, [])
+        used |= settings.to_params().keys()
+    assert used == set(PARAMETERS)
+
+
+def test_a_link_without_panels_opens_the_samples_own_view():
+    settings, _ = read(flows="on")
+    assert (settings.methods, settings.pair) == (START.methods, SAMPLES["lake"].pair)
+    assert read(**explore_params([cg.Linear()], "lake"))[0] == Settings((cg.Linear(),))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        *[("pair", text) for text in ("", "3", "4-4", "5-2", "0-99", "-1-2", "²-³", "1-2-3")],
+        *[("frame", text) for text in ("-1", "1.5", "9" * 5000, "65")],
+        *[("map", text) for text in ("1_2", "nan_0_1", "0_0_inf", "0.5_0.5_0")],
+        ("speed", "3"),
+        ("show", "<script>"),
+        ("flows", "yes"),
+        ("cell", "nowhere"),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_a_bad_parameter_falls_back_with_a_notice(name, text):
+    settings, (notice,) = read(**{name: text})
+    assert settings == START
+    assert name in notice
+    assert len(notice) < 400
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        ("ctmc:q=nan", cg.CTMC()),
+        ("ctmc:q=1e9", cg.CTMC()),
+        ("ctmc:noise=gaussian:-1", cg.CTMC()),
+        ("path:nodes=1000000000", cg.PathCGM()),
+        ("linear:q=1", cg.Linear()),
+        ("magic", START.methods[0]),
+    ],
+)
+def test_a_bad_panel_keeps_what_can_be_kept(text, method):
+    settings, (notice,) = read(panel1=text, panel2="observed")
+    assert settings.methods == (method, None)
+    assert "panel1" in notice
