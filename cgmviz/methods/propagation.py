@@ -74,9 +74,7 @@ def propagate(
     elif isinstance(method, Barycenter):
         beliefs = _by_barycenter(tree, shares, space, method)
     else:
-        raise InputError(
-            f"On a tree the method must be CTMC, PathCGM, Gravity or Barycenter, but got {method!r}."
-        )
+        raise InputError(f"A tree takes a chain such as CTMC, or Barycenter, but got {method!r}.")
     totals = tree.blend(known)
     counts |= {node: values * totals[node] for node, values in beliefs.shares.items()}
     notes: tuple[str, ...] = ()

@@ -13,7 +13,7 @@ from cgmviz.errors import InputError
 from cgmviz.solver.graph import Graph
 from cgmviz.solver.kernel import Kernel, Steering, exp_difference, log_of
 from cgmviz.solver.product import ProductKernel
-from cgmviz.solver.series import SeriesTransition, log_series, series_terms
+from cgmviz.solver.series import Series, SeriesTransition, log_series
 
 # exp(λ) must stay well inside the float range, so faster chains are cut into equal spans.
 _SPAN_RATE = 100.0
@@ -63,16 +63,16 @@ class ChainKernel:
         self, potential: Floats, near: SeriesTransition | None = None
     ) -> SeriesTransition:
         if near is None:
-            jumps, expected = _Gauged(self.graph, np.full(self.size, potential.max())), 0
+            jumps = _Gauged(self.graph, np.full(self.size, potential.max()))
         else:
             assert isinstance(near.jumps, _Gauged)
-            jumps, expected = near.jumps, len(near.terms)
-            if near.weights.max() > math.exp(_FRESH) or near.terms[0].max() > math.exp(_FRESH):
+            jumps = near.jumps
+            if max(near.weights.max(), near.ahead.start.max()) > math.exp(_FRESH):
                 jumps = _Gauged(self.graph, near.log_sums)
-        transition = self._in_gauge(jumps, potential, expected)
+        transition = self._in_gauge(jumps, potential)
         if transition is None:
             gauge = log_series(self.graph.log_product, potential) - self.rate
-            transition = self._in_gauge(_Gauged(self.graph, gauge), potential, expected)
+            transition = self._in_gauge(_Gauged(self.graph, gauge), potential)
         if transition is None:
             raise InputError("Routes are too long for the float range. Coarsen the data.")
         return transition
@@ -89,16 +89,14 @@ class ChainKernel:
     ) -> Steering:
         return self.graph.steering(flux, arrived, diagonal, damping)
 
-    def _in_gauge(self, jumps: _Gauged, potential: Floats, terms: int) -> SeriesTransition | None:
+    def _in_gauge(self, jumps: _Gauged, potential: Floats) -> SeriesTransition | None:
         """The transition, or None if the gauge is too far off to trust the sums."""
-        series = series_terms(jumps.backward, exp_difference(potential, jumps.gauge), terms)
-        with np.errstate(over="ignore", invalid="ignore"):
-            sums = series.sum(axis=0)
-            drift = log_of(sums) - self.rate
+        series = Series.of(jumps.backward, exp_difference(potential, jumps.gauge))
+        drift = log_of(series.total) - self.rate
         live = jumps.gauge > -np.inf
         if not (np.abs(drift[live]) < _TRUSTED).all():
             return None
-        weights = np.divide(1, sums, out=np.zeros(self.size), where=live)
+        weights = np.divide(1, series.total, out=np.zeros(self.size), where=live)
         return SeriesTransition(jumps, series, weights, jumps.gauge + drift, self._log_idle)
 
 

@@ -53,7 +53,7 @@ class Graph:
         entries = self.log_weights + log_x[self.heads]
         peak = self.row_max(entries)
         peak[peak == -np.inf] = 0.0
-        return peak + log_of(np.bincount(self.tails, np.exp(entries - peak[self.tails]), self.size))
+        return peak + log_of(self._per_cell(self.tails, np.exp(entries - peak[self.tails])))
 
     @cached_property
     def connected(self) -> bool:
@@ -79,7 +79,7 @@ class Graph:
             return (step.take(second) - step.take(first)) * free
 
         def inflow(flow: Floats) -> Floats:
-            return np.bincount(second, flow, self.size) - np.bincount(first, flow, self.size)
+            return self._per_cell(second, flow) - self._per_cell(first, flow)
 
         def soften(step: Floats) -> Floats:
             # Flux grows like sinh of the slope, so take the nearest step with slopes asinh(slope).
@@ -136,7 +136,10 @@ class Graph:
 
     def _at_both_ends(self, values: Floats) -> Floats:
         first, second, _ = self.links
-        return np.bincount(first, values, self.size) + np.bincount(second, values, self.size)
+        return self._per_cell(first, values) + self._per_cell(second, values)
+
+    def _per_cell(self, cells: Ints, values: Floats) -> Floats:
+        return np.bincount(cells, values, self.size).astype(np.float64, copy=False)
 
     @cached_property
     def _banded(self) -> tuple[Ints, Ints, int, Ints]:

@@ -12,7 +12,7 @@ from cgmviz.solver.chain import count_spans
 from cgmviz.solver.graph import Graph
 from cgmviz.solver.kernel import Kernel, Operator, Steering, log_of, scale_rows
 from cgmviz.solver.product import ProductKernel
-from cgmviz.solver.series import SeriesTransition, series_terms
+from cgmviz.solver.series import Series, SeriesTransition
 
 
 def gravity_kernel(
@@ -62,13 +62,11 @@ class GravityKernel:
         self, potential: Floats, near: SeriesTransition | None = None
     ) -> SeriesTransition:
         peak = potential.max()
-        terms = series_terms(
-            self.backward, np.exp(potential - peak), len(near.terms) if near else 0
-        )
-        sums = terms.sum(axis=0)
+        ahead = Series.of(self.backward, np.exp(potential - peak))
+        sums = ahead.total
         weights = np.divide(1, sums, out=np.zeros(self.size), where=sums > 1e-300)
         log_idle = self.idle + self.sending * self.drawing
-        return SeriesTransition(self, terms, weights, log_of(sums) + peak - self.rate, log_idle)
+        return SeriesTransition(self, ahead, weights, log_of(sums) + peak - self.rate, log_idle)
 
     def backward(self, values: Floats) -> Floats:
         jumped = scale_rows(self.sending, self.decay(scale_rows(self.drawing, values)))

@@ -99,7 +99,7 @@ class _Newton:
         respond = state.response(neglect=min(self._damping, 1e-6))
         diagonal, shortfall = state.arrived + larger * give, state.wanted - state.arrived
         # An exact step is wasted far from the answer, and so is one that passes the tolerance.
-        accuracy = min(0.1, max(state.residual**0.5, 0.3 * self._tolerance / state.residual))
+        accuracy = min(0.1, max(state.residual**0.5, 0.2 * self._tolerance / state.residual))
 
         def curvature(change: Floats) -> Floats:
             progress.report_residual(state.residual, self._tolerance)

@@ -15,14 +15,17 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from scipy.linalg import blas
 
 from cgmviz.arrays import Floats
 from cgmviz.solver.kernel import Operator, scale_rows
 
 # The series stops when its last term is below this share of the sum in every cell.
 _PRECISION = 1e-14
-# Moments at which the flow of mass is sampled for the preconditioner.
-_SAMPLE_TIMES = np.array([0.15, 0.5, 0.85])
+# Moments, symmetric about ½, at which the flow of mass is sampled for the preconditioner.
+_SAMPLE_TIMES = (0.15, 0.5, 0.85)
+# Terms are added up, and tested for the end, this many at a time.
+_BLOCK = 6
 
 
 class Jumps(Protocol):
@@ -38,22 +41,50 @@ class Jumps(Protocol):
         """A passage's flux, from its two messages at a few moments."""
 
 
-def series_terms(step: Operator, start: Floats, expected: int = 0) -> Floats:
-    """The rows Mᵏ · start / k! until they stop adding to any cell. `expected` saves checks."""
-    terms = np.empty((expected + 16, len(start)))
-    terms[0] = start
-    total, summed = np.zeros(len(start)), 0
-    with np.errstate(over="ignore", invalid="ignore"):
-        for k in itertools.count(1):
-            if k == len(terms):
-                terms = np.concatenate([terms, np.empty_like(terms)])
-            np.multiply(step(terms[k - 1]), 1 / k, out=terms[k])
-            if k >= expected - 3 and (k - expected) % 2:
-                total += terms[summed : k + 1].sum(axis=0)
-                summed = k + 1
-                if not (terms[k] > _PRECISION * total).any():
-                    break
-    return terms[: k + 1]
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The terms Mᵏ · start / k! until they stop adding to any cell, where `step` applies M.
+
+    Iterating needs only a few sums of them, which stay in the processor's cache: `total`, the
+    series at the sample times, and `probed`, each term's product with a given vector.
+    """
+
+    step: Operator
+    start: Floats
+    count: int
+    total: Floats
+    samples: Floats
+    probed: Floats
+
+    @classmethod
+    def of(cls, step: Operator, start: Floats, probe: Floats | None = None) -> Series:
+        times = np.array([1, *_SAMPLE_TIMES])
+        powers = np.vander(times, _BLOCK, increasing=True)
+        sums, probed = np.zeros((len(times), len(start))), [np.empty(0)]
+        block, term, count = np.empty((_BLOCK, len(start))), start, 0
+        with np.errstate(over="ignore", invalid="ignore"):
+            while count == 0 or (term > _PRECISION * sums[0]).any():
+                for row in block:
+                    term = np.multiply(step(term) if count else start, 1 / (count or 1), out=row)
+                    count += 1
+                # This adds to `sums` in place.
+                blas.dgemm(1, block.T, powers.T, 1, sums.T, overwrite_c=True)
+                powers *= times[:, None] ** _BLOCK
+                if probe is not None:
+                    probed.append(block @ probe)
+        return cls(step, start, count, sums[0], sums[1:], np.concatenate(probed))
+
+    def at(self, ts: Floats) -> Floats:
+        """The rows exp(tM) · start: one small matrix product for any number of t."""
+        return np.vander(ts, self.count, increasing=True) @ self._terms
+
+    @cached_property
+    def _terms(self) -> Floats:
+        terms = np.empty((self.count, len(self.start)))
+        terms[0] = self.start
+        for k in range(1, self.count):
+            np.multiply(self.step(terms[k - 1]), 1 / k, out=terms[k])
+        return terms
 
 
 def series_sum(step: Operator, start: Floats, count: int) -> Floats:
@@ -79,60 +110,54 @@ def log_series(log_step: Callable[[Floats], Floats], log_start: Floats) -> Float
 
 @dataclass(frozen=True, eq=False)
 class SeriesTransition:
-    """P = diag(weights) exp(M) diag(terms[0]), where `terms` is the backward series."""
+    """P = diag(weights) exp(M) diag(ahead.start), where `ahead` is the backward series."""
 
     jumps: Jumps
-    terms: Floats
+    ahead: Series
     weights: Floats
     log_sums: Floats
     log_idle: Floats
 
     def carry(self, mass: Floats) -> SeriesPassage:
-        forward = series_terms(self.jumps.forward, mass * self.weights, len(self.terms))
-        return SeriesPassage(self, forward)
+        behind = Series.of(self.jumps.forward, mass * self.weights, probe=self.ahead.start)
+        return SeriesPassage(self, behind)
 
     def pull(self, values: Floats, count: int | None = None) -> Floats:
-        start = scale_rows(self.terms[0], values)
-        total = series_sum(self.jumps.backward, start, count or len(self.terms))
+        start = scale_rows(self.ahead.start, values)
+        total = series_sum(self.jumps.backward, start, count or self.ahead.count)
         return scale_rows(self.weights, total)
 
     def push(self, mass: Floats, count: int | None = None) -> Floats:
         start = scale_rows(self.weights, mass)
-        total = series_sum(self.jumps.forward, start, count or len(self.terms))
-        return scale_rows(self.terms[0], total)
+        total = series_sum(self.jumps.forward, start, count or self.ahead.count)
+        return scale_rows(self.ahead.start, total)
 
     def staying(self) -> Floats:
-        return self.weights * self.terms[0] * np.exp(self.log_idle)
+        return self.weights * self.ahead.start * np.exp(self.log_idle)
 
 
 @dataclass(frozen=True, eq=False)
 class SeriesPassage:
-    """Both series are kept term by term, so every frame is one small matrix product."""
+    """A frame is the product of the messages from the start, `behind`, and from the end."""
 
     transition: SeriesTransition
-    terms: Floats
+    behind: Series
 
     @cached_property
     def arrived(self) -> Floats:
-        return self.terms.sum(axis=0) * self.transition.terms[0]
-
-    def halves(self, ts: Floats) -> tuple[Floats, Floats]:
-        """The messages from the start and from the end at each t; their product is the frame."""
-        behind, ahead = self.terms, self.transition.terms
-        return (
-            np.vander(ts, len(behind), increasing=True) @ behind,
-            np.vander(1 - ts, len(ahead), increasing=True) @ ahead,
-        )
+        return self.behind.total * self.transition.ahead.start
 
     def frames(self, ts: Floats) -> Floats:
-        behind, ahead = self.halves(ts)
-        return np.multiply(behind, ahead, out=behind)
+        frames = self.behind.at(ts)
+        frames *= self.transition.ahead.at(1 - ts)
+        return frames
 
     def shortened(self, neglect: float) -> tuple[Operator, Operator]:
-        by_jump_count = self.transition.terms @ self.terms[0]
+        by_jump_count = self.behind.probed
         count = max(2, int((np.cumsum(by_jump_count[::-1]) > neglect).sum()))
         transition = self.transition
         return (lambda x: transition.pull(x, count)), (lambda x: transition.push(x, count))
 
     def flux(self) -> Floats:
-        return self.transition.jumps.flux(*self.halves(_SAMPLE_TIMES)) / len(_SAMPLE_TIMES)
+        behind, ahead = self.behind.samples, self.transition.ahead.samples[::-1]
+        return self.transition.jumps.flux(behind, ahead) / len(_SAMPLE_TIMES)
