@@ -1,6 +1,7 @@
 """Starts the app's server."""
 
 import errno
+import os
 import runpy
 import socket
 import sys
@@ -27,6 +28,7 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
         "server.fileWatcherType": "none",
         # Streamlit's greeting advertises, and may ask a web service for this computer's address.
         "logger.hideWelcomeMessage": True,
+        "logger.level": "warning",
     }
     if not open_browser:
         options["server.headless"] = True
@@ -39,6 +41,8 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
 def _greeting(host: str, port: int) -> str:
     name = socket.gethostname() if host in _EVERY_ADDRESS else host
     url = f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
+    if path := os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/"):
+        url += f"/{path}"
     audience = ", open to anyone who can reach this computer" * (host in _EVERY_ADDRESS)
     return f"cgmviz is at {url}{audience}. Press Ctrl+C to stop it."
 
