@@ -65,8 +65,8 @@ def check_frames(path: FilePath, space: Space, frame_count: int = 1) -> None:
 def write_frames(path: FilePath, frames: Snapshots, method: Method, credit: str = "") -> None:
     """Write the `frames` that `method` gave as .csv, .gpkg, .tif or .nc.
 
-    The file keeps the CRS, the times, the method's settings and the data's `credit`, and
-    `cg.read` opens it again with no options.
+    The file keeps the CRS, the times, the method's settings, the frames' notes and the data's
+    `credit`, and `cg.read` opens it again with no options.
     """
     require(frames, Snapshots, "frames", "Snapshots(series.frames(times), times, data.space)")
     require(method, Method, "method", "CTMC(q=0.01)")

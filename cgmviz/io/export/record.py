@@ -33,6 +33,7 @@ class Record:
 
     method: str
     settings: dict[str, str]
+    notes: list[str]
     credit: str
     unit: str
     dated: bool
@@ -50,6 +51,7 @@ class Record:
         return cls(
             method=method.name,
             settings=method_settings(method),
+            notes=[note for note in frames.notes if note not in frames.space.notes],
             credit=credit,
             unit=frames.unit,
             dated=line.dated,
@@ -105,7 +107,7 @@ class Record:
         """The frames, from times in any order as `time_texts` wrote them."""
         index = self._times(times)
         order = index.argsort()
-        notes = [f"These counts are estimates. {self.source}."]
+        notes = [f"These counts are estimates. {self.source}.", *map(str, self.notes)]
         if self.credit:
             notes.append(f"Data: {self.credit}")
         return Snapshots(

@@ -1,30 +1,27 @@
 """The Python script and the command lines that give what the page shows."""
 
 import shlex
-from collections.abc import Mapping
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-
-import cgmviz
 from cgmviz.io.options import command_words
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import format_method
-from cgmviz.solver.noise import Noise
+from cgmviz.ui.export.spelling import LINE, changed, is_own, literal, statement
 from cgmviz.ui.export.view import View
 from cgmviz.ui.links import OBSERVED
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Display
 
-_LINE = 76
 _FRAMES = """\
 seen = data.select(span.visible)  # the snapshots that methods are given
-about = {"time_unit": data.timeline.unit, "unit": data.unit}
 for file, method in methods.items():
-    counts = cg.reconstruct(seen, method).frames(span.times)  # (times, cells)
-    frames = cg.Snapshots(counts, span.times, data.space, **about)
-    write_frames(file, frames, method)
+    series = cg.reconstruct(seen, method)
+    counts = series.frames(span.times)  # a row per time, a column per cell
+    frames = cg.Snapshots(
+        counts, span.times, data.space,
+        notes=series.notes, time_unit=data.timeline.unit, unit=data.unit,
+    )
+    write_frames(file, frames, method, look.credit)
 """
 
 
@@ -39,18 +36,18 @@ def python_script(view: View) -> str:
         "from cgmviz.viz.span import Span",
     ]
     imports += sorted(
-        {f"from {type(m).__module__} import {type(m).__name__}" for m in methods if _is_own(m)}
+        {f"from {type(m).__module__} import {type(m).__name__}" for m in methods if is_own(m)}
     )
-    files = [f"    {_literal(name)}: {_literal(method)}," for name, method in _frame_files(view)]
+    files = [f"    {literal(name)}: {literal(method)}," for name, method in _frame_files(view)]
     paragraphs = [
         imports,
-        [*_data_lines(view), _span_line(view)],
+        [*_data_lines(view), _span_line(view), statement("look = Look", changed(view.look))],
         ["methods = {", *files, "}", _FRAMES.rstrip()] if files else [],
         [
-            f"panels = {_literal(methods)}" + "  # None is the data" * (None in methods),
-            f"scene = Scene.solved(span, panels, {_call('Display', _changed(_display(view)))})",
-            f"look = {_call('Look', _changed(view.look))}",
-            f"render({_literal(view.file_name('.gif'))}, scene, look)",
+            f"panels = {literal(methods)}" + "  # None is the data" * (None in methods),
+            statement("display = Display", changed(_display(view))),
+            "scene = Scene.solved(span, panels, display)",
+            f"render({literal(view.file_name('.gif'))}, scene, look)",
         ],
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines) + "\n"
@@ -91,11 +88,11 @@ def _pair(view: View) -> tuple[int, int] | None:
 def _data_lines(view: View) -> list[str]:
     dataset, upload = view.dataset, view.dataset.upload
     if upload is None:
-        lines = [f"data = cg.sample({_literal(dataset.key)})"]
+        lines = [f"data = cg.sample({literal(dataset.key)})"]
     else:
-        lines = [f"data = {_call('cg.read', upload.options, *upload.files)}"]
+        lines = [statement("data = cg.read", upload.options, *upload.files)]
     if upload and upload.crop:
-        lines.append(f"data = {_call('data.crop', {}, *upload.crop)}")
+        lines.append(statement("data = data.crop", {}, *upload.crop))
     if dataset.size is not None:
         lines.append(f"data = data.coarsen({_number(dataset.size)})")
     return lines
@@ -106,39 +103,6 @@ def _span_line(view: View) -> str:
     if pair := _pair(view):
         return f"span = Span.pair(data, {pair[0]}, {pair[1]})"
     return f"span = Span.whole(data{f', step={span.step}' * (span.step > 1)})"
-
-
-def _changed(settings: Any) -> dict[str, Any]:
-    """The fields of a dataclass that differ from their defaults."""
-    default = type(settings)()
-    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    return {name: value for name, value in values.items() if value != getattr(default, name)}
-
-
-def _call(name: str, keywords: Mapping[str, Any], *values: Any) -> str:
-    named = (f"{key}={_literal(value)}" for key, value in keywords.items())
-    return f"{name}({', '.join([*map(_literal, values), *named])})"
-
-
-def _literal(value: Any) -> str:
-    """Python for `value`. Text always goes through repr, so it can never become code."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, Method | Noise):
-        return _call("cg." * (not _is_own(value)) + type(value).__name__, _changed(value))
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_literal(k)}: {_literal(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_literal, value))}]"
-    if value is None or isinstance(value, int | float):
-        return repr(value)
-    text = repr(str(value))
-    return text if '"' in text else f'"{text[1:-1]}"'
-
-
-def _is_own(value: Any) -> bool:
-    """Whether this is of a class that `cgmviz` does not export, such as a newly added method."""
-    return value is not None and getattr(cgmviz, type(value).__name__, None) is not type(value)
 
 
 def _number(value: float) -> str:
@@ -164,7 +128,7 @@ def _source_options(view: View) -> list[list[str]]:
 
 
 def _render_options(view: View) -> list[list[str]]:
-    settings = _changed(_display(view))
+    settings = changed(_display(view))
     place = [["--view", *map(_number, settings.pop("map"))]] if "map" in settings else []
     dataset = view.dataset
     usual = Look(dataset.upload.files[0] if dataset.upload else dataset.title, dataset.credit)
@@ -178,7 +142,7 @@ def _wrapped(options: list[list[str]]) -> str:
     """A command in lines that break only between its options."""
     lines = [shlex.join(options[0])]
     for text in map(shlex.join, filter(None, options[1:])):
-        if len(lines[-1]) + len(text) < _LINE:
+        if len(lines[-1]) + len(text) < LINE:
             lines[-1] += f" {text}"
         else:
             lines.append(f"    {text}")

@@ -62,10 +62,10 @@ def _look(dataset: Dataset) -> Look:
 
 
 def _menu(view: View) -> None:
-    st.markdown("**Animation and picture**")
+    st.markdown("**Download an animation or a picture**")
     _look_controls(view)
     _rendered_buttons(view)
-    st.markdown("**Frames and flows**")
+    st.markdown("**Download the numbers**")
     if not view.estimates:
         st.caption("No panel shows a method. Choose one in the sidebar to export its frames.")
         return
@@ -160,4 +160,7 @@ def _code(view: View) -> None:
     python.code(python_script(view), "python", wrap_lines=True)
     terminal.code(command_lines(view), "bash", wrap_lines=True)
     where = " Run it in the folder that holds your files." * bool(view.dataset.upload)
-    st.caption(f"It writes each method's frames as CSV, and the animation as a GIF.{where}")
+    st.caption(
+        "It writes each method's frames and the animation. For another format, change a file's "
+        f"ending: .gpkg, .tif or .nc; .mp4, .png or .html.{where}"
+    )

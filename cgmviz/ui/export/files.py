@@ -30,7 +30,14 @@ def frames(view: View, panel: Panel, suffix: str) -> bytes:
     span, data, method = panel.span, panel.span.data, panel.method
     assert method is not None
     counts = np.array([panel.frames[frame] for frame in range(span.frame_count)])
-    shown = Snapshots(counts, span.times, data.space, time_unit=data.timeline.unit, unit=data.unit)
+    shown = Snapshots(
+        counts,
+        span.times,
+        data.space,
+        notes=panel.choices,
+        time_unit=data.timeline.unit,
+        unit=data.unit,
+    )
     return _content(suffix, lambda path: write_frames(path, shown, method, view.look.credit))
 
 

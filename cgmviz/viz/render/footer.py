@@ -39,7 +39,11 @@ def draw_legend(sheet: Sheet, footer: Box, scale: Scale, colours: bool) -> None:
         x = bar.left + place * (bar.width - 1)
         sheet.fill(Box(x, bar.bottom, 1, 5), theme.quiet)
         align = place if place in (0, 1) else 0.5
-        sheet.write(tick_label(tick, scale.signed), x, bar.bottom + 20, _LABEL, theme.quiet, align)
+        # Estimates can pass the ends, and then take their colours.
+        beyond = "≥" if tick == scale.top else "≤" * (tick == -scale.top)
+        sheet.write(
+            beyond + tick_label(tick, scale.signed), x, bar.bottom + 20, _LABEL, theme.quiet, align
+        )
 
 
 def draw_timeline(sheet: Sheet, footer: Box, span: Span, offset: float) -> None:

@@ -20,7 +20,9 @@ body {
 }
 h1 { margin: 0; font-size: 1.5em; }
 main { flex: 1; min-height: 0; overflow-wrap: normal; }
-footer { font-size: 0.88em; opacity: 0.75; }
+footer {
+  display: flex; justify-content: space-between; gap: 2em; font-size: 0.88em; opacity: 0.75;
+}
 """
 # The player's top-level names share this module, so these stay inside a block.
 _START = """
@@ -42,7 +44,7 @@ def write_page(path: Path, scene: Scene, look: Look) -> None:
     # In base 64, no text of the user's can end the script element.
     payload = base64.b64encode(gzip.compress(pack(offline), 6, mtime=0)).decode()
     theme, title = look.theme, escape_html(look.title)
-    credit = f"Data: {escape_html(look.credit)} · " if look.credit else ""
+    credit = f"Data: {escape_html(look.credit)}" if look.credit else ""
     page = f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -54,7 +56,7 @@ def write_page(path: Path, scene: Scene, look: Look) -> None:
 {_STYLES}{player_file("player.css")}</style>
 {f"<h1>{title}</h1>" if title else ""}
 <main>The player needs JavaScript, in a browser from 2023 or later.</main>
-<footer>{credit}Made with cgmviz.</footer>
+<footer><span>{credit}</span><span>Made with cgmviz</span></footer>
 <script id="scene" type="application/octet-stream">{payload}</script>
 <script type="module">
 {player_script()}{_START}</script>

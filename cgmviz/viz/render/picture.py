@@ -112,6 +112,6 @@ def _caption(panel: Panel, moment: Moment, steady: bool) -> str:
         return f"Nearest snapshot: {span.data.timeline.labels[snapshot]}{hidden}"
     if steady and moment.frame in panel.misplaced:
         percent = number_label(100 * round(panel.misplaced[moment.frame], 6))
-        return f"Misplaces {percent}% at this hidden snapshot"
+        return f"{percent}% misplaced at this hidden snapshot"
     choice = "".join(panel.choices[:1]).partition(". ")[0]
     return captions(panel)["verdict"] or choice or "Estimated between snapshots"
