@@ -7,12 +7,18 @@ from cgmviz.methods.base import Method
 
 METHODS: dict[str, type[Method]] = {}
 
+# Lists show the paper's methods first and the baselines last; any other method follows them.
+_ORDER = ("ctmc", "barycenter", "path", "gravity", "auto", "linear", "pchip", "previous")
+
 _Kind = TypeVar("_Kind", bound=type[Method])
 
 
 def register(kind: _Kind) -> _Kind:
     """Offer a method class on every page, in the CLI and in the evaluation."""
     METHODS[kind.key] = kind
+    for key in [*_ORDER, *(key for key in METHODS if key not in _ORDER)]:
+        if key in METHODS:
+            METHODS[key] = METHODS.pop(key)
     return kind
 
 
