@@ -33,7 +33,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
         {"metavar": "COLUMN=VALUE", "multiple": True, "callback": _pairs},
     ),
     "repeats": ("How to merge rows that share a cell and a time.", {}),
-    "nodata": ("The value or mark that stands for no data.", {"metavar": "VALUE"}),
+    "nodata": ("Values or marks that stand for no data.", _LIST),
     "negative": ("Read negative counts as 0.", {}),
     "unit": ("What is counted.  [default: people]", {"metavar": "WORD"}),
     "time": ("The column or columns that hold the time.", _LIST),

@@ -1,6 +1,7 @@
 """How much the reader takes. Each limit is checked before the memory is asked for."""
 
 from cgmviz.errors import InputError
+from cgmviz.io.options import Reading
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
@@ -9,10 +10,11 @@ MAX_COLUMNS = 12_000
 MAX_TABLE_VALUES = 60_000_000
 MAX_SHEET_VALUES = 20_000_000
 MAX_CELLS = 2_000_000
+MAX_SCATTERED = 200_000
 MAX_TIMES = 10_000
 MAX_COUNTS = 50_000_000
 MAX_GRID_SLOTS = 200_000_000
-MAX_PIXELS = 100_000_000
+MAX_PIXELS = 60_000_000
 
 
 def check(what: str, amount: float, limit: int, remedy: str) -> None:
@@ -45,9 +47,11 @@ def check_grid(rows: float, cols: float) -> None:
     check("a grid's rows × columns", float(rows) * float(cols), MAX_GRID_SLOTS, remedy)
 
 
-def check_pixels(name: str, pixels: float) -> None:
+def claim_pixels(name: str, pixels: int, reading: Reading) -> None:
+    """Count a raster that is about to be read towards the limit on all of them."""
+    reading.pixels += pixels
     remedy = f"Clip or resample {name!r} first, for example with gdalwarp."
-    check("raster pixels, over all bands and files,", pixels, MAX_PIXELS, remedy)
+    check("raster pixels, over all bands and files,", reading.pixels, MAX_PIXELS, remedy)
 
 
 def check_table(name: str, rows: float, columns: float) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from cgmviz.arrays import as_number
 from cgmviz.errors import InputError
 
@@ -32,10 +34,10 @@ class Options:
     count: str | None = None
     where: Mapping[str, Any] = field(default_factory=dict)
     repeats: str | None = None
-    nodata: str | float | None = None
+    nodata: Sequence[str] | None = None
     negative: str | None = None
     unit: str | None = None
-    time: str | Sequence[str] | None = None
+    time: Sequence[str] | None = None
     times: Sequence[Any] | None = None
     time_order: Sequence[str] | None = None
     day_first: bool | None = None
@@ -50,7 +52,7 @@ class Options:
     align: str | None = None
     track: str | None = None
     cell_size: float | None = None
-    time_step: str | float | None = None
+    time_step: str | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Options:
@@ -74,8 +76,8 @@ def _checked(name: str, value: Any) -> Any:
     if name in ("times", "time_order"):
         if isinstance(value, str) or not isinstance(value, Iterable):
             raise InputError(f"{name} must be a list, but got {value!r}.")
-        return list(value)
-    if name == "time":
+        return [item.item() if isinstance(item, np.number) else item for item in value]
+    if name in ("time", "nodata"):
         return [str(part) for part in value] if isinstance(value, list | tuple) else [str(value)]
     if name == "cell_size":
         return as_number(value, name)
@@ -94,22 +96,25 @@ class Ambiguous(InputError):
         cause: str,
         question: str,
         option: str,
-        candidates: Mapping[str, Any] | Iterable[str],
+        candidates: Mapping[str, Any] | Sequence[str],
         otherwise: Mapping[str, dict[str, Any]] | None = None,
+        paired: str | None = None,
     ) -> None:
+        """With a `paired` option, each candidate is a pair of values: one for each."""
         named = candidates if isinstance(candidates, Mapping) else {c: c for c in candidates}
         self.cause, self.question, self.option = cause, question, option
         self.candidates = tuple(named.values())
-        self.answers = {label: {option: value} for label, value in named.items()}
-        self.answers.update(otherwise or {})
-        self._parts = (cause, question, option, dict(named), otherwise)
-        ways = [_spelled({option: self.candidates[0]})]
+        self.answers = {
+            label: dict(zip((option, paired), value, strict=True)) if paired else {option: value}
+            for label, value in named.items()
+        }
+        ways = [_spelled(next(iter(self.answers.values())))]
         if len(self.candidates) > 1:
             ways[0] += f", or instead {listed(self.candidates[1:], 8)}"
-        ways += [
-            f"to {label[0].lower()}{label[1:]}, {_spelled(keywords)}"
-            for label, keywords in (otherwise or {}).items()
-        ]
+        for label, keywords in (otherwise or {}).items():
+            self.answers[label] = keywords
+            ways.append(f"to {label[0].lower()}{label[1:]}, {_spelled(keywords)}")
+        self._parts = (cause, question, option, dict(named), otherwise, paired)
         super().__init__(f"{cause} {question} Pass {'; '.join(ways)}.")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -157,6 +162,7 @@ class Reading:
     offers: dict[str, list[str]] = field(default_factory=dict)
     filters: dict[str, list[str]] = field(default_factory=dict)
     summary: dict[str, str] = field(default_factory=dict)
+    pixels: int = 0
 
     def note(self, text: str) -> None:
         if text not in self.notes:

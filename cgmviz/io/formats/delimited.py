@@ -1,0 +1,86 @@
+"""CSV, TSV and other delimited text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+import pandas as pd
+
+from cgmviz.errors import InputError
+from cgmviz.io import limits
+from cgmviz.io.content import Raster, Table
+from cgmviz.io.formats.layout import arrange
+from cgmviz.io.options import Reading
+
+# In order of preference: a comma that splits as evenly as a semicolon is a decimal comma.
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SAMPLE_LINES = 200
+_SPARE_COLUMNS = 8
+
+
+def load(text: str, name: str, reading: Reading) -> list[Table | Raster]:
+    text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    declared = re.match(r'"?sep=(.)"?[,;]*\n', text)
+    text = text[declared.end() - 1 :] if declared else text
+    lines = [line for line in islice(io.StringIO(text[: 2**23]), 5000) if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")][:_SAMPLE_LINES] or lines
+    delimiter = declared[1] if declared else _delimiter(lines)
+    width = max(map(len, _split(lines, delimiter)), default=1)
+    limits.check_table(name, text.count("\n") + 1, width)
+    return arrange(_cells(text, name, delimiter, width), name, delimiter, reading)
+
+
+def _split(lines: list[str], delimiter: str) -> list[list[str]]:
+    lines = [line.strip() + "\n" for line in lines] if delimiter == " " else lines
+    try:
+        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t"))
+    except csv.Error:  # A field too long for this module, such as an outline.
+        return [re.sub(r'"[^"]*"', "", line).split(delimiter) for line in lines]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The mark that splits the most lines into the same number of fields."""
+
+    def evenness(delimiter: str) -> float:
+        widths = Counter(len(row) for row in _split(lines, delimiter))
+        splitting = [rows for width, rows in widths.items() if width > 1]
+        # Rows that leave out their last fields still speak for the mark.
+        return (max(splitting, default=0) + sum(splitting)) / (2 * widths.total())
+
+    scores = {delimiter: evenness(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores[delimiter] for delimiter in _DELIMITERS[:-1])
+    if best < 0.3 and scores[" "] > best:
+        return " "
+    return next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= 0.8 * best)
+
+
+def _cells(text: str, name: str, delimiter: str, width: int) -> pd.DataFrame:
+    """Every field as text, indexed by line."""
+    if "#" in text:
+        # A comment may hold anything, but a header such as "#,x,y" is no comment.
+        mark = re.escape(delimiter)
+        header = rf"(?:[^{mark}\n]*{mark}){{{width - 1}}}[^{mark}\n]*$"
+        text = re.sub(rf"(?m)^#(?!{header}).*$" if width > 1 else r"(?m)^#.*$", "", text)
+    content = text.encode()
+    for columns in (width, width + _SPARE_COLUMNS):
+        try:
+            # A first line of full width keeps pandas from taking surplus fields as an index.
+            first = (delimiter.join("-" * columns) + "\n").encode()
+            frame = pd.read_csv(
+                io.BytesIO(first + content),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                header=None,
+                dtype="str",
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=delimiter != "\t",
+            )
+            return frame.iloc[1:].fillna("")
+        except pd.errors.ParserError as error:
+            reason = str(error)
+    found = re.search(r"(line|row) (\d+)", reason)
+    line = f"Line {int(found[2]) - (found[1] == 'line')}" if found else "A line"
+    fault = "opens a quote that never closes" if "EOF" in reason else "has too many fields"
+    raise InputError(f"{line} of {name!r} {fault}. Correct it, or export the file again.")

@@ -1,0 +1,38 @@
+"""Parquet and GeoParquet."""
+
+import json
+
+import pyarrow.parquet as pq
+
+from cgmviz.errors import InputError
+from cgmviz.io import limits
+from cgmviz.io.content import SHAPE, Table, typed_table
+from cgmviz.io.files import File
+from cgmviz.io.options import Reading
+
+
+def load(file: File, reading: Reading) -> list[Table]:
+    with file.path.open("rb") as stream:
+        about = pq.read_metadata(stream)
+        groups = [about.row_group(group) for group in range(about.num_row_groups)]
+        limits.check_table(file.name, sum(group.num_rows for group in groups), about.num_columns)
+        size = sum(group.total_byte_size for group in groups)
+        limits.check_bytes(f"The unpacked size of {file.name!r}", size, limits.MAX_UNPACKED_BYTES)
+        # Repeated text stays shared, so that it cannot grow past the size checked above.
+        flat = [column.path for column in about.schema if column.max_repetition_level == 0]
+        flat = [name for name in flat if name in about.schema.to_arrow_schema().names]
+        content = pq.ParquetFile(stream, read_dictionary=flat).read(flat, use_threads=False)
+    frame = content.to_pandas(ignore_metadata=True, use_threads=False)
+    geo = json.loads((about.metadata or {}).get(b"geo", b"null"))
+    if geo is None:
+        return [typed_table(file.name, frame)]
+    import shapely
+
+    column = geo["columns"][geo["primary_column"]]
+    if column["encoding"].upper() != "WKB":
+        raise InputError(f"{file.name!r} must store its geometry as WKB. Export it that way.")
+    binary = frame[geo["primary_column"]].astype(object)
+    frame = frame.drop(columns=list(geo["columns"]), errors="ignore")
+    frame[SHAPE] = shapely.from_wkb(binary.where(binary.notna(), None), on_invalid="fix")
+    crs = column.get("crs", "OGC:CRS84")
+    return [typed_table(file.name, frame, json.dumps(crs) if isinstance(crs, dict) else crs)]

@@ -1,0 +1,166 @@
+"""Reads numbers however they are written, and checks that they can be counts."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Bools, Floats
+from cgmviz.errors import InputError
+from cgmviz.io.content import Table
+from cgmviz.io.options import Ambiguous, Reading, counted, listed
+from cgmviz.io.vocabulary import informative, is_missing
+
+_POWER = r"(?:[eE][+-]?[0-9]+)?"
+_PLAIN = rf"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+){_POWER}"
+_WITH_POINT = rf"{_PLAIN}|[+-]?[1-9][0-9]{{0,2}}(?:,[0-9]{{2,3}})*,[0-9]{{3}}(?:\.[0-9]*)?"
+_WITH_COMMA = (
+    rf"[+-]?(?:[0-9]+|[0-9]*,[0-9]+){_POWER}|[+-]?[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+(?:,[0-9]+)?"
+)
+_ANY = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
+_GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_DRESSING = re.compile(r"""^(?:'|=")|\s*["%°]$""")
+_NARROW = str.maketrans("０１２３４５６７８９．，−–", "0123456789.,--")
+
+_SENTINELS = (-999, -9999, -99999, -999999, -9999999, -32767, -32768, -(2**31), 1 - 2**31)
+_SMALL_SENTINELS = (-1, -9, -99)
+_OFTEN = 20
+
+
+def _bare(text: str) -> str:
+    return _DRESSING.sub("", _GROUPING.sub("", text.translate(_NARROW)))
+
+
+def is_number(text: str) -> bool:
+    return bool(_ANY.fullmatch(text) or _ANY.fullmatch(_bare(text)))
+
+
+def is_numeric(table: Table, column: str) -> bool:
+    """Whether a column holds mostly numbers, blanks and marks aside."""
+    texts = informative(table.sample(column)) or informative(table.distinct(column)[1])
+    return 2 * sum(map(is_number, texts)) > len(texts)
+
+
+def numbers(table: Table, columns: list[str], reading: Reading, grouped: bool = True) -> Floats:
+    """The columns as (rows, columns) floats, with NaN where a value is missing.
+
+    Without `grouped` the numbers are known to have no thousands separators.
+    """
+    frame = table.frame[columns]
+    typed = np.array([kind.kind in "fiu" for kind in frame.dtypes])
+    values = np.empty(frame.shape)
+    values[:, typed] = frame.loc[:, typed].to_numpy(dtype=float, na_value=np.nan)
+    if not typed.all():
+        names = frame.columns[~typed]
+        stacked = pd.concat([frame[name].astype("str") for name in names], ignore_index=True)
+        codes, texts = pd.factorize(stacked.fillna(""))
+
+        def locate(which: int) -> str:
+            column, row = divmod(int(np.argmax(codes == which)), len(frame))
+            return f"{table.line(row)} has {texts[which][:40]!r} under {names[column]!r}"
+
+        parsed = _parse(pd.Series(texts), table, reading, grouped, locate)
+        marked = np.isnan(parsed) & np.asarray(texts != "")
+        if marked.any():
+            amount = counted(int(marked[codes].sum()), "value")
+            reading.note(f"Read {amount} marked {listed(sorted(texts[marked]))} as no data.")
+        values[:, ~typed] = parsed[codes].reshape(len(names), -1).T
+    return values
+
+
+def _parse(
+    texts: pd.Series, table: Table, reading: Reading, grouped: bool, locate: Callable[[int], str]
+) -> Floats:
+    bare, odd = texts.copy(), ~texts.str.fullmatch(_ANY.pattern)
+    bare[odd] = [_bare(text) for text in texts[odd]]
+    point = bare.str.fullmatch(_WITH_POINT).to_numpy(bool)
+    comma = bare.str.fullmatch(_WITH_COMMA).to_numpy(bool)
+    declared = reading.options.nodata or ()
+    others = np.flatnonzero(~point & ~comma)
+    if bad := [i for i in others if not is_missing(texts[i]) and texts[i] not in declared]:
+        cause = f"Counts and coordinates must be numbers, but {locate(bad[0])}."
+        if len(bad) > 5:
+            raise InputError(f"{cause} Correct the file, or name another column.")
+        marks = [*declared, *texts[bad]]
+        question = "Correct it, unless it stands for no data. Does it?"
+        raise Ambiguous(cause, question, "nodata", {f"Yes: {listed(marks)} is no data": marks})
+    either = point & comma & bare.str.contains("[.,]").to_numpy(bool)
+    by_comma = comma & ~point
+    if either.any() and not grouped:
+        by_comma |= either & bare.str.contains(",").to_numpy(bool)
+    elif either.any():
+        mark = reading.options.decimal or _shown_mark(point, comma) or _table_mark(table)
+        mark = mark or _usual_mark(bare, either, table, locate)
+        by_comma |= either & (mark == ",")
+        example = bare[either].iloc[0]
+        if mark not in example:
+            reading.note(f"Read {example!r} and the like as having a thousands separator.")
+    bare[by_comma] = bare[by_comma].str.replace(".", "", regex=False).str.replace(",", ".")
+    bare = bare.str.replace(",", "").str.removeprefix("+").where(point | comma, "nan")
+    return np.asarray(bare.astype("float64[pyarrow]").to_numpy(dtype=float, na_value=np.nan))
+
+
+def _shown_mark(point: Bools, comma: Bools) -> str | None:
+    """The decimal mark, if some numbers fit only one and none fit only the other."""
+    only_point, only_comma = (point & ~comma).any(), (comma & ~point).any()
+    return None if only_point == only_comma else "." if only_point else ","
+
+
+def _table_mark(table: Table) -> str | None:
+    written = [name for name in table.columns[:50] if table.frame[name].dtype.kind not in "fiu"]
+    texts = pd.Series([text for name in written for text in table.sample(name)], dtype="str")
+    fits = (texts.str.fullmatch(pattern).to_numpy(bool) for pattern in (_WITH_POINT, _WITH_COMMA))
+    return _shown_mark(*fits)
+
+
+def _usual_mark(bare: pd.Series, either: Bools, table: Table, locate: Callable[[int], str]) -> str:
+    """The decimal mark when every number fits both, if custom settles it."""
+    has_commas = bare[either].str.contains(",").any()
+    # Thousands show only from 1,000 up, but a fixed three decimals show on every number.
+    some_whole = bare.str.fullmatch("[1-9][0-9]{0,2}").any()
+    some_padded = bare[either].str.endswith("0").any()
+    if has_commas and table.delimiter != ";" and some_whole:
+        return "."
+    if has_commas and table.delimiter == ",":
+        return "."
+    grouped_by_points = some_whole and (some_padded or either.sum() >= 3)
+    if not has_commas and table.delimiter != ";" and not grouped_by_points:
+        return "."
+    first = int(np.argmax(either))
+    whole, fraction = re.sub("[.,]", "", bare[first]), bare[first].replace(",", ".")
+    marks = (".", ",") if "," in bare[first] else (",", ".")
+    raise Ambiguous(
+        f"The decimal mark is unclear: {locate(first)}.",
+        f"Is that {whole} or {fraction}?",
+        "decimal",
+        {f"{whole}: it separates thousands": marks[0], f"{fraction}: it is decimal": marks[1]},
+    )
+
+
+def clean_counts(values: Floats, reading: Reading) -> Floats:
+    """Turn the codes for no data into NaN, in place, and settle what other negatives mean."""
+    if np.isposinf(values).any():
+        raise InputError("Counts must be finite, but some are infinite. Correct or blank them.")
+    declared = [float(t) for t in reading.options.nodata or () if re.fullmatch(_PLAIN, t)]
+    coded = np.isin(values, [*_SENTINELS, *declared]) | (values > 1e30) | (values < -1e30)
+    negative = (values < 0) & ~coded
+    kinds = np.unique(values[negative])
+    if len(kinds) == 1 and kinds[0] in _SMALL_SENTINELS and negative.sum() >= _OFTEN:
+        coded |= negative
+    elif len(kinds) and reading.options.negative is None:
+        are = "is" if negative.sum() == 1 else "are"
+        raise Ambiguous(
+            f"Counts cannot be negative, but {negative.sum():,} {are}, down to {kinds[0]:g}.",
+            "Do they stand for no data, so that they can be read as 0?",
+            "negative",
+            {"Yes, read them as 0": "zero"},
+        )
+    elif len(kinds):
+        reading.note(f"Read {counted(int(negative.sum()), 'negative count')} as 0.")
+        values[negative] = 0
+    if coded.any():
+        codes = ", ".join(f"{code:g}" for code in np.unique(values[coded])[:5])
+        reading.note(f"Read {counted(int(coded.sum()), 'value')} of {codes} as no data.")
+        values[coded] = np.nan
+    return values

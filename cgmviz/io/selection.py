@@ -1,0 +1,110 @@
+"""Picks the counts, and the geometry that goes with them, from all that the files hold."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from typing import TypeVar
+
+from cgmviz.errors import InputError
+from cgmviz.io.content import Raster, Table
+from cgmviz.io.numbers import is_numeric
+from cgmviz.io.options import Ambiguous, Reading, listed
+from cgmviz.io.tabular.locators import has_place
+from cgmviz.io.tabular.shapes import with_embedded_geometry
+from cgmviz.io.times.files import which_table
+from cgmviz.io.vocabulary import COUNT, folded, says, words
+
+Item = TypeVar("Item", bound=Table | Raster)
+
+
+def select(
+    items: Sequence[Table | Raster], reading: Reading
+) -> tuple[list[Table], Table | None, list[Raster]]:
+    """The tables of counts with their geometry, or else the rasters."""
+    items = [with_embedded_geometry(i) if isinstance(i, Table) else i for i in items]
+    usable = _usable(items, reading)
+    tables = [item for item in usable if isinstance(item, Table)]
+    if reading.options.geometry is not None:
+        maps = _named(tables, reading.options.geometry, "geometry")
+    else:
+        maps = _maps(tables)
+    sources = [item for item in usable if item not in maps] or list(maps)
+    if len(sources) > 1:
+        reading.offers["table"] = [item.name for item in sources]
+    if reading.options.table is not None:
+        sources = _named(usable, reading.options.table, "table")
+    reading.found["table"] = sources[0].name if len(sources) == 1 else None
+    rasters = [item for item in sources if isinstance(item, Raster)]
+    if rasters and len(rasters) < len(sources):
+        raise which_table([item.name for item in sources], "Some are rasters and some tables.")
+    maps = [] if rasters else [table for table in maps if table not in sources]
+    if len(maps) > 1:
+        names = reading.offers["geometry"] = [table.name for table in maps]
+        question = "Which one has the outlines of the cells?"
+        raise Ambiguous(f"There are several maps: {listed(names)}.", question, "geometry", names)
+    for item in [*sources, *maps]:
+        for note in item.notes:
+            reading.note(note)
+    if unused := [item.name for item in items if item not in sources and item not in maps]:
+        reading.note(f"Did not use {listed(unused)}.")
+    return [item for item in sources if isinstance(item, Table)], next(iter(maps), None), rasters
+
+
+def _usable(items: Sequence[Table | Raster], reading: Reading) -> list[Table | Raster]:
+    """Without sheets of notes and the like, unless there is nothing else."""
+    filled = [item for item in items if isinstance(item, Raster) or len(item.frame)]
+    if not filled:
+        names = listed(item.name for item in items) or "the files"
+        raise InputError(f"There are no rows of data in {names}. Export the data again.")
+    if len(filled) == 1:
+        return filled
+    return [item for item in filled if isinstance(item, Raster) or _holds_data(item)] or filled
+
+
+def _holds_data(table: Table) -> bool:
+    if table.has_shapes:
+        return True
+    return len(table.columns) > 1 and any(is_numeric(table, name) for name in table.columns[:100])
+
+
+def _maps(tables: list[Table]) -> list[Table]:
+    """The tables that place the cells of others."""
+    if len(tables) < 2:
+        return []
+    drawn = [table for table in tables if table.has_shapes]
+    placed = drawn or [table for table in tables if has_place(table)]
+    if len(placed) == len(tables):
+        return []
+    others = [table for table in tables if table not in placed]
+    if drawn or (len(placed) == 1 and _shares_a_column(placed[0], others)):
+        return placed
+    return []
+
+
+def _shares_a_column(places: Table, others: list[Table]) -> bool:
+    """Whether a table with coordinates lists the ids that the others use."""
+    for name in places.columns[:20]:
+        ids = set(places.distinct(name)[1])
+        if len(ids) == len(places.frame) and not says(name, COUNT):
+            for column in others[0].columns[:20]:
+                own = others[0].sample(column)
+                if own and sum(text in ids for text in own) > len(own) / 2:
+                    return True
+    return False
+
+
+def _named(items: Sequence[Item], wanted: str, option: str) -> list[Item]:
+    """The items with this name; or else with this pattern, word or part in theirs."""
+    key = folded(wanted.replace("\\", "/"))
+    tests = (
+        lambda name: name == wanted,
+        lambda name: key in (folded(name), folded(name.rpartition(":")[2])),
+        lambda name: fnmatchcase(folded(name), key) or key.endswith("/" + folded(name)),
+        lambda name: key in words(name),
+        lambda name: key in folded(name),
+    )
+    for test in tests:
+        if found := [item for item in items if test(item.name)]:
+            return found
+    raise InputError(
+        f"{option} must name one of {listed((item.name for item in items), 12)}, but got {wanted!r}."
+    )

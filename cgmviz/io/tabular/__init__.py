@@ -1,0 +1,1 @@
+"""Finds the places, times and counts in a table."""

@@ -1,0 +1,153 @@
+"""Which rows count: filters, totals, rows with no place, and rows that repeat."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.errors import InputError
+from cgmviz.io.content import FILE, Table, as_text, combined
+from cgmviz.io.options import Ambiguous, Reading, counted, listed
+from cgmviz.io.tabular.joins import key_of
+from cgmviz.io.times.files import which_table
+from cgmviz.io.vocabulary import is_missing, is_total
+
+_MAX_CATEGORIES = 60
+_SMALL_LOSS = 0.02
+_MERGES = {"Add them up": "sum", "Take their mean": "mean", "Keep the first": "first"}
+
+
+def filtered(table: Table, reading: Reading) -> Table:
+    """The rows that `where` keeps."""
+    kept, rules = np.ones(len(table.frame), dtype=bool), []
+    for name, wanted in reading.options.where.items():
+        column = table.column(str(name), "where")
+        codes, labels = table.distinct(column)
+        reading.filters[column] = _in_order(labels)
+        values = [as_text(v) for v in (wanted if isinstance(wanted, list | tuple) else [wanted])]
+        exact = set(values) <= set(labels)
+        hits = (
+            np.isin(labels, values)
+            if exact
+            else np.isin([*map(key_of, labels)], [*map(key_of, values)])
+        )
+        kept &= hits[codes]
+        rules.append(f"{column} = {' or '.join(values)}")
+        if not kept.any():
+            raise InputError(
+                f"No row has {' and '.join(rules)}. Change where (--where): {column!r} has "
+                f"{listed(_in_order(labels), 10)}."
+            )
+    if rules:
+        reading.note(f"Kept the {kept.sum():,} of {len(kept):,} rows with {' and '.join(rules)}.")
+    return table.rows(kept) if rules else table
+
+
+def _in_order(labels: list[str]) -> list[str]:
+    return sorted(set(labels), key=lambda label: (not label.isdigit(), label.zfill(20)))
+
+
+def offer_filters(table: Table, taken: set[str], reading: Reading) -> None:
+    for name in [name for name in table.columns if name not in taken][:40]:
+        if name not in reading.filters and table.frame[name].dtype.kind != "f":
+            labels = table.distinct(name)[1]
+            if 1 < len(labels) <= min(_MAX_CATEGORIES, len(table.frame) / 2):
+                reading.filters[name] = _in_order(labels)
+
+
+def labelled(table: Table, columns: list[str], test: Callable[[str], bool]) -> Bools:
+    """The rows in which one of the columns has a label that passes the test."""
+    hit = np.zeros(len(table.frame), dtype=bool)
+    for name in columns:
+        if table.frame[name].dtype.kind in "fiuM":
+            hit |= table.frame[name].isna().to_numpy() & test("")
+        else:
+            codes, labels = table.distinct(name)
+            hit |= np.array([not t[:1].isdigit() and test(t) for t in labels], dtype=bool)[codes]
+    return hit
+
+
+def without_totals(table: Table, keys: list[str], words: list[str], reading: Reading) -> Table:
+    """Leave out rows that say "Total" for a place or time, or in `words` beside a blank one."""
+    total, blank = labelled(table, keys, is_total), labelled(table, keys, is_missing)
+    if blank.any():
+        total |= blank & labelled(table, words, is_total)
+    if total.all() or not total.any():
+        return table
+    reading.note(f"Left out {counted(int(total.sum()), 'row')} of totals.")
+    return table.rows(~total)
+
+
+def settle_unplaced(
+    table: Table, lost: Bools, values: Floats, keys: list[str], joined: bool, reading: Reading
+) -> None:
+    """Say what is left out with the rows that have no place or time, and ask if it is much."""
+    if not lost.any():
+        return
+    amounts = np.nansum(values, axis=1)
+    gone, kept, rows = amounts[lost].sum(), amounts[~lost].sum(), int(lost.sum())
+    sums = np.nansum(values[lost], axis=0), np.nansum(values[~lost], axis=0)
+    if rows < len(lost) / 3 and len(lost) > 2 and np.allclose(*sums, rtol=1e-4):
+        reading.note(f"Left out {counted(rows, 'row')} of totals.")
+        return
+    first = int(np.argmax(lost))
+    shown = ", ".join(f"{key} = {as_text(table.frame[key].iloc[first])[:30]!r}" for key in keys)
+    lack = "an id that matches no usable outline, or no time" if joined else "no place or time"
+    share = gone / (gone + kept or 1)
+    fact = (
+        f"{rows:,} of {len(lost):,} rows, with {share:.2%} of the counts, have {lack}; the first "
+        f"is {table.line(first)}{f' ({shown})' if shown else ''}."
+    )
+    remedy = "If the wrong columns were joined, name them with cell and join. " * joined
+    if lost.all():
+        raise InputError(f"{fact} {remedy or 'Name the columns with x and y, cell, or time.'}")
+    if reading.options.unplaced is None and share > _SMALL_LOSS:
+        question = f"{remedy}Should those rows be left out?"
+        raise Ambiguous(fact, question, "unplaced", {"Yes, leave them out": "drop"})
+    reading.note(f"Left out: {fact}")
+
+
+def merged(slots: Ints, values: Floats, reading: Reading) -> tuple[Ints, Floats]:
+    """One value for each slot, by the rule that `repeats` gives."""
+    rule = reading.options.repeats
+    groups = pd.Series(values).groupby(slots, sort=False).agg(rule)
+    done = {"sum": "Added up", "mean": "Took the mean of", "first": "Kept the first of"}[str(rule)]
+    extra = counted(len(slots) - len(groups), "repeat")
+    reading.note(f"{done} the values that share a cell and a time ({extra}).")
+    return groups.index.to_numpy(), groups.to_numpy()
+
+
+def ask_about_repeats(
+    table: Table, rows: Ints, slots: Ints, taken: set[str], timeless: bool, reading: Reading
+) -> Ambiguous:
+    """The question for values, from these rows, that share their slots with others."""
+    distinct = pd.factorize(slots)[0]
+
+    def splits(name: str) -> bool:
+        return combined([distinct, table.distinct(name)[0][rows]]).max() > distinct.max()
+
+    if FILE in table.frame and splits(FILE):
+        return which_table(table.distinct(FILE)[1], "They cover the same cells and times.")
+    by_column = [name for name in reading.filters if name in table.columns and splits(name)]
+    pair = rows[slots == slots[0]]
+    cause = (
+        f"{len(slots) - distinct.max() - 1:,} values repeat a cell and a time, as "
+        f"{table.line(pair[1])} does with {table.line(pair[0])}."
+    )
+    free = [name for name in table.columns[:100] if name not in taken] if timeless else []
+    as_time = {f"Use {n!r} as the time": {"time": n} for n in free if splits(n)}
+    if not by_column:
+        dated = "timezone" in reading.found
+        hint = " If that is because the clocks went back, give the times their UTC offsets." * dated
+        return Ambiguous(cause + hint, "How should they be merged?", "repeats", _MERGES, as_time)
+    name, where = by_column[0], reading.options.where
+    kept = {f"{name} = {value}": {**where, name: value} for value in reading.filters[name]}
+    return Ambiguous(
+        f"{cause} They differ in {listed(by_column)}. If one value there stands for all, a sum "
+        "would count people twice.",
+        f"Which {name!r} should be kept?",
+        "where",
+        kept,
+        dict(list(as_time.items())[:3]) | {"Add them all up": {"repeats": "sum"}},
+    )

@@ -1,0 +1,155 @@
+"""Finds the time of each value in a table: in columns, in headers or in the files' names."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Ints
+from cgmviz.errors import InputError
+from cgmviz.io import vocabulary
+from cgmviz.io.content import FILE, Table, combined, first_rows
+from cgmviz.io.options import Ambiguous, Reading, listed
+from cgmviz.io.times.combining import combine
+from cgmviz.io.times.files import file_times
+from cgmviz.io.times.names import Series, series_in, times_of
+from cgmviz.io.times.parsing import Times, in_zone, is_time, parse_times
+from cgmviz.io.times.spelling import stamp_of
+from cgmviz.io.vocabulary import informative
+
+_MAX_WORDS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """`index[row, column]` is the position of each value's time in `times`, which increase."""
+
+    times: pd.Index
+    unit: str
+    index: Ints
+
+
+def time_columns(table: Table, taken: set[str], reading: Reading) -> list[str]:
+    """The columns that hold the time, or parts of it."""
+    if reading.options.time is not None:
+        return [table.column(name, "time") for name in reading.options.time]
+    headers = {name for group in series_in(table.columns) for name in group.columns}
+    free = [name for name in table.columns if name not in taken | headers][:200]
+    found = [name for name in free if _holds_times(table, name)]
+    named = [name for name in found if vocabulary.time_unit(name) is not None]
+    # A date under a name such as "updated" is the time only if nothing else is.
+    dated = [name for name in found if name not in named and len(table.distinct(name)[1]) > 1]
+    return named + dated if named else _without_repeats(table, found)
+
+
+def _holds_times(table: Table, name: str) -> bool:
+    if table.frame[name].dtype.kind == "M":
+        return True
+    texts = informative(table.sample(name, 20))
+    unit = vocabulary.time_unit(name)
+    if not texts or unit is not None:
+        return bool(texts) and (unit in ("", "date", "step", "hour") or is_time(texts[0]))
+    if sum(not text.isdigit() and bool(stamp_of(text)) for text in texts) > len(texts) / 2:
+        return not vocabulary.is_id(name)
+    if all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) for text in texts):
+        return True
+    loosely = vocabulary.time_unit(name, strict=False)
+    calendar = loosely in ("date", "year", "") and all(
+        re.match("19|20|1[3-7]\\d{8}", t) for t in texts
+    )
+    return calendar and all(map(is_time, texts)) and min(map(len, texts)) >= 4
+
+
+def _without_repeats(table: Table, names: list[str]) -> list[str]:
+    """Leave out columns that say no more than an earlier one, as an end does beside a start."""
+    kept: list[str] = []
+    for name in names:
+        if not kept or not table.determines(combined(table.distinct(k)[0] for k in kept), name):
+            kept.append(name)
+    return kept
+
+
+def timing(table: Table, columns: list[str], series: Series | None, reading: Reading) -> Timing:
+    """The times of a table whose rows all have them."""
+    parts = {name: _column_times(table, name, reading) for name in columns}
+    in_headers = parse_times(series.labels, series.hint, reading) if series else None
+    if series and in_headers is None:
+        raise InputError(f"The headers {listed(series.columns)} must be times of one kind.")
+    units = {times.unit for times, _ in parts.values()} | {in_headers.unit if in_headers else None}
+    if not units & {"date", "year"} and (named := _name_times(table, units == {None}, reading)):
+        parts[FILE] = named
+    combos = combined([np.zeros(len(table.frame), np.intp), *(c for _, c in parts.values())])
+    first, width = first_rows(combos), len(series.columns) if series else 1
+    spread = {name: t.take(np.repeat(codes[first], width)) for name, (t, codes) in parts.items()}
+    if in_headers:
+        spread[""] = in_headers.take(np.tile(np.arange(width), len(first)))
+    used, times = _one_time(spread, len(first) * width, table, reading)
+    reading.found["time"] = [name for name in used if name in columns]
+    words = {FILE: "the file's name", "": "the headers"}
+    reading.summary["Time"] = " and ".join(words.get(n, repr(n)) for n in used) or "none"
+    index, distinct = pd.factorize(in_zone(times.values, reading), sort=True)
+    return Timing(distinct, times.unit, index.reshape(len(first), width)[combos])
+
+
+def _column_times(table: Table, name: str, reading: Reading) -> tuple[Times, Ints]:
+    if table.frame[name].dtype.kind == "M":
+        codes, dates = pd.factorize(table.frame[name])
+        return Times(pd.DatetimeIndex(dates), "date"), codes
+    codes, labels = table.distinct(name)
+    hint = vocabulary.time_unit(name, strict=False) or ""
+    if reading.options.time_order is None and (times := times_of(labels, hint, reading)):
+        return times, codes
+    odd = [label for label in labels if not is_time(label)]
+    if reading.options.time_order is None and (len(odd) < len(labels) or len(odd) > _MAX_WORDS):
+        example = (odd or labels)[0 if odd else -1]
+        raise InputError(
+            f"{name!r} must hold dates, times of day or numbers, all of one kind, but "
+            f"{table.line(int(np.argmax(codes == labels.index(example))))} has {example[:40]!r}. "
+            "Write times like 2024-02-01 07:30, or name another column with time (--time)."
+        )
+    return _ordered_words(labels, name, reading), codes
+
+
+def _ordered_words(labels: list[str], name: str, reading: Reading) -> Times:
+    order = [str(label) for label in reading.options.time_order or labels]
+    if reading.options.time_order is None and len(labels) > 1:
+        ways = {" → ".join(way): way for way in (labels, labels[::-1])}
+        cause = f"The times in {name!r} are words."
+        raise Ambiguous(cause, "In what order do they come?", "time_order", ways)
+    if missing := [label for label in labels if label not in order]:
+        raise InputError(
+            f"time_order must list every time in {name!r}, but lacks {listed(missing)}."
+        )
+    reading.note(f"Numbered the times from 0, evenly spaced, in the order {listed(order, 12)}.")
+    return Times(pd.Index([order.index(label) for label in labels], dtype=float), "step")
+
+
+def _name_times(table: Table, needed: bool, reading: Reading) -> tuple[Times, Ints] | None:
+    if FILE in table.frame:
+        codes, names = table.distinct(FILE)
+    else:
+        codes, names = np.zeros(len(table.frame), np.intp), [table.name]
+    if not needed and len(names) == 1:
+        return None
+    times = file_times(names, reading, needed)
+    return None if times is None else (times, codes)
+
+
+def _one_time(
+    parts: dict[str, Times], size: int, table: Table, reading: Reading
+) -> tuple[list[str], Times]:
+    """The parts that make up the time, and that time."""
+    if not parts:
+        return [], Times(pd.Index(np.zeros(size)), "")
+    varying = {name: part for name, part in parts.items() if part.values.nunique() > 1}
+    own = {name: part for name, part in parts.items() if name != FILE}
+    for chosen in (parts, *([] if reading.options.time else [varying]), own):
+        if chosen and (times := combine(list(chosen.values()))):
+            return list(chosen), times
+    finest = max(own, key=lambda name: (own[name].values.nunique(), own[name].unit == "date"))
+    codes = [pd.factorize(part.values)[0] for part in own.values()]
+    if reading.options.time is None and combined(codes).max() + 1 == own[finest].values.nunique():
+        return [finest], own[finest]
+    cause = f"The columns {listed(filter(None, own))} of {table.name!r} do not add up to one time."
+    raise Ambiguous(cause, "Which one is the time?", "time", [name for name in own if name])

@@ -1,0 +1,1 @@
+"""Reads times in columns, headers and file names."""

@@ -1,0 +1,71 @@
+"""Puts together a time that comes in parts, such as a date and an hour."""
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.errors import InputError
+from cgmviz.io.times.parsing import Times
+
+_SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+
+
+def combine(parts: list[Times]) -> Times | None:
+    """One time from parts of equal length, or None if they do not add up to one."""
+    if len(parts) == 1:
+        return parts[0]
+    units = [part.unit for part in parts]
+    by_unit = {part.unit: part.values for part in parts}
+    calendar = {"date", "year", "day"} & set(units)
+    if "" in units and "hour" not in units and calendar and by_unit[""].max() <= 24:
+        by_unit["hour"] = by_unit.pop("")
+    if len(by_unit) < len(parts) or not set(by_unit) <= {
+        "date",
+        "year",
+        "quarter",
+        "month",
+        *_SECONDS,
+    }:
+        return None
+    start = by_unit.pop("date") if "date" in by_unit else _calendar_date(by_unit)
+    if start is None:
+        return _elapsed(by_unit)
+    if (start != start.normalize()).any():
+        return Times(start, "date")  # It has the time of day already.
+    clock = {unit: by_unit[unit] for unit in ("hour", "minute", "second") if unit in by_unit}
+    seconds = sum((v.to_numpy() * _SECONDS[u] for u, v in clock.items()), np.zeros(len(start)))
+    return Times(start + pd.to_timedelta(seconds, unit="s").round("ms"), "date")
+
+
+def _calendar_date(by_unit: dict[str, pd.Index]) -> pd.DatetimeIndex | None:
+    if "year" not in by_unit:
+        return None
+    year = by_unit["year"].to_numpy()
+    year = np.where(year < 70, year + 2000, year)
+    month = by_unit.get("month", by_unit["quarter"] * 3 - 2 if "quarter" in by_unit else None)
+    by_week = "week" in by_unit and not (month is not None and "day" in by_unit)
+    day = by_unit["day"].to_numpy() if "day" in by_unit else np.ones(len(year))
+    if month is None or by_week:
+        fields = {"year": year, "month": 1, "day": 4 if by_week else 1}
+    else:
+        fields = {"year": year, "month": month, "day": day}
+    frame = pd.DataFrame(fields)
+    dates = pd.DatetimeIndex(pd.to_datetime(frame, errors="coerce"))
+    if dates.hasnans:
+        bad = ", ".join(f"{name} {value:g}" for name, value in frame[dates.isna()].iloc[0].items())
+        raise InputError(f"There is no date with {bad}. Correct it, or name the time's columns.")
+    if by_week:  # ISO week 1 is the one with 4 January.
+        days = 7 * (by_unit["week"].to_numpy() - 1) - dates.weekday.to_numpy() + day - 1
+        return dates + pd.to_timedelta(days, unit="D")
+    return dates if month is not None else dates + pd.to_timedelta(day - 1, unit="D")
+
+
+def _elapsed(by_unit: dict[str, pd.Index]) -> Times | None:
+    """Days, hours and minutes with no calendar, counted from the first day."""
+    if not set(by_unit) <= set(_SECONDS):
+        return None
+    seconds = sum(
+        (values - (values.min() if unit in ("week", "day") else 0)) * _SECONDS[unit]
+        for unit, values in by_unit.items()
+    )
+    unit = "hour" if {"hour", "minute"} & set(by_unit) else "day"
+    return Times(pd.Index(seconds / _SECONDS[unit]), unit)

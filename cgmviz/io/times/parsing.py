@@ -1,0 +1,192 @@
+"""Turns a set of labels into times. The whole set decides what one label alone cannot."""
+
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
+from cgmviz.io.options import Ambiguous, Reading
+from cgmviz.io.times.spelling import Stamp, hours_of, month_of, stamp_of, weekday_of
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
+_COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_SPAN = re.compile(r"(.*[ T](\d\d?):(\d\d)) ?[-–~] ?(\d\d?):(\d\d)")
+
+
+class Times(NamedTuple):
+    """Dates, or numbers with what they count. A date's unit is "date", and no unit is ""."""
+
+    values: pd.Index
+    unit: str
+
+    def take(self, positions: np.ndarray) -> "Times":
+        return Times(self.values[positions], self.unit)
+
+
+def is_time(label: str) -> bool:
+    """Whether one label could be a time of some kind."""
+    kinds = (_NUMBER.fullmatch, stamp_of, hours_of, month_of, weekday_of)
+    return any(kind(label) is not None for kind in kinds)
+
+
+def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
+    """The time of each label, or None. `hint` is the unit that their heading suggests."""
+    if not labels:
+        return None
+    if all(map(_NUMBER.fullmatch, labels)):
+        return _from_numbers(labels, hint, reading)
+    labels = _range_starts(labels)
+    if pd.Series(labels, dtype="str").str.fullmatch(_ISO).all():
+        with suppress(ValueError):  # Mixed offsets and 24:00 take the slow way.
+            return Times(pd.to_datetime(labels, format="ISO8601"), "date")
+    if stamp_of(labels[0]) is not None:
+        stamps = [stamp for label in labels if (stamp := stamp_of(label))]
+        return _from_stamps(stamps, labels, reading) if len(stamps) == len(labels) else None
+    for kind, unit in ((month_of, "month"), (weekday_of, "day"), (hours_of, "hour")):
+        if kind(labels[0]) is not None and None not in (values := list(map(kind, labels))):
+            return Times(pd.Index(values, dtype=float), unit)
+    return None
+
+
+def _range_starts(labels: list[str]) -> list[str]:
+    """Cut "07:00-08:00" to its start. Unlike an offset from UTC, the end moves with the start."""
+    spans = [match for label in labels[:100] if (match := _SPAN.fullmatch(label))]
+    lengths = {(60 * (int(m[4]) - int(m[2])) + int(m[5]) - int(m[3])) % 1440 for m in spans}
+    if len(lengths) == 1 and len({m[4] + m[5] for m in spans}) > 1:
+        return [_SPAN.sub(r"\1", label) for label in labels]
+    return labels
+
+
+def _from_numbers(labels: list[str], hint: str, reading: Reading) -> Times:
+    values = np.array([float(label.replace(",", ".")) for label in labels])
+    low, high, whole = values.min(), values.max(), bool((values % 1 == 0).all())
+    if whole and labels[0].startswith(("19", "20")) and len(labels[0]) in _COMPACT:
+        with suppress(ValueError):
+            return Times(pd.to_datetime(labels, format=_COMPACT[len(labels[0])]), "date")
+    for scale, unit in ((1, "s"), (1e3, "ms"), (1e6, "us"), (1e9, "ns")):
+        if 3e8 * scale < low and high < 4e9 * scale:
+            reading.note(f"Read times such as {labels[0]} as Unix time ({unit}), in UTC.")
+            return Times(pd.to_datetime(values / scale, unit="s", utc=True).round("ms"), "date")
+    recent = hint == "" and low > 36_000 and high < 51_000 and not (values % 60 == 0).all()
+    if recent or (hint == "date" and low > 10_000 and high < 80_000):
+        reading.note(f"Read times such as {labels[0]} as a spreadsheet's day numbers.")
+        return Times(pd.to_datetime(values, unit="D", origin="1899-12-30").round("s"), "date")
+    if (hours := _packed_hours(labels, values, hint)) is not None:
+        return Times(pd.Index(hours), "hour")
+    if hint in ("", "date"):
+        hint = "year" if whole and low >= 1700 and high <= 2200 else ""
+    return Times(pd.Index(values), hint)
+
+
+def _packed_hours(labels: list[str], values: Floats, hint: str) -> Floats | None:
+    """Times of day written as 0730 or 07.30."""
+    if hint not in ("", "hour"):
+        return None
+    padded = any(re.match(r"0\d", label) for label in labels)
+    if padded and all(re.fullmatch(r"[012]\d\.[0-5]\d", label) for label in labels):
+        values = np.rint(values * 100)
+    elif not ((padded and {len(label) for label in labels} == {4}) or hint == "hour"):
+        return None
+    on_the_clock = (values % 100 < 60).all() and (values % 5 == 0).all()
+    return (
+        values // 100 + values % 100 / 60 if on_the_clock and 100 <= values.max() <= 2400 else None
+    )
+
+
+def _from_stamps(stamps: list[Stamp], labels: list[str], reading: Reading) -> Times:
+    parts = pd.DataFrame(stamps)
+    unsure = parts["unsure_mark"].notna()
+    if unsure.any() and _day_first(
+        parts[unsure], [labels[i] for i in parts.index[unsure]], reading
+    ):
+        parts.loc[unsure, ["month", "day"]] = parts.loc[unsure, ["day", "month"]].to_numpy()
+    days = pd.to_datetime(parts[["year", "month", "day"]], errors="coerce")
+    if days.hasnans:
+        raise InputError(
+            f"{labels[int(np.argmax(days.isna()))]!r} is not a date in the calendar. Correct it, or "
+            "check day_first (--day-first, --no-day-first)."
+        )
+    moments = pd.DatetimeIndex(days + pd.to_timedelta(parts["hours"], unit="h").dt.round("ms"))
+    offsets = parts["offset"].astype(float)
+    if offsets.isna().all():
+        return Times(moments, "date")
+    if offsets.hasnans:
+        zoned, bare = labels[int(np.argmin(offsets.isna()))], labels[int(np.argmax(offsets.isna()))]
+        raise InputError(
+            f"All times or none must have an offset from UTC, but got {zoned!r} and {bare!r}. "
+            "Write them in one way."
+        )
+    utc = (moments - pd.to_timedelta(offsets.to_numpy(), unit="h")).tz_localize("UTC")
+    if offsets.nunique() == 1:
+        return Times(utc.tz_convert(int(offsets[0] * 3600)), "date")
+    if reading.options.timezone is None:
+        reading.note(
+            "The times have several offsets from UTC, as when clocks change, so they are shown in "
+            "UTC. Pass timezone to see local time."
+        )
+    return Times(utc, "date")
+
+
+def _day_first(parts: pd.DataFrame, labels: list[str], reading: Reading) -> bool:
+    first, second = parts["month"], parts["day"]
+    short_years = not re.search(r"\d{4}", labels[0])
+    if short_years and reading.options.day_first is None and first.nunique() < parts.year.nunique():
+        raise Ambiguous(
+            f"In dates such as {labels[0]!r}, the year could be first or last.",
+            "If it is first, write it with four digits. If it is last, what comes first?",
+            "day_first",
+            {"The day": True, "The month": False},
+        )
+    answer = reading.options.day_first
+    if answer is None and ((first > 12).any() or (second > 12).any()):
+        answer = bool((first > 12).any())
+    elif answer is None and ((first == second).all() or (parts["unsure_mark"] == ".").all()):
+        answer = True  # Dates with full stops have the day first wherever they are used.
+    elif answer is None:
+        row = int(np.argmax(first != second))
+        year, a, b = (int(parts[name].iloc[row]) for name in ("year", "month", "day"))
+        raise Ambiguous(
+            f"Dates such as {labels[row]!r} can be read in two ways.",
+            "Does the day or the month come first?",
+            "day_first",
+            {f"The day: {year}-{b:02d}-{a:02d}": True, f"The month: {year}-{a:02d}-{b:02d}": False},
+        )
+    reading.found["day_first"] = answer
+    reading.note(f"Read dates with the {'day' if answer else 'month'} first.")
+    return answer
+
+
+def in_zone(times: pd.Index, reading: Reading) -> pd.Index:
+    """Dates in the zone that the user named. Those with no offset are taken as its local time."""
+    zone = reading.options.timezone
+    if not isinstance(times, pd.DatetimeIndex):
+        if zone is not None:
+            reading.note("The times are not dates, so timezone was not used.")
+        return times
+    reading.found["timezone"] = zone
+    if zone is None:
+        return times
+    try:
+        if not re.fullmatch(r"(?!dateutil)[\w+:-]+(/[\w+-]+){0,2}", zone):
+            raise KeyError(zone)
+        pd.Timestamp(0, tz=zone)
+    except (KeyError, ValueError, OSError) as error:
+        raise InputError(
+            f"timezone must be a name such as 'Europe/Helsinki', but got {zone[:60]!r}."
+        ) from error
+    if times.tz is not None:
+        return times.tz_convert(zone)
+    local = times.tz_localize(zone, ambiguous=np.ones(len(times), dtype=bool), nonexistent="NaT")
+    if local.hasnans:
+        raise InputError(
+            f"{times[local.isna()][0]} does not exist in {zone}, where the clocks went forward. "
+            "Check the timezone: the times may be in UTC."
+        )
+    if times.tz_localize(zone, ambiguous="NaT").hasnans:
+        reading.note("Times in the hour that repeats as clocks go back were read as summer time.")
+    return local
