@@ -120,7 +120,7 @@ def require_converged(result: Any, name: str, tolerance: float) -> None:
     if not result.converged:
         raise ConvergenceError(
             f"{name} stopped at a residual of {result.residual:.1e} after {result.iterations} "
-            f"iterations, short of {tolerance:.0e}. Allow more iterations, or let people move "
-            "more freely.",
+            f"iterations, short of {tolerance:.0e}. Allow more iterations, or ease the problem "
+            "with a larger q, ε or σ.",
             result,
         )

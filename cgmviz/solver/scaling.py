@@ -17,7 +17,8 @@ from cgmviz.solver.kernel import Operator, Steering
 _CLOSE = 0.1
 # A preconditioner still fits while no cell's count changes by more than this, in logarithms.
 _SETTLED = 0.4
-_MAX_INNER_STEPS = 60
+# A pair needs a handful of inner steps; a tree on which hardly anyone moves needs hundreds.
+_MAX_INNER_STEPS = 400
 
 
 @dataclass(frozen=True, eq=False)

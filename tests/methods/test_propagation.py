@@ -50,6 +50,14 @@ def test_far_apart_cells_meet_below_the_float_range():
     assert result.at("hub").argmax() == 199
 
 
+def test_a_nearly_frozen_star_converges():
+    rng = np.random.default_rng(0)
+    observed = {leaf: np.exp(rng.normal(0, 4, 100)) for leaf in "abc"}
+    edges = [("hub", leaf, rng.uniform(0.1, 1)) for leaf in observed]
+    result = cg.propagate(edges, observed, cg.Space.grid(10, 10), cg.CTMC(q=1e-7))
+    assert result.iterations < 60
+
+
 def test_a_star_s_barycenter_weights_near_leaves_more():
     method = cg.Barycenter(epsilon=0.5)
     result = cg.propagate([("a", "c", 1), ("c", "b", 3)], {"a": A, "b": B}, LINE, method)
