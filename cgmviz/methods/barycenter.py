@@ -1,11 +1,14 @@
 """The Wasserstein barycenter: the paper's baseline."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.arrays import Floats, as_number
+from cgmviz.arrays import Floats, Ints, as_counts, as_floats, as_number
 from cgmviz.errors import ConvergenceError, InputError
 from cgmviz.methods.base import Method
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
@@ -14,6 +17,9 @@ from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
 from cgmviz.model import Space
 from cgmviz.solver import barycenter
+
+# Below this, rounding in C / ε drowns the entropy.
+_LEAST_EPSILON = 1e-6
 
 _EPSILON = Number(
     "epsilon",
@@ -47,7 +53,11 @@ class Barycenter(Method):
 
     D is the least Σ C T + ε Σ T log T over transport plans T. The cost C is the distance in cell
     widths, or its square. With ε > 0 the frames at t = 0 and 1 are blurred copies of a and b,
-    unless `debiased` subtracts D(c, c) / 2. Each frame is solved when it is first asked for.
+    unless `debiased` subtracts D(c, c) / 2.
+
+    Each frame is a solve of its own, made when it is first asked for, so `at` and `frames` may
+    raise `ConvergenceError`. `iterations` is the sum and `residual` the worst over the frames
+    solved so far. Flows follow people from a to the frame at t = ½, and on to b.
 
     >>> import cgmviz as cg
     >>> line = cg.Space.grid(1, 3)
@@ -70,50 +80,105 @@ class Barycenter(Method):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "epsilon", as_number(self.epsilon, "epsilon", zero=True))
+        if 0 < self.epsilon < _LEAST_EPSILON:
+            raise InputError(
+                f"epsilon must be 0 or at least {_LEAST_EPSILON:g}, but got {self.epsilon:g}. "
+                "Use 0 for exact transport."
+            )
         _COST.format(self.cost)
         _DEBIASED.format(self.debiased)
 
     def solve(self, pair: Pair) -> Interpolation:
-        return _Frames(pair, self)
+        problem = self._problem(np.array(pair.shares), np.full(2, 0.5), pair.space)
+        limits = replace(problem, tolerance=pair.tolerance, max_iterations=pair.max_iterations)
+        return _Frames(pair, limits)
 
     def combine(self, histograms: Floats, weights: Floats, space: Space) -> barycenter.Solution:
-        """The weighted barycenter of (k, n) histograms."""
-        return self._solve(histograms, weights / weights.sum(), space, TOLERANCE, MAX_ITERATIONS)
-
-    def _solve(
-        self, histograms: Floats, weights: Floats, space: Space, tolerance: float, limit: int
-    ) -> barycenter.Solution:
-        if space.size > 1000:
-            raise InputError(f"{space.size:,} cells are too many for a barycenter. Coarsen them.")
-        ground = barycenter.Ground(space.positions, self.cost == "squared")
-        found = barycenter.solve(
-            histograms, weights, ground, self.epsilon, self.debiased, tolerance, limit
-        )
-        if not found.residual <= tolerance:
-            raise ConvergenceError(f"The barycenter stopped at {found.residual:.1e}.", found)
+        """The barycenter of (k, n) histograms with k weights, as shares of a total of 1."""
+        counts = np.array([as_counts(row, "Each histogram", space.size) for row in histograms])
+        weights = as_floats(weights, "weights")
+        usable = np.isfinite(weights).all() and (weights >= 0).all() and weights.any()
+        if weights.shape != (len(counts),) or not usable:
+            raise InputError(
+                f"weights must be {len(counts)} finite numbers, 0 or more and not all 0, "
+                f"but got {weights.tolist()}."
+            )
+        shares = counts / counts.sum(axis=1, keepdims=True)
+        found = barycenter.solve(self._problem(shares, weights / weights.sum(), space))
+        if not found.residual <= TOLERANCE:
+            raise ConvergenceError(_stopped("The barycenter", found, TOLERANCE), found)
         return found
+
+    def _problem(self, shares: Floats, weights: Floats, space: Space) -> barycenter.Problem:
+        ground = barycenter.Ground(space.positions, self.cost == "squared")
+        return barycenter.Problem(
+            shares, weights, ground, self.epsilon, self.debiased, TOLERANCE, MAX_ITERATIONS
+        )
 
 
 class _Frames(Interpolation):
-    def __init__(self, pair: Pair, method: Barycenter) -> None:
+    """The frames solved so far, starting with t = ½. Only a partial result keeps a failed one."""
+
+    has_flows = True
+
+    def __init__(self, pair: Pair, halfway: barycenter.Problem) -> None:
         super().__init__(pair)
-        self._method = method
-        self._solved: dict[float, Floats] = {}
-        self.at(0.5)
+        self._halfway = halfway
+        self._solved: dict[float, barycenter.Solution] = {}
+        self._solve(0.5)
 
     def _shares(self, ts: Floats) -> Floats:
-        pair = self.pair
-        for done, t in enumerate(ts):
-            if t not in self._solved:
-                with progress.part(done, len(ts)):
-                    found = self._method._solve(
-                        np.array(pair.shares),
-                        np.array([1 - t, t]),
-                        pair.space,
-                        pair.tolerance,
-                        pair.max_iterations,
-                    )
-                self._solved[t] = found.shares
-                self.iterations += found.iterations
-                self.residual = max(self.residual, found.residual)
-        return np.array([self._solved[t] for t in ts])
+        # Outwards from the middle, so that each frame starts from a close neighbour.
+        missing = sorted(set(ts.tolist()) - self._solved.keys(), key=lambda t: abs(t - 0.5))
+        for done, t in enumerate(missing):
+            with progress.part(done, len(missing)):
+                self._solve(t)
+        frames = np.array([self._solved[t].shares for t in ts.tolist()])
+        return np.asarray(frames / frames.sum(axis=1, keepdims=True))
+
+    def _solve(self, t: float) -> None:
+        problem = replace(self._halfway, weights=np.array([1 - t, t]))
+        found = barycenter.solve(problem, self._guess(t))
+        if not found.residual <= problem.tolerance:
+            partial = copy(self)
+            partial.converged = False
+            partial._keep(t, found)
+            subject = f"The barycenter at t = {t:g}"
+            raise ConvergenceError(_stopped(subject, found, problem.tolerance), partial)
+        self._keep(t, found)
+
+    def _keep(self, t: float, found: barycenter.Solution) -> None:
+        # A new dict, since a partial result or another thread may be reading the old one.
+        self._solved = {**self._solved, t: found}
+        self.iterations += found.iterations
+        self.residual = max(found.residual, self.residual)
+
+    def _guess(self, t: float) -> Floats | None:
+        """The potentials of the nearest solved frame, reweighted for `t`."""
+        known = {at: s.potentials for at, s in self._solved.items() if s.potentials is not None}
+        if not known:
+            return None
+        near = min(known, key=lambda at: abs(at - t))
+        # Under a distance the lighter side's potential stays as it is, as steep as it can be.
+        scale = 1.0 if self._halfway.ground.squared else max(near, 1 - near) / max(t, 1 - t)
+        return np.outer([-t, 1 - t], (known[near][1] - known[near][0]) * scale)
+
+    def _plan_rows(self, cells: Ints) -> Floats:
+        return self._route().rows(cells)
+
+    def _plan_column(self, cell: int) -> Floats:
+        return self._route().column(cell)
+
+    def _strongest(self, count: int) -> tuple[Ints, Ints, Floats]:
+        return self._route().strongest(count)
+
+    def _route(self) -> barycenter.Route:
+        # Not kept: on a fine grid it is hundreds of times larger than the frames.
+        return barycenter.Route(self._halfway, self._solved[0.5])
+
+
+def _stopped(subject: str, found: barycenter.Solution, tolerance: float) -> str:
+    return (
+        f"{subject} stopped at a residual of {found.residual:.1e} after {found.iterations} "
+        f"iterations, short of {tolerance:.0e}. Raise ε, or allow more iterations."
+    )

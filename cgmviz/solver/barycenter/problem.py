@@ -1,0 +1,39 @@
+"""A barycenter problem, and its solution."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scipy import sparse
+
+from cgmviz.arrays import Floats
+from cgmviz.solver.barycenter.ground import Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise Σ_k weights[k] · D(histograms[k], c). Each histogram, and the weights, total 1.
+
+    `max_iterations` bounds the Newton steps from one start, over all stages.
+    """
+
+    histograms: Floats
+    weights: Floats
+    ground: Ground
+    epsilon: float
+    debiased: bool
+    tolerance: float
+    max_iterations: int
+
+
+class Solution(NamedTuple):
+    """The barycenter's (n,) `shares`. `residual` bounds the L1 error of the plans' marginals.
+
+    With ε > 0, row i of plan k is proportional to exp(potentials[k] - C_i / ε). With ε = 0 the
+    (n, n) `plans` are given. Both are None if the answer took no solving.
+    """
+
+    shares: Floats
+    iterations: int = 0
+    residual: float = 0.0
+    potentials: Floats | None = None
+    plans: list[sparse.csr_array] | None = None
