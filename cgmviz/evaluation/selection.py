@@ -23,8 +23,9 @@ Candidate = CTMC | Gravity
 # Gravity's q and its reach in cell widths. The first is the default.
 _JUMPS = ((0.15, 1), (0.02, 1), (0.5, 0.5), (0.5, 1), (0.5, 3), (1.5, 1))
 _HOP_RATES = (0.01, 0.5)
-# Another chain must be better than the default by this share of its error.
-_WORTH_A_CHANGE = 0.01
+# A candidate replaces the default if it cuts the error by this share, divided by the number of
+# trials: one lucky trial proves little.
+_WORTH_A_CHANGE = 0.12
 # Every chain meets the first few trials. Only the best of them meet the rest.
 _HEATS, _FINALISTS = 3, 2
 # The number of trials falls from the most to the fewest as the cells multiply.
@@ -55,23 +56,18 @@ def default_for(space: Space) -> Selection:
 
 
 def select(data: Snapshots) -> Selection:
-    """Find the best chain under the smooth clock, then the best clock for that chain."""
+    """Find the best chain under the uniform clock, then the best clock for that chain."""
     if len(data.times) < 3:
         return default_for(data.space)
-    trials, chains = _Trials(data), [replace(c, clock="smooth") for c in _chains(data.space)]
+    trials, chains = _Trials(data), _chains(data.space)
     default = chains[0]
     with progress.part(0, 3):
-        best = trials.ranked(chains, _HEATS)[:_FINALISTS]
+        heats = trials.ranked(chains, _HEATS)
     with progress.part(1, 3):
-        finalists = [c for c in best if trials.mean(c, _HEATS) < trials.mean(default, _HEATS)]
-        chain = trials.ranked([default, *finalists])[0]
-    if not trials.mean(chain) < (1 - _WORTH_A_CHANGE) * trials.mean(default):
-        chain = default
+        chain = trials.winner(default, heats[: min(heats.index(default), _FINALISTS)])
     with progress.part(2, 3):
-        others = [replace(chain, clock=clock) for clock in ("uniform", "local")]
-        # Of three snapshots a trial sees two, and between two all clocks are the same.
-        chosen = trials.ranked([chain, *others])[0] if len(data.times) > 3 else chain
-    reason = _reason(data, trials, chosen, len(chains), chain == default)
+        chosen = trials.winner(chain, [replace(chain, clock=c) for c in ("smooth", "local")])
+    reason = _reason(data.space, trials, chosen, len(chains), chain == default)
     return Selection(chosen, reason, trials.table())
 
 
@@ -83,9 +79,15 @@ class _Trials:
         hidden = spread_out(range(1, len(data.times) - 1), count)
         # Chains differ most where most changes, so those snapshots go first.
         self.hidden = sorted(hidden, key=lambda h: -misplaced_share(*data.counts[[h - 1, h + 1]]))
+        self.margin = _WORTH_A_CHANGE / len(hidden)
         self.unsolved: set[Method] = set()
         self._data = data
         self._errors: dict[Method, list[float]] = {}
+
+    def winner(self, holder: Candidate, challengers: Sequence[Candidate]) -> Candidate:
+        """The best of the challengers if it beats the holder by the margin, or else the holder."""
+        best = self.ranked([holder, *challengers])[0]
+        return best if self.mean(best) < (1 - self.margin) * self.mean(holder) else holder
 
     def ranked(self, candidates: Sequence[Candidate], count: int | None = None) -> list[Candidate]:
         """`candidates`, best first on the first `count` trials. Ties keep their order."""
@@ -105,9 +107,12 @@ class _Trials:
         return float(np.mean(errors[:count]))
 
     def table(self) -> pd.DataFrame:
-        rows = {format_method(method): errors for method, errors in self._errors.items()}
-        table = pd.DataFrame.from_dict(rows, orient="index")
-        return table.set_axis(self._data.times[self.hidden], axis=1).sort_index(axis=1)
+        times = self._data.times[self.hidden]
+        columns = {
+            format_method(method): pd.Series(errors, times[: len(errors)])
+            for method, errors in self._errors.items()
+        }
+        return pd.DataFrame(columns).sort_index().T
 
     def _error(self, method: Method, position: int) -> float:
         if method in self.unsolved:
@@ -129,15 +134,17 @@ def _chains(space: Space) -> list[Candidate]:
     return [*jumps, *(CTMC(q) for q in _HOP_RATES)]
 
 
-def _reason(data: Snapshots, trials: _Trials, chosen: Candidate, chains: int, kept: bool) -> str:
-    count = len(trials.hidden)
+def _reason(space: Space, trials: _Trials, chosen: Candidate, chains: int, kept: bool) -> str:
+    count, margin = len(trials.hidden), percent(trials.margin, 2)
     hiding = f"{count} snapshots one at a time" if count > 1 else "the middle snapshot"
     chain = f"This chain did best of {chains}"
     if kept:
-        chain = f"None of {chains - 1} other chains beat this default one by {_WORTH_A_CHANGE:.0%}"
-    clock = "this clock did best of 3" if count > 1 else "three snapshots cannot test a clock"
+        chain = f"None of {chains - 1} other chains beat this default one by {margin}"
+    clock = "this clock did best of 3"
+    if chosen.clock == "uniform":
+        clock = f"no other clock gained {margin}" if count > 1 else "clocks need more to test on"
     reason = (
-        f"Auto chose {_in_words(chosen, data.space)} and the {chosen.clock} clock. Hiding "
+        f"Auto chose {_in_words(chosen, space)} and the {chosen.clock} clock. Hiding "
         f"{hiding}, it misplaced {percent(trials.mean(chosen))} against "
         f"{percent(trials.mean(Linear()))} for a linear blend. {chain}, and {clock}."
     )

@@ -1,6 +1,6 @@
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
@@ -67,19 +67,33 @@ def test_corrupting_every_hidden_snapshot_changes_no_estimate(drifting, gap, hid
         assert not np.array_equal(touched[name], clean[name]), name
 
 
-@pytest.mark.parametrize(
-    "pool",
-    [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(1, get_context("spawn"))],
-    ids=["threads", "processes"],
-)
-def test_executors_give_the_serial_results(drifting, pool):
-    methods = {"ctmc": cg.CTMC(clock="local"), "auto": cg.Auto(), "linear": cg.Linear()}
-    with pool() as executor:
+def test_an_executor_gives_the_serial_results(drifting):
+    methods = {"ctmc": cg.CTMC(clock="local"), "gravity": cg.Gravity(), "linear": cg.Linear()}
+    with ThreadPoolExecutor(2) as executor:
         shared = cg.evaluate(drifting, methods, executor=executor)
         with pytest.raises(cg.InputError, match=r"short failed at \d\d:00. With 2 nodes"):
             cg.evaluate(drifting, {"short": cg.PathCGM(nodes=2)}, 2, executor=executor)
     serial = cg.evaluate(drifting, methods)
     pd.testing.assert_frame_equal(shared.iloc[:, :4], serial.iloc[:, :4], check_exact=True)
+
+
+@dataclass(frozen=True)
+class Stuck(cg.Linear):
+    def solve(self, pair):
+        raise cg.ConvergenceError("It stopped short.", partial=lambda: "cannot be pickled")
+
+
+def test_failures_can_be_collected_while_the_other_methods_carry_on(drifting):
+    failures, methods = {}, {"stuck": Stuck(), "linear": cg.Linear()}
+    found = list(estimate(drifting, methods, failures=failures))
+    assert [one.method for one in found] == ["linear"] * 7
+    assert failures == {"stuck": "stuck failed at 06:00. It stopped short."}
+    with pytest.raises(cg.ConvergenceError) as here:
+        cg.evaluate(drifting, methods)
+    assert here.value.partial is not None
+    with ThreadPoolExecutor(1) as executor, pytest.raises(cg.ConvergenceError) as away:
+        cg.evaluate(drifting, methods, executor=executor)
+    assert "stopped short" in str(pickle.loads(pickle.dumps(away.value)))
 
 
 def test_progress_reaches_the_end_and_cancelling_stops_the_work(drifting):

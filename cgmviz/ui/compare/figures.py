@@ -19,7 +19,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 _PATTERNS = ("", "/", ".", "x")
 _PERCENT = ",.3~p"
 # Errors that span more than this factor are drawn on a log axis.
-_WIDE = 30
+_WIDE = 8
 
 
 def over_time(scorings: Sequence[Scoring], metric: str, line: Timeline) -> go.Figure:
@@ -122,7 +122,9 @@ def _error_axis(metric: str, errors: pd.Series, fixed: bool = False) -> dict[str
     if low < 1e-6 or high < _WIDE * low:
         return axis | ({"range": (0, 1.08 * high)} if fixed else {"rangemode": "tozero"})
     axis |= {"title": f"{METRICS[metric]} (log)", "type": "log"}
-    axis["dtick"] = "D2" if high < 1000 * low else 1
+    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1)
+    digits = (1, 2, 5) if high < 1000 * low else (1,)
+    axis["tickvals"] = [digit * 10.0**power for power in powers for digit in digits]
     if fixed:
-        axis["range"] = (math.log10(low / 2), math.log10(high * 1.3))
+        axis["range"] = (math.log10(low / 1.6), math.log10(high * 1.3))
     return axis

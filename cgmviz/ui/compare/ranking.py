@@ -15,7 +15,7 @@ from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.links import explore_params
 
-_WIDTHS = (3, 2.1, 2.5, 1.8, 1.2, 1, 1.2)
+_WIDTHS = (2.8, 2.4, 2.5, 1.7, 1.2, 1, 1.2)
 _BADGES = {"better": "green", "worse": "orange", "within noise": "gray", "too few to tell": "gray"}
 _HELP = (
     "The mean over the hidden snapshots, ± its standard deviation.",

@@ -1,0 +1,29 @@
+import numpy as np
+
+import cgmviz as cg
+from cgmviz.evaluation.flows import REFERENCE_PLANS, method_plan
+from cgmviz.methods.pair import Pair
+from cgmviz.model import Lattice
+
+
+def test_reference_plans_on_two_cells_500_m_apart():
+    lattice = Lattice(np.array([0, 0]), np.array([0, 1]), (1, 2), (0.0, 0.0), (500.0, 500.0))
+    space = cg.Space.from_lattice(lattice, "EPSG:3067")
+    pair = Pair(np.array([3.0, 1]), np.array([1.0, 3]), space)
+    exact, blurred, independent = (plan(pair) for plan in REFERENCE_PLANS.values())
+    np.testing.assert_allclose(exact, [[1, 2], [0, 1]], atol=1e-9)
+    np.testing.assert_allclose(independent, [[0.75, 2.25], [0.25, 0.75]])
+    # The odds ratio of an entropic plan is exp(2 d / ε).
+    odds = blurred[0, 0] * blurred[1, 1] / (blurred[0, 1] * blurred[1, 0])
+    np.testing.assert_allclose(odds, np.e, rtol=1e-6)
+
+
+def test_a_methods_plan_joins_the_two_snapshots_and_ignores_those_between(drifting):
+    plan = method_plan(drifting, cg.Gravity(clock="local"), 4, 7)
+    a, b = drifting.counts[[4, 7]]
+    np.testing.assert_allclose([plan.sum(1), plan.sum(0)], [a, b * a.sum() / b.sum()], atol=1e-3)
+    counts = drifting.counts.copy()
+    counts[5:7] = 1
+    changed = cg.Snapshots(counts, drifting.times, drifting.space)
+    np.testing.assert_array_equal(method_plan(changed, cg.Gravity(clock="local"), 4, 7), plan)
+    assert method_plan(drifting, cg.Linear(), 4, 7) is None
