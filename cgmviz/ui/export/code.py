@@ -14,9 +14,12 @@ from cgmviz.viz.scene import Display
 
 _FRAMES = """\
 seen = data.select(span.visible)  # the snapshots that methods are given
+steps = {k: span.frames_in(k)[1] for k in span.intervals}  # t from 0 to 1
 for file, method in methods.items():
     series = cg.reconstruct(seen, method)
-    counts = series.frames(span.times)  # a row per time, a column per cell
+    counts = np.vstack(  # a row per time, a column per cell
+        [series.interval(k).frames(t) for k, t in steps.items()]
+    )
     frames = cg.Snapshots(
         counts, span.times, data.space,
         notes=series.notes, time_unit=data.timeline.unit, unit=data.unit,
@@ -29,8 +32,10 @@ def python_script(view: View) -> str:
     """A script that writes each method's frames, and then the animation."""
     methods = [panel.method for panel in view.working.panels]
     imports = [
+        "import numpy as np",
         "import cgmviz as cg",
         "from cgmviz.io.export import write_frames",
+        *["from cgmviz.samples import sample"] * (view.dataset.upload is None),
         "from cgmviz.viz.render import Look, render",
         "from cgmviz.viz.scene import Display, Scene",
         "from cgmviz.viz.span import Span",
@@ -88,7 +93,7 @@ def _pair(view: View) -> tuple[int, int] | None:
 def _data_lines(view: View) -> list[str]:
     dataset, upload = view.dataset, view.dataset.upload
     if upload is None:
-        lines = [f"data = cg.sample({literal(dataset.key)})"]
+        lines = [f"data = sample({literal(dataset.key)})"]
     else:
         lines = [statement("data = cg.read", upload.options, *upload.files)]
     if upload and upload.crop:

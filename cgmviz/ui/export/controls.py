@@ -83,10 +83,11 @@ def _look_controls(view: View) -> None:
         store = partial(_choices(view.dataset).__setitem__, name)
         return held(f"export.{name}", getattr(view.look, name), store)
 
-    st.text_input("Title", help="The heading above the maps.", **kept("title"))
+    # Text is sent as it is typed. Sent on leaving the box, it would miss a click on a download.
+    st.text_input("Title", help="The heading above the maps.", live="100ms", **kept("title"))
     if view.dataset.upload:
         help = "Who made the data, and under which licence. It goes under the maps."
-        st.text_input("Data credit", help=help, **kept("credit"))
+        st.text_input("Data credit", help=help, live="100ms", **kept("credit"))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "The width of a picture or an animation. Its height follows from the maps."
         st.selectbox("Width", _WIDTHS, format_func=_WIDTHS.__getitem__, help=help, **kept("width"))

@@ -20,7 +20,7 @@ body {
 }
 h1 { margin: 0; font-size: 1.5em; }
 main { flex: 1; min-height: 0; overflow-wrap: normal; }
-footer {
+body > footer {
   display: flex; justify-content: space-between; gap: 2em; font-size: 0.88em; opacity: 0.75;
 }
 """

@@ -70,7 +70,7 @@ def frames_of(space="projected", times="hours"):
     space, (times, unit) = SPACES[space](), TIMES[times]
     counts = np.random.default_rng(1).lognormal(0, 20, (len(times), space.size))
     counts[0, 1:2] = 0
-    return cg.Snapshots(counts, times, space, time_unit=unit, unit="=birds")
+    return cg.Snapshots(counts, times, space, time_unit=unit, unit="=birds", notes=["A choice."])
 
 
 def written(tmp_path, suffix, frames):
@@ -88,7 +88,7 @@ def assert_same(found, frames):
     areas = shapely.area(frames.space.polygons)
     apart = shapely.area(shapely.symmetric_difference(found.space.polygons, frames.space.polygons))
     assert (apart < 1e-9 * areas).all()
-    assert "CTMC (" in found.notes[0]
+    assert set(frames.notes) <= set(found.notes)
     assert "q=0.25" in found.notes[0]
 
 
@@ -100,14 +100,14 @@ def test_every_space_comes_back(tmp_path, space, suffix):
         with pytest.raises(cg.InputError, match=r"polygons\. Use GeoPackage"):
             written(tmp_path, suffix, frames)
     else:
-        assert_same(read_export(written(tmp_path, suffix, frames)), frames)
+        assert_same(cg.read(written(tmp_path, suffix, frames)), frames)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
 @pytest.mark.parametrize("times", TIMES)
 def test_every_kind_of_time_comes_back(tmp_path, times, suffix):
     frames = frames_of(times=times)
-    assert_same(read_export(written(tmp_path, suffix, frames)), frames)
+    assert_same(cg.read(written(tmp_path, suffix, frames)), frames)
 
 
 def test_csv_is_a_plain_table_without_formulas(tmp_path):
@@ -161,7 +161,7 @@ def test_scattered_cells_never_become_a_huge_raster(tmp_path):
     frames = cg.Snapshots([[1, 2]], [0], space)
     with pytest.raises(cg.InputError, match="scattered"):
         written(tmp_path, ".tif", frames)
-    assert_same(read_export(written(tmp_path, ".nc", frames)), frames)
+    assert_same(cg.read(written(tmp_path, ".nc", frames)), frames)
 
 
 def test_geopackage_takes_frames_up_to_its_limit(tmp_path):
@@ -169,7 +169,7 @@ def test_geopackage_takes_frames_up_to_its_limit(tmp_path):
     with pytest.raises(cg.InputError, match="at most 1,997 frames"):
         written(tmp_path, ".gpkg", frames)
     fewer = frames.select(slice(1997))
-    assert_same(read_export(written(tmp_path, ".gpkg", fewer)), fewer)
+    assert_same(cg.read(written(tmp_path, ".gpkg", fewer)), fewer)
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def test_a_picture_has_its_titles_clock_legend_and_credit(tmp_path, monkeypatch)
     png(tmp_path, scene_of(frame=30), replace(LOOK, title="</script> **x** $x$\n=1+1"))
     assert {
         *("</script> **x** $x$ =1+1", "Data: A credit", "Linear", "Observed", "07:00"),
-        *("People per cell", "0", "40", "80", "Misplaces 100% at this hidden snapshot"),
+        *("People per cell", "0", "40", "≥80", "100% misplaced at this hidden snapshot"),
     } <= set(written)
 
 

@@ -1,0 +1,76 @@
+"""Downloads from the real page, and the page that is downloaded."""
+
+import imageio_ffmpeg
+import numpy as np
+import pandas as pd
+from PIL import Image
+from playwright.sync_api import expect
+
+import cgmviz as cg
+from cgmviz.samples import sample
+from tests.browser.explorer import Explorer
+from tests.browser.exporting import download, offline_page, open_menu
+
+VIEW = {"data": "city", "size": 4000, "pair": "6-10", "panel1": "ctmc:q=0.1", "panel2": "linear"}
+
+
+def test_every_download_holds_the_view(visit, browser, tmp_path):
+    tab = visit(**VIEW, speed=4, frame=16)
+    Explorer(tab).solved()
+    menu = open_menu(tab)
+    tab.choose("Width", "960")
+    menu.get_by_role("textbox", name="Title").fill("Morning rush")
+    tab.settle()
+    saved = {
+        label: download(menu, label, tmp_path)
+        for label in (
+            "HTML",
+            "GIF",
+            "MP4",
+            "PNG",
+            "CSV",
+            "GeoPackage",
+            "GeoTIFF",
+            "NetCDF",
+            "Flows",
+        )
+    }
+
+    data, times = sample("city").coarsen(4000), np.linspace(6, 10, 65)
+    result = cg.interpolate(data.counts[6], data.counts[10], data.space, cg.CTMC(q=0.1))
+    for label in ("CSV", "GeoPackage", "GeoTIFF", "NetCDF"):
+        frames = cg.read(saved[label])
+        np.testing.assert_allclose(frames.times, times)
+        np.testing.assert_allclose(frames.counts, result.frames((times - 6) / 4), rtol=1e-9)
+    flows = pd.read_csv(saved["Flows"])
+    assert (saved["Flows"].name, set(flows["start"])) == ("city-ctmc-flows.csv", {6})
+    np.testing.assert_allclose(flows["count"][:50], result.flows(50).counts)
+    with Image.open(saved["GIF"]) as gif, Image.open(saved["PNG"]) as still:
+        assert (gif.n_frames, gif.width) == (16, 960)
+        assert gif.size == still.size == next(imageio_ffmpeg.read_frames(saved["MP4"]))["size"]
+
+    with offline_page(browser, saved["HTML"]) as player:
+        expect(player.page.get_by_role("heading", level=1)).to_have_text("Morning rush")
+        expect(player.page.locator("body > footer")).to_contain_text("Simulated by cgmviz")
+        expect(player.clock).to_have_text("07:00")
+        assert player.titles() == ["CTMC (q = 0.1)", "Linear"]
+        before = player.solved().pixels()
+        assert before not in (0, player.pixels(1))
+        player.press("Play")
+        player.wait_for_change(before)
+
+    tab.choose("Method", "Linear")
+    expect(menu.get_by_role("button", name="Flows", exact=True)).to_be_disabled()
+    assert download(menu, "CSV", tmp_path).name == "city-linear.csv"
+
+
+def test_the_code_follows_the_player(visit):
+    tab = visit(**VIEW)
+    explorer = Explorer(tab).solved()
+    explorer.press("Change")
+    explorer.wait_for_address("show=change")
+    menu = open_menu(tab, "Show the code")
+    for line in ("data.coarsen(4000)", "Span.pair(data, 6, 10)", "cg.CTMC(q=0.1)", 'show="change"'):
+        expect(menu).to_contain_text(line)
+    menu.get_by_role("tab", name="Command line").click()
+    expect(menu).to_contain_text("cgmviz interpolate --sample city --coarsen 4000 --pair 6 10")

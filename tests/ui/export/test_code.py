@@ -1,0 +1,115 @@
+"""The code on show is run, and must give the page's own frames and animation."""
+
+import shlex
+import subprocess
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import cgmviz as cg
+from cgmviz.cli import main
+from cgmviz.methods.registry import METHODS
+from cgmviz.samples import SAMPLES
+from cgmviz.ui.data_choice import UPLOAD, Upload
+from cgmviz.ui.datasets import Dataset
+from cgmviz.ui.export import files
+from cgmviz.ui.export.code import command_lines, python_script
+from cgmviz.ui.export.view import View
+from cgmviz.viz.render import Look
+from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.span import Span
+
+FILE = "-<script>**x** $x$ =1+1 'a' \"b\" `c` 東京.csv"
+COLUMN = "</script>**x** $x$ =1+1\\"
+
+
+def sample_view():
+    sample = SAMPLES["city"]
+    data = sample.load().coarsen(8000)
+    dataset = Dataset(data, "city", sample.title, sample.credit, 8000.0, sample, None)
+    methods = [cg.CTMC(q=0.2, noise=cg.Gaussian(0.01)), None, cg.CTMC(clock="smooth")]
+    display = Display("change", "log", flows=True, speed=4, frame=7, map=(0.4, 0.5, 1.5))
+    scene = Scene.solved(Span.pair(data, 7, 10), methods, display)
+    return View(dataset, scene, Look(sample.title, sample.credit, width=480, dark=True))
+
+
+def upload_view():
+    days, kinds = ["01/02/2024", "02/02/2024", "04/02/2024", "05/02/2024"], ["=all", "some"]
+    across, up = 380_050 + 100 * np.arange(8), 6_670_050 + 100 * np.arange(4)
+    table = pd.MultiIndex.from_product([days, kinds, across, up]).to_frame(
+        index=False, name=["date", "kind", "x", "y"]
+    )
+    table[[COLUMN, "other"]] = np.random.default_rng(0).integers(1, 99, (len(table), 2))
+    table.to_csv(FILE, index=False)
+    options = {"count": COLUMN, "where": {"kind": "=all"}, "day_first": True, "crs": "EPSG:3067"}
+    crop = tuple(np.array([380_000, 6_670_000, 380_600.5, 6_670_400]))
+    upload = Upload(cg.read(FILE, **options).crop(*crop), FILE, (FILE,), options, crop)
+    dataset = Dataset(upload.data.coarsen(200), UPLOAD, FILE, "", 200.0, None, upload)
+    scene = Scene.solved(Span.whole(dataset.data, 2), [cg.Gravity(q=1)], Display(speed=4))
+    return View(dataset, scene, Look("--" + COLUMN, "$(exit 1) ©", width=480))
+
+
+def run_python(view):
+    exec(python_script(view), {})
+
+
+def run_commands(view):
+    """A real shell splits the words, and this process runs them."""
+    script = "cgmviz() { printf '%s\\0' \"$@\"; printf '\\1'; }\n" + command_lines(view)
+    calls = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, check=True).stdout
+    for call in calls.split("\1")[:-1]:
+        result = CliRunner().invoke(main, call.split("\0")[:-1])
+        assert result.exit_code == 0, result.output
+
+
+@pytest.mark.parametrize("run", [run_python, run_commands])
+@pytest.mark.parametrize("make", [sample_view, upload_view])
+def test_the_code_gives_the_pages_frames_and_animation(tmp_path, monkeypatch, make, run):
+    monkeypatch.chdir(tmp_path)
+    view = make()
+    run(view)
+    span = view.scene.span
+    for panel in view.estimates:
+        found = cg.read(view.file_name(".csv", panel))
+        shown = [panel.frames[frame] for frame in range(span.frame_count)]
+        np.testing.assert_allclose(found.counts, shown, rtol=1e-9)
+        np.testing.assert_array_equal(found.space.centres, span.data.space.centres)
+        assert list(found.times) == list(span.times)
+    assert Path(view.file_name(".gif")).read_bytes() == files.rendered(view, ".gif")
+
+
+@dataclass(frozen=True)
+class Newcomer(cg.Linear):
+    key = "newcomer"
+
+
+@pytest.mark.parametrize("kind", [*METHODS.values(), Newcomer])
+def test_every_method_is_spelt_as_python_and_as_a_word(kind):
+    view = sample_view()
+    view.scene.panels[0].method = kind()
+    lines = python_script(view).splitlines()
+    names = {}
+    for line in lines:
+        if line.startswith(("import cgmviz", "from cgmviz", "panels =")):
+            exec(line, names)
+        elif line.endswith(" import Newcomer"):
+            names["Newcomer"] = Newcomer
+    assert names["panels"][0] == kind()
+    assert kind.key in shlex.split(command_lines(view))
+
+
+def test_file_names_are_safe_and_tell_methods_apart():
+    view = sample_view()
+    assert [view.file_name(".nc", p) for p in view.estimates] == ["city-ctmc1.nc", "city-ctmc2.nc"]
+    for name, expected in (
+        (FILE, "script-x-x-1-1-a-b-c-東京"),
+        ("../..", "data"),
+        ("CON.csv", "_CON"),
+    ):
+        upload = Upload(view.dataset.data, name, (name,), {}, None)
+        named = replace(view, dataset=replace(view.dataset, upload=upload))
+        assert named.file_name(".gif") == f"{expected}.gif"
