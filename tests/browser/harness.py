@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.loopback import Loopback, helsinki_archive, loopback
 
@@ -188,3 +188,17 @@ class Tab:
         address = urlsplit(request.url)
         if address.scheme.startswith("http") and address.hostname not in ("localhost", "127.0.0.1"):
             self.errors.append(f"blocked request: {request.url}")
+
+
+def check_page(tab, title):
+    """Assert that this page is on show in the app's frame and theme, with content and no error."""
+    page = tab.page
+    expect(page).to_have_title(f"{title} · cgmviz")
+    expect(page.get_by_test_id("stTopNavLink").filter(has_text="Learn").first).to_be_visible()
+    expect(page.get_by_test_id("stApp")).to_have_css("color", "rgb(28, 36, 48)")
+    page.wait_for_function("() => document.querySelector('img.stLogo')?.naturalWidth > 0")
+    main = page.get_by_test_id("stMain")
+    content = "canvas, .js-plotly-plot, [data-testid=stFileUploader], [data-testid=stButton]"
+    expect(main.locator(content).locator("visible=true").first).to_be_visible()
+    errors = "[data-testid=stAlertContentError], [data-testid=stException]"
+    assert page.locator(errors).all_inner_texts() == []

@@ -1,0 +1,45 @@
+"""What all pages share: deep links, the choice of data, and the theme."""
+
+import sys
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from cgmviz.paths import APP_ROOT
+from cgmviz.ui.navigation import PAGES
+from tests.browser.harness import Tab, check_page, running_app
+
+STREAMLIT = [sys.executable, "-m", "streamlit", "run", APP_ROOT / "app.py"]
+STREAMLIT += ["--server.port={port}", "--server.headless=true"]
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_a_deep_link_works_on_a_cold_server(browser, title):
+    with running_app(command=STREAMLIT if title == "Learn" else None) as cold:
+        tab = Tab(browser, cold).open(title.lower(), data="lake")
+        check_page(tab, title)
+        assert tab.params["data"] == "lake"
+        assert tab.problems() == []
+        tab.close()
+
+
+def test_the_server_listens_on_this_computer_alone(app):
+    sockets = psutil.Process(app.process.pid).net_connections()
+    listening = {tuple(one.laddr) for one in sockets if one.status == psutil.CONN_LISTEN}
+    port = urlsplit(app.url).port
+    assert listening and listening <= {("127.0.0.1", port), ("::1", port)}
+
+
+def test_data_and_settings_survive_a_change_of_page_and_a_reload(visit):
+    tab = visit(data="lake", panel1="ctmc:q=0.3", panel2="linear")
+    tab.choose("Resolution", "2 units")
+    before = tab.params
+    assert (before["size"], before["panel1"]) == ("2", "ctmc:q=0.3")
+    assert tab.go_to("Transport").params.items() >= {("data", "lake"), ("size", "2")}
+    after = tab.go_to("Learn").go_to("Explore").params
+    kept = ("data", "size", "panel1", "panel2")
+    assert [after[name] for name in kept] == [before[name] for name in kept]
+    tab.open(**after)
+    expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("0.3")

@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import check_page
+
+
+def test_four_distances_a_drawn_plan_and_the_effect_of_noise(visit):
+    tab = visit("transport", data="lake")
+    check_page(tab, "Transport")
+    page = tab.page
+    expect(page.get_by_test_id("stMetricValue")).to_have_count(4)
+    expect(page.locator(".st-key-transport-map .imagelayer image")).to_be_visible()
+    expect(page.locator(".st-key-transport-map .js-line")).to_have_count(50)
+    expect(page.locator(".st-key-transport-matrix .hm image")).to_be_visible()
+    expect(page.locator(".st-key-transport-fit .scatterlayer .point").first).to_be_visible()
+
+    page.get_by_role("radio", name="Exact OT").click()
+    expect(page.get_by_text("meets every cell's share exactly")).to_be_visible()
+    with tab.settle().page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=False).filter(
+            has_text="Download"
+        ).first.click()
+    assert pd.read_csv(Path(download.value.path()))["count"].sum() == pytest.approx(20_000)
+
+    page.get_by_role("radio", name="Poisson", exact=True).click()
+    expect(page.get_by_text("Rerouted")).to_have_count(4)
+    assert tab.settle().params.items() >= {"model": "exact", "noise": "poisson"}.items()

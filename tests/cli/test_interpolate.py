@@ -1,0 +1,137 @@
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import cgmviz as cg
+from cgmviz.cli import main
+from cgmviz.io.export import FRAME_FORMATS
+from cgmviz.methods.registry import METHODS
+from cgmviz.samples import sample
+from cgmviz.viz.span import Span
+
+DAYS = {"2024-03-01": [100, 0, 0], "2024-03-02": [0, 0, 100], "2024-03-03": [0, 200, 0]}
+
+
+@pytest.fixture(autouse=True)
+def folder_with_counts(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = [(x, 0, day, count) for day, counts in DAYS.items() for x, count in enumerate(counts)]
+    pd.DataFrame(rows, columns=["x", "y", "time", "count"]).to_csv("counts.csv", index=False)
+
+
+def run(line, exit_code=0):
+    result = CliRunner().invoke(main, ["interpolate", *line.split()], catch_exceptions=False)
+    assert result.exit_code == exit_code, result.output
+    return result
+
+
+def test_by_default_it_writes_the_ctmc_to_a_csv_file():
+    result = run("counts.csv")
+    table = pd.read_csv("frames.csv")
+    noon = table[pd.to_datetime(table["time"]) == "2024-03-01 12:00"]
+    # Each person makes two hops at independent, uniform moments.
+    np.testing.assert_allclose(noon["count"], [25, 50, 25], rtol=1e-2)
+    assert result.stdout == ""
+    assert "Note: The totals differ (100 and 200)" in result.stderr
+    assert "Wrote 61 frames of 3 cells to frames.csv. CTMC (q = 0.01)" in result.stderr
+
+
+@pytest.mark.parametrize("extension", FRAME_FORMATS)
+def test_the_extension_picks_the_format(extension):
+    run(f"--sample city --coarsen 4000 --method linear --pair 7 8 --steps 2 --out x{extension}")
+    frames, (a, b) = cg.read(f"x{extension}"), sample("city").coarsen(4000).counts[7:9]
+    np.testing.assert_allclose(frames.counts, [a, (a + b) / 2, b], atol=1e-6)
+    assert frames.timeline.labels == ("07:00", "07:30", "08:00")
+    assert frames.space.crs == "EPSG:32654"
+
+
+@pytest.mark.parametrize(
+    ("option", "limits"), [("--pair 3 5", (3, 5, 2)), ("--every 3", (0, 6, 3))]
+)
+def test_a_stretch_gives_the_frames_that_the_app_plays(option, limits):
+    run(f"--sample lake --coarsen 3 --method ctmc:q=1,clock=smooth {option}")
+    span = Span(sample("lake").coarsen(3), *limits)
+    series = cg.reconstruct(span.data.select(span.visible), cg.CTMC(q=1, clock="smooth"))
+    np.testing.assert_allclose(cg.read("frames.csv").counts, series.frames(span.times), atol=1e-3)
+
+
+def test_single_times_can_be_printed_in_order():
+    result = run("counts.csv -m linear --at 2024-03-02T12:00 --at 2024-03-01T06:00 --out -")
+    assert pd.read_csv(io.StringIO(result.stdout))["count"].tolist() == [75, 0, 25, 0, 75, 75]
+    assert os.listdir() == ["counts.csv"]
+
+
+def test_an_hour_can_be_given_as_on_a_clock():
+    run("--sample city -m linear --at 08:30 --at 8.5")
+    np.testing.assert_allclose(cg.read("frames.csv").counts, [sample("city").counts[8:10].mean(0)])
+
+
+def test_flows_are_those_of_the_chosen_pair_alone():
+    run("counts.csv --pair 0 1 --flows flows.csv")
+    assert pd.read_csv("flows.csv")["count"].tolist() == pytest.approx([100])
+
+
+def test_a_crop_is_applied_and_noted():
+    result = run("--sample lake -m linear --crop 0 0 25 10 --steps 1")
+    assert cg.read("frames.csv").space.centres[:, 1].max() == 9.5
+    assert "Note: Cropped to" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "exit_code", "words"),
+    [
+        ("", 2, "--sample city"),
+        ("absent.csv", 1, "absent.csv"),
+        ("counts.csv --sample city", 2, "takes the place of files"),
+        ("--sample paris", 2, "'city'"),
+        ("counts.csv -m magic", 2, "one of"),
+        ("counts.csv -m ctmc:q=-1", 2, "above 0"),
+        ("counts.csv --pair 2 1", 1, "from 0 to 2"),
+        ("counts.csv --pair 0 1 --every 2", 2, "not both"),
+        ("counts.csv --every 3", 1, "at most 2"),
+        ("counts.csv --at 2030-01-01", 1, "must lie between"),
+        ("counts.csv --pair 0 1 --at 2024-03-03", 1, "must lie between"),
+        ("counts.csv --at 08:30", 1, "ISO date"),
+        ("--sample city --at noon", 1, "'noon'"),
+        ("--sample city --at nan", 1, "must lie between"),
+        ("counts.csv --at 2024-03-02 --steps 2", 2, "not both"),
+        ("counts.csv --coarsen 0", 1, "above 0"),
+        ("counts.csv --out frames.docx", 1, ".gpkg"),
+        ("counts.csv --out absent/frames.csv", 1, "absent"),
+        ("counts.csv --out counts.csv", 1, "input files"),
+        ("counts.csv --flows counts.csv", 1, "input files"),
+        ("counts.csv --flows frames.csv", 2, "different files"),
+        ("counts.csv -m linear --flows flows.csv", 1, "no flows"),
+        ("--sample line -m path:nodes=3", 1, "nodes"),
+    ],
+)
+def test_an_error_is_one_line_and_changes_no_file(line, exit_code, words):
+    before = Path("counts.csv").read_bytes()
+    message = run(line, exit_code).stderr
+    assert message.startswith("Error: ") and message.count("\n") == 1
+    assert words in message
+    assert os.listdir() == ["counts.csv"] and Path("counts.csv").read_bytes() == before
+
+
+def test_help_lists_every_method_with_its_settings():
+    text = run("--help").stdout
+    for key, kind in METHODS.items():
+        assert f"{key} ({kind.name})" in text
+        assert all(f"{parameter.name}=" in text for parameter in kind.parameters)
+
+
+def test_a_terminal_gets_a_progress_bar():
+    screen, terminal = pytest.importorskip("pty").openpty()
+    command = [sys.executable, "-m", "cgmviz", "interpolate", "--sample", "line"]
+    subprocess.run(command, stderr=terminal, check=True)
+    os.close(terminal)
+    with os.fdopen(screen, "rb", buffering=0) as shown:
+        text = shown.read(4000).decode()
+    assert "Solving" in text and "  0%" in text and "100%" in text
