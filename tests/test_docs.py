@@ -1,0 +1,69 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import re
+import shlex
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from cgmviz.cli import main
+from cgmviz.methods.registry import METHODS
+from cgmviz.paths import APP_ROOT
+from cgmviz.samples import sample
+
+PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^cgmviz (.*)$", re.MULTILINE)
+LINK = re.compile(r"\]\((?!\w+:|#)([^)#\s]+)")
+
+
+def pages_with(pattern):
+    pages = [page for page in PAGES if pattern.search(page.read_text(encoding="utf-8"))]
+    return pytest.mark.parametrize("page", pages, ids=[page.name for page in pages])
+
+
+@pytest.fixture
+def readers_folder(tmp_path, monkeypatch):
+    """A working folder with the two files that examples speak of: counts.csv and cells.geojson."""
+    import geopandas
+
+    city = sample("city")
+    cells = pd.Index(city.space.ids, name="cell")
+    hours = [f"H{hour}" for hour in range(24)]
+    pd.DataFrame(city.counts.T, cells, hours).to_csv(tmp_path / "counts.csv")
+    outlines = geopandas.GeoSeries(city.space.polygons, cells, city.space.crs)
+    outlines.to_file(tmp_path / "cells.geojson")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def registry_restored():
+    """An example may register a method, which other tests should not see."""
+    before = dict(METHODS)
+    yield
+    METHODS.clear()
+    METHODS.update(before)
+
+
+@pages_with(EXAMPLE)
+def test_the_examples_of_a_page_run_in_order(page, readers_folder, registry_restored, request):
+    text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
+    for example in EXAMPLE.finditer(text):
+        if "helsinki" in example[1]:
+            request.getfixturevalue("real_data")
+        # Blank lines keep a traceback's line numbers those of the page.
+        source = "\n" * text.count("\n", 0, example.start(1)) + example[1]
+        exec(compile(source, page, "exec"), namespace)
+
+
+@pages_with(LINK)
+def test_links_lead_to_files(page):
+    targets = LINK.findall(page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("line", COMMAND.findall((APP_ROOT / "docs/cli.md").read_text("utf-8")))
+def test_the_command_lines_run(line, readers_folder):
+    result = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
