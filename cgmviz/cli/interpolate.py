@@ -141,7 +141,7 @@ def _parse_time(text: str, line: Timeline) -> Any:
         # pandas would take a bare 08:30 for today's, and guess at 01/02/2020.
         raise InputError(f"--at must be an ISO date such as {line.labels[0]}, but got {text!r}.")
     interval, t = line.locate(time)
-    return line.time_at(interval, t).round("us") if line.dated else time
+    return line.time_at(interval, t) if line.dated else time
 
 
 @contextmanager

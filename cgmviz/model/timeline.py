@@ -64,8 +64,11 @@ class Timeline:
         """The time a share `t` of the way from snapshot `interval` to the next."""
         if t in (0, 1):
             return self.times[interval + int(t)]
-        span = float(self.offsets[interval + 1] - self.offsets[interval])
-        return self.times[interval] + (pd.Timedelta(seconds=t * span) if self.dated else t * span)
+        step = t * float(self.offsets[interval + 1] - self.offsets[interval])
+        if self.dated:
+            # Rounded, so that a third of a day is 08:00 and not a nanosecond before.
+            return self.times[interval] + pd.Timedelta(microseconds=round(step * 1e6))
+        return self.times[interval] + step
 
     def locate(self, time: Any) -> tuple[int, float]:
         """The interval that holds `time`, and how far through it `time` is."""

@@ -13,7 +13,7 @@ from cgmviz.errors import InputError
 from cgmviz.solver.graph import Graph
 from cgmviz.solver.kernel import Kernel, Steering, exp_difference, log_of
 from cgmviz.solver.product import ProductKernel
-from cgmviz.solver.series import Series, SeriesTransition, log_series
+from cgmviz.solver.series import ROUTES_TOO_LONG, Series, SeriesTransition, log_series
 
 # exp(λ) must stay well inside the float range, so faster chains are cut into equal spans.
 _SPAN_RATE = 100.0
@@ -74,7 +74,7 @@ class ChainKernel:
             gauge = log_series(self.graph.log_product, potential) - self.rate
             transition = self._in_gauge(_Gauged(self.graph, gauge), potential)
         if transition is None:
-            raise InputError("Routes are too long for the float range. Coarsen the data.")
+            raise InputError(ROUTES_TOO_LONG)
         return transition
 
     def best_reachable(self, values: Floats) -> Floats:

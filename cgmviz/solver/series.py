@@ -18,6 +18,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
 from cgmviz.solver.kernel import Operator, scale_rows
 
 # The series stops when its last term is below this share of the sum in every cell.
@@ -26,6 +27,12 @@ _PRECISION = 1e-14
 _SAMPLE_TIMES = (0.15, 0.5, 0.85)
 # Terms are added up, and tested for the end, this many at a time.
 _BLOCK = 6
+_LARGEST = 1e300
+
+ROUTES_TOO_LONG = (
+    "Some people would make about 1,000 hops or more in one interval, which passes the range of "
+    "floating-point numbers. Coarsen the data."
+)
 
 
 class Jumps(Protocol):
@@ -120,6 +127,9 @@ class SeriesTransition:
 
     def carry(self, mass: Floats) -> SeriesPassage:
         behind = Series.of(self.jumps.forward, mass * self.weights, probe=self.ahead.start)
+        # Half-way along a route of h hops, this message is about 2ʰ.
+        if not behind.total.max() < _LARGEST:
+            raise InputError(ROUTES_TOO_LONG)
         return SeriesPassage(self, behind)
 
     def pull(self, values: Floats, count: int | None = None) -> Floats:

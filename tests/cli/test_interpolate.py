@@ -65,7 +65,7 @@ def test_a_stretch_gives_the_frames_that_the_app_plays(option, limits):
 def test_single_times_can_be_printed_in_order():
     result = run("counts.csv -m linear --at 2024-03-02T12:00 --at 2024-03-01T06:00 --out -")
     assert pd.read_csv(io.StringIO(result.stdout))["count"].tolist() == [75, 0, 25, 0, 75, 75]
-    assert os.listdir() == ["counts.csv"]
+    assert list(Path().iterdir()) == [Path("counts.csv")]
 
 
 def test_an_hour_can_be_given_as_on_a_clock():
@@ -117,7 +117,8 @@ def test_an_error_is_one_line_and_changes_no_file(line, exit_code, words):
     message = run(line, exit_code).stderr
     assert message.startswith("Error: ") and message.count("\n") == 1
     assert words in message
-    assert os.listdir() == ["counts.csv"] and Path("counts.csv").read_bytes() == before
+    assert list(Path().iterdir()) == [Path("counts.csv")]
+    assert Path("counts.csv").read_bytes() == before
 
 
 def test_help_lists_every_method_with_its_settings():

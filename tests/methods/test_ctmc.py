@@ -46,6 +46,12 @@ def test_a_slow_crowd_crosses_400_cells_binomially():
     assert misfit(result.at(0.3), binom.pmf(np.arange(400), 399, 0.3)) < 1e-6
 
 
+def test_a_route_past_the_float_range_is_refused():
+    a, b = np.eye(1100)[[0, -1]]
+    with pytest.raises(cg.InputError, match="1,000 hops"):
+        cg.interpolate(a, b, cg.Space.grid(1, 1100), cg.CTMC())
+
+
 def test_eight_neighbours_cut_corners():
     a, b, space = [1, 0, 0, 0], [0, 0, 0, 1], cg.Space.grid(2, 2)
     by_sides = cg.interpolate(a, b, space, cg.CTMC(q=1e-6))

@@ -61,6 +61,12 @@ def test_a_series_runs_on_elapsed_time_across_a_clock_change():
         series.at(0.5)
 
 
+def test_thirtieths_of_a_day_fall_on_whole_minutes():
+    line = cg.Snapshots([[1, 0], [0, 1]], ["2024-03-01", "2024-03-02"], PAIR).timeline
+    times = [line.time_at(0, step / 30) for step in range(31)]
+    assert times == list(pd.date_range("2024-03-01", "2024-03-02", freq="48min"))
+
+
 def test_a_single_time_asks_for_a_second():
     with pytest.raises(cg.InputError, match="second time"):
         cg.reconstruct(cg.Snapshots([[1, 2]], [0], PAIR), cg.Linear())
