@@ -1,4 +1,4 @@
-"""Keeps users' text as text in Markdown, chart labels, file names and spreadsheets."""
+"""Puts users' text and counts safely into Markdown, charts, file names and spreadsheets."""
 
 import html
 import re
@@ -60,6 +60,15 @@ def safe_cell(text: str) -> str:
 def restore_cell(text: str) -> str:
     """Undo `safe_cell`."""
     return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
+
+
+def format_count(value: float, digits: int = 8) -> str:
+    """A count with separators, and with no exponent however large it is.
+
+    >>> format_count(18_142_400.4), format_count(99.97), format_count(0.012345, digits=3)
+    ('18,142,400', '99.97', '0.0123')
+    """
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
 
 
 def _is_formula(text: str) -> bool:

@@ -20,6 +20,7 @@ from cgmviz.solver.kernel import Kernel
 from cgmviz.solver.marginal import Marginal
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling import Scaled, scale
+from cgmviz.text import format_count
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,9 @@ class Bridge(Interpolation):
             total = float(np.mean(pair.totals))
             self.totals = (total, total)
             if self.notes:
-                self.notes = (f"The totals differ, so every frame holds their mean, {total:,.8g}.",)
+                self.notes = (
+                    f"The totals differ, so every frame holds their mean, {format_count(total)}.",
+                )
 
     def _shares(self, ts: Floats) -> Floats:
         frames = self._passage.frames(ts)

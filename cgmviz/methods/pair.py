@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cgmviz.arrays import Floats
 from cgmviz.model import Space
+from cgmviz.text import format_count
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 500
@@ -40,6 +41,6 @@ class Pair:
         if not totals_differ(first, last):
             return ()
         return (
-            f"The totals differ ({first:,.8g} and {last:,.8g}), so shares are interpolated and "
-            "the total moves linearly between them.",
+            f"The totals differ ({format_count(first)} and {format_count(last)}), so shares are "
+            "interpolated and the total moves linearly between them.",
         )

@@ -15,6 +15,7 @@ from cgmviz.methods.result import MAX_PLAN_CELLS
 from cgmviz.solver.exact import exact_plan
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.transport import entropic_plan
+from cgmviz.text import format_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,9 @@ def transport(
         shares, iterations, residual = _balanced(first, last, costs, epsilon, *limits)
         penalty = 0.0
         if totals_differ(*totals):
-            notes.append(f"The totals differ, so both were scaled to their mean, {total:,.8g}.")
+            notes.append(
+                f"The totals differ, so both were scaled to their mean, {format_count(total)}."
+            )
     elif epsilon == 0:
         raise InputError(
             "A noise model needs epsilon above 0, but got 0. Use a small one, such as 0.001."
@@ -81,7 +84,8 @@ def transport(
         shares, iterations, residual = np.exp(solved.log_plan), solved.iterations, solved.residual
         rows, cols = shares.sum(axis=1), shares.sum(axis=0)
         penalty = noise.penalty(rows, first) + noise.penalty(cols, last)
-        notes.append(f"The fitted total is {shares.sum() * total:,.6g}, against {total:,.6g} seen.")
+        fitted, seen = (format_count(share * total, digits=6) for share in (shares.sum(), 1))
+        notes.append(f"The fitted total is {fitted}, against {seen} seen.")
     value = float(np.sum(costs * shares + epsilon * xlogy(shares, shares))) + penalty
     converged = residual <= tolerance
     result = Transport(value, converged, iterations, residual, tuple(notes), shares * total)

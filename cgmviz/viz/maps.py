@@ -15,7 +15,7 @@ from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.methods.result import Flows
 from cgmviz.model import Space
-from cgmviz.text import escape_html
+from cgmviz.text import escape_html, format_count
 from cgmviz.viz.arcs import arc_traces
 from cgmviz.viz.canvas import Canvas
 from cgmviz.viz.colours import Scale, fit_scale, palette
@@ -229,4 +229,4 @@ def number(value: float) -> str:
     >>> number(12345.6), number(0.012345)
     ('12,346', '0.0123')
     """
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return format_count(value, digits=3)
