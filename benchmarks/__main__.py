@@ -20,8 +20,11 @@ GROUPS = {
     "ctmc-250m": "chains.finest",
     "city": "chains.city",
     "frames": "chains.frames",
+    "wb-1km": "barycenters.against_pot",
+    "wb-250m": "barycenters.finest",
     "gravity": "chains.gravity",
     "noise": "chains.noise",
+    "browser": "browser.rows",
 }
 
 

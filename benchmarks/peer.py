@@ -40,7 +40,7 @@ class Peer(NamedTuple):
 def fastest(
     work: Callable[..., Floats],
     problem: Problem,
-    setting: float,
+    setting: object,
     variants: Sequence[str],
     expected: Floats,
     cap: float = CAP_SECONDS,
@@ -79,6 +79,25 @@ def ctmc_middle(problem: Problem, q: float, variant: str) -> Floats:
         cost = -np.log(half[rows] @ half[:, cols])
         u, v = _scalings(a[rows], b[cols], cost, variant)
     return (u @ half[rows]) * (half[:, cols] @ v)
+
+
+def barycenter(problem: Problem, setting: tuple[float, float], variant: str) -> Floats:
+    """The barycenter at an ε and a t. POT stops on errors that are smaller than our residual."""
+    (a, b, space), (epsilon, t) = problem, setting
+    # With its default threshold, the stabilised variant rescales and loses the answer.
+    options = {"tau": np.inf} if variant == "sinkhorn_stabilized" else {}
+    with warnings.catch_warnings(action="ignore"):
+        found = ot.barycenter(
+            np.column_stack([a, b]),
+            space.distances(),
+            epsilon,
+            np.array([1 - t, t]),
+            method=variant,
+            numItermax=_UNLIMITED,
+            stopThr=TOLERANCE,
+            **options,
+        )
+    return np.asarray(found)
 
 
 def _scalings(a: Floats, b: Floats, cost: Floats, variant: str) -> tuple[Floats, Floats]:
