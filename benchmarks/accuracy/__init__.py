@@ -1,0 +1,1 @@
+"""Measures how close each method comes to hidden snapshots and to true flows."""
