@@ -23,7 +23,7 @@ export function drawScaleBar(context, camera, theme) {
     Object.assign(context, { strokeStyle, lineWidth }).stroke(bar);
   }
   const text = metres >= 1000 ? `${(metres / 1000).toLocaleString("en-US")} km` : `${metres} m`;
-  drawLabel(context, theme, text, left + 5, y - 10);
+  drawLabel(context, theme, text, left + 5, y - 12);
 }
 
 export function drawAxes(context, camera, theme) {

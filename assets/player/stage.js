@@ -9,6 +9,8 @@ const NARROWEST_PANEL = 230;
 // Above this height, a single row of panels gets two lines to say what each is.
 const ROOMY_HEIGHT = 380;
 const ONE_LINE_FOOTER = 480;
+// In a single column of panels the text can stand beside each map, in this width.
+const SIDE_TEXT = 200;
 
 export class Stage {
   panels = [];
@@ -36,9 +38,13 @@ export class Stage {
     const [across, down] = geometry.kind === "bars" ? [1.3, 1] : geometry.size;
     const { clientWidth: width, clientHeight: height } = this.node;
     const count = this.panels.length;
+    const fitBelowText = (columns, rows) => Math.min(width / columns / across, (height / rows - PANEL_TEXT) / down);
+    const fitBesideText = Math.min((width - SIDE_TEXT) / across, height / count / down);
+    const beside = (columns) =>
+      columns === 1 && count > 1 && width - SIDE_TEXT >= NARROWEST_PANEL && fitBesideText > fitBelowText(1, count);
     const merit = (columns) => {
       const rows = Math.ceil(count / columns);
-      const fit = Math.min(width / columns / across, (height / rows - PANEL_TEXT) / down);
+      const fit = beside(columns) ? fitBesideText : fitBelowText(columns, rows);
       const vacancy = columns * rows > count ? 0.8 : 1;
       return fit * vacancy * (width / columns < NARROWEST_PANEL ? 0.5 : 1);
     };
@@ -47,6 +53,7 @@ export class Stage {
     this.node.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
     this.node.classList.toggle("roomy", columns === count && height > ROOMY_HEIGHT);
     this.node.classList.toggle("narrow", width / columns < ONE_LINE_FOOTER);
+    this.node.classList.toggle("beside", beside(columns));
     const { clientWidth, clientHeight } = this.panels[0].surface;
     return [Math.max(clientWidth, 1), Math.max(clientHeight, 1)];
   }

@@ -20,8 +20,7 @@ def navigation() -> st.Page:
             default=title == _HOME,
         )
         for title in PAGES
-        if (APP_ROOT / "pages" / f"{title.lower()}.py").exists()
-    ] or [st.Page(lambda: None, title=_HOME, url_path="home")]
+    ]
 
     def go_home() -> None:
         st.switch_page(pages[0], query_params=st.query_params.to_dict())

@@ -76,7 +76,7 @@ def _verdict(panel: Panel) -> str:
     verdict = f"{_percent(sum(shares) / len(shares))} misplaced"
     if isinstance(panel.method, Linear):
         return verdict
-    return f"{verdict} (linear blend: {_percent(panel.span.linear_misplaced)})"
+    return f"{verdict} (linear\u00a0blend:\u00a0{_percent(panel.span.linear_misplaced)})"
 
 
 def _percent(share: float) -> str:

@@ -63,7 +63,7 @@ def test_cancelled_work_goes_on_where_it_stopped():
 def test_the_verdict_sets_the_method_beside_the_linear_blend():
     data = cg.Snapshots([[8, 0], [2, 6], [0, 8]], [0, 1, 2], cg.Space.grid(1, 2))
     words = captions(solved(Span.pair(data, 0, 2), METHODS["previous"]()))
-    assert words["verdict"] == "75% misplaced (linear blend: 25%)"
+    assert words["verdict"].replace("\u00a0", " ") == "75% misplaced (linear blend: 25%)"
     assert captions(solved(Span.whole(data), cg.CTMC()))["verdict"] == ""
 
 
