@@ -10,7 +10,7 @@ from cgmviz.io.options import CHOICES
 
 
 def _list(ctx: click.Context, option: click.Parameter, text: str | None) -> list[str] | None:
-    return None if text is None else [part.strip() for part in text.split(",")]
+    return None if text is None else [part.strip() for part in text.split(",") if part]
 
 
 def _pairs(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:

@@ -137,7 +137,10 @@ def typed_table(name: str, frame: pd.DataFrame, crs: Any = None) -> Table:
     names = [label if label == SHAPE else " ".join(as_text(label).split()) for label in frame]
     frame = frame.set_axis(unique_names(names), axis=1)
     for column, kind in frame.dtypes.items():
-        if column != SHAPE and kind.kind not in "fiuM":
+        if isinstance(kind, pd.CategoricalDtype):
+            texts = [*map(as_text, kind.categories.tolist()), ""]
+            frame[column] = pd.array(texts, dtype="str").take(frame[column].cat.codes.to_numpy())
+        elif column != SHAPE and kind.kind not in "fiuM":
             texts = [as_text(v) if np.ndim(v) == 0 else "" for v in frame[column].tolist()]
             frame[column] = pd.array(texts, dtype="str")
     return Table(name, frame, crs)

@@ -23,7 +23,7 @@ DATA_SUFFIXES = (
     *(".geoparquet", ".geojson", ".json", ".gpkg", ".shp", ".tif", ".tiff", ".asc", ".nc"),
     *(".nc4", ".npy", ".npz", ".zip", ".gz", ".bz2", ".xz", ".tar", ".tgz"),
 )
-_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation|metadata)\b", re.IGNORECASE)
 _SIDECARS = (".qpj", ".sbn", ".sbx", ".qix", ".qmd", ".qml", ".xml", ".ovr", ".md", ".pdf")
 _DAMAGED = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, OSError)
@@ -125,9 +125,12 @@ def _is_wanted(name: str) -> bool:
     path = PurePosixPath(name.replace("\\", "/"))
     if path.name.startswith((".", "~$")) or "__MACOSX" in path.parts:
         return False
-    suffix = path.suffix.lower()
-    prose = suffix in (".txt", ".json") and _PROSE.match(path.name.replace("_", " "))
-    return suffix in DATA_SUFFIXES + COMPANIONS and not prose
+    return path.suffix.lower() in DATA_SUFFIXES + COMPANIONS and not _is_prose(path)
+
+
+def _is_prose(path: PurePosixPath) -> bool:
+    plain = path.suffix.lower() in (".txt", ".json", "")
+    return plain and bool(_PROSE.match(path.name.replace("_", " ")))
 
 
 def _unpacked(file: File, store: _Store, depth: int) -> list[File]:
@@ -179,6 +182,7 @@ def _untarred(file: File, store: _Store) -> list[File]:
 
 def _with_companions(files: list[File]) -> list[File]:
     main = [file for file in files if file.suffix not in COMPANIONS + _SIDECARS]
+    main = [file for file in main if not _is_prose(PurePosixPath(file.name))] or main
     parts = {(f.stem.lower(), f.suffix): f.path for f in files if f.suffix in COMPANIONS}
     for file in main:
         for suffix in COMPANIONS:

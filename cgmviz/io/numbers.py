@@ -20,15 +20,20 @@ _WITH_COMMA = (
 )
 _ANY = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
-_DRESSING = re.compile(r"""^(?:'|=")|\s*["%°]$""")
+_DRESSING = re.compile(r"""^(?:'|=")|\s*["%°]$|(?<=\d) ?\*+$""")
+_HEMISPHERE = re.compile(r"(\d+[.,]\d+|\d+(?=°))°? ?([NSEW])")
 _NARROW = str.maketrans("０１２３４５６７８９．，−–", "0123456789.,--")
 
 _SENTINELS = (-999, -9999, -99999, -999999, -9999999, -32767, -32768, -(2**31), 1 - 2**31)
 _SMALL_SENTINELS = (-1, -9, -99)
 _OFTEN = 20
+# These could be true counts too.
+_LARGE_SENTINELS = (2**16 - 1, 2**31 - 1, 2**32 - 1, *(10**digits - 1 for digits in range(4, 11)))
 
 
 def _bare(text: str) -> str:
+    if degrees := _HEMISPHERE.fullmatch(text):
+        return "-" * (degrees[2] in "SW") + degrees[1]
     return _DRESSING.sub("", _GROUPING.sub("", text.translate(_NARROW)))
 
 
@@ -163,4 +168,21 @@ def clean_counts(values: Floats, reading: Reading) -> Floats:
         codes = ", ".join(f"{code:g}" for code in np.unique(values[coded])[:5])
         reading.note(f"Read {counted(int(coded.sum()), 'value')} of {codes} as no data.")
         values[coded] = np.nan
+    if reading.options.nodata is None:
+        _check_largest(values)
     return values
+
+
+def _check_largest(values: Floats) -> None:
+    largest = np.nanmax(values, initial=0)
+    if largest not in _LARGE_SENTINELS:
+        return
+    second = values.max(where=values < largest, initial=0)
+    if 0 < second < largest / 5:
+        raise Ambiguous(
+            f"The value {largest:.0f} is far above the next largest count, {second:g}.",
+            "Does it stand for no data?",
+            "nodata",
+            {"Yes, it is no data": [f"{largest:.0f}"]},
+            {"Keep it as a count": {"nodata": []}},
+        )

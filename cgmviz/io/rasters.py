@@ -12,7 +12,7 @@ from cgmviz.io.crs import fit_degrees, settle_crs
 from cgmviz.io.finishing import finish
 from cgmviz.io.numbers import clean_counts
 from cgmviz.io.options import Ambiguous, Reading, counted, listed
-from cgmviz.io.times.combining import combine
+from cgmviz.io.times.combining import as_time_of_day, combine
 from cgmviz.io.times.files import file_times, which_table
 from cgmviz.io.times.names import given_times, times_in_file_names, times_of
 from cgmviz.io.times.parsing import Times, in_zone
@@ -100,6 +100,9 @@ def _days_of_hours(rasters: list[Raster], own: Times | None, reading: Reading) -
         return own
     names, bands = [raster.name for raster in rasters], [len(raster.values) for raster in rasters]
     named = times_in_file_names(names, reading) if own and own.unit != "date" else None
+    if own and named and named.unit == "date" and (hourly := as_time_of_day(own)):
+        own = hourly[0]
+        reading.note(f"Read the bands' times as {hourly[1]}.")
     times = own and named and combine([own, named.take(np.repeat(range(len(bands)), bands))])
     if not times:
         raise which_table(names, "Their bands have no times that tell them apart.")

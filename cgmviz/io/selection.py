@@ -8,7 +8,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.content import Raster, Table
 from cgmviz.io.numbers import is_numeric
 from cgmviz.io.options import Ambiguous, Reading, listed
-from cgmviz.io.tabular.locators import has_place
+from cgmviz.io.tabular.locators import has_place, with_split_pairs
 from cgmviz.io.tabular.shapes import with_embedded_geometry
 from cgmviz.io.times.files import which_table
 from cgmviz.io.vocabulary import COUNT, folded, says, words
@@ -20,7 +20,9 @@ def select(
     items: Sequence[Table | Raster], reading: Reading
 ) -> tuple[list[Table], Table | None, list[Raster]]:
     """The tables of counts with their geometry, or else the rasters."""
-    items = [with_embedded_geometry(i) if isinstance(i, Table) else i for i in items]
+    items = [
+        with_split_pairs(with_embedded_geometry(i)) if isinstance(i, Table) else i for i in items
+    ]
     usable = _usable(items, reading)
     tables = [item for item in usable if isinstance(item, Table)]
     if reading.options.geometry is not None:

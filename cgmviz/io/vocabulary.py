@@ -27,18 +27,20 @@ TIME_UNITS = {
     "week": _set("week weeks wk woche viikko semaine semana 週"),
     "day": _set("day days dd doy weekday dow päivä jour dia día dag 日 일"),
     "hour": _set(
-        "hour hours hr hrs hh h stunde uhr tunti klo heure hora ora uur 時 時間 時間帯 시 시간대"
+        "hour hours hr hrs hh h stunde uhr tunti klo heure hora ora uur 時 時間 時間帯 시 시간대 "
+        "시간대구분"
     ),
     "minute": _set("minute minutes minuutti minuto 分"),
     "second": _set("second seconds sec secs 秒"),
     "step": _set("step timestep frame snapshot slot timeslot tick epoch"),
     "band": _set("band"),
     "date": _set(
-        "date datum fecha pvm päivämäärä ymd yyyymmdd 日付 年月日 年月 日期 날짜 일자 기준일"
+        "date datum fecha pvm päivämäärä ymd yyyymmdd 日付 年月日 年月 日期 날짜 일자 기준일 "
+        "기준일id"
     ),
     "": _set(
         "time t datetime timestamp ts dt when period zeit uhrzeit zeitpunkt aika kellonaika temps "
-        "tiempo tijd tid 時刻 日時 时间 시간 일시"
+        "tiempo periodo période periode tijd tid 時刻 日時 时间 시간 일시"
     ),
 }
 _TIME_FILLERS = _set(

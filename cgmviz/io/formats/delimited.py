@@ -13,15 +13,21 @@ from cgmviz.io import limits
 from cgmviz.io.content import Raster, Table
 from cgmviz.io.formats.layout import arrange
 from cgmviz.io.options import Reading
+from cgmviz.io.vocabulary import is_total
 
 # In order of preference: a comma that splits as evenly as a semicolon is a decimal comma.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 200
 _SPARE_COLUMNS = 8
+_EUROSTAT = re.compile(r"[\w,]+\\(TIME_PERIOD|time)\t")
+_FLAGS = re.compile(r"(?m)(?<=[\d:]) (?:[a-z]{1,3}|[a-z]{0,3}@[A-Z])(?=\t|$)")
 
 
 def load(text: str, name: str, reading: Reading) -> list[Table | Raster]:
     text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    if _EUROSTAT.match(text):
+        reading.note(f"Read {name!r} as Eurostat's bulk form, without the flags after its values.")
+        text = _FLAGS.sub("", text).replace(",", "\t").replace("\\TIME_PERIOD", "", 1)
     declared = re.match(r'"?sep=(.)"?[,;]*\n', text)
     text = text[declared.end() - 1 :] if declared else text
     lines = [line for line in islice(io.StringIO(text[: 2**23]), 5000) if line.strip()]
@@ -29,7 +35,35 @@ def load(text: str, name: str, reading: Reading) -> list[Table | Raster]:
     delimiter = declared[1] if declared else _delimiter(lines)
     width = max(map(len, _split(lines, delimiter)), default=1)
     limits.check_table(name, text.count("\n") + 1, width)
-    return arrange(_cells(text, name, delimiter, width), name, delimiter, reading)
+    if _lacks_a_heading_for_row_names(lines, delimiter):
+        text = f'""{delimiter}{text}'
+    cells = _cells(text, name, delimiter, width)
+    found = arrange(cells, name, delimiter, reading)
+    if any(isinstance(item, Table) and cells.index[-1] in item.frame.index[-1:] for item in found):
+        _check_last_line(text, lines, delimiter, name)
+    return found
+
+
+def _lacks_a_heading_for_row_names(lines: list[str], delimiter: str) -> bool:
+    """R's write.table starts every row but the header with a quoted name."""
+    if len(lines) < 2 or not all(line.startswith('"') for line in lines):
+        return False
+    header, *rows = _split(lines, delimiter)
+    named = len({row[0] for row in rows}) == len(rows) and len(header) > 2
+    return named and all(len(row) == len(header) + 1 and row[-1] for row in rows)
+
+
+def _check_last_line(text: str, lines: list[str], delimiter: str, name: str) -> None:
+    """A download that broke off ends in the middle of a row, with no line break."""
+    last = text[text.rfind("\n") + 1 :]
+    if not last.strip() or last.count('"') % 2 or len(lines) < 4:
+        return
+    fields, others = _split([last], delimiter)[0], _split(lines[len(lines) // 2 : -1], delimiter)
+    if len(fields) < min(map(len, others), default=0) and not is_total(fields[0]):
+        raise InputError(
+            f"{name!r} ends in the middle of a row, {last[:60]!r}, so it may be cut short. "
+            "Download it again, or complete or delete that row."
+        )
 
 
 def _split(lines: list[str], delimiter: str) -> list[list[str]]:

@@ -16,6 +16,9 @@ from cgmviz.model.earth import LON_LAT
 
 
 def load(text: str, name: str) -> list[Table]:
+    parts = text.count("[") + text.count("{") + text.count(":")
+    remedy = f"Save {name!r} as GeoPackage or Parquet, or simplify its outlines."
+    limits.check("the points and properties in JSON", parts, limits.MAX_JSON_PARTS, remedy)
     document = json.loads(text)
     if isinstance(document, list) and all(isinstance(record, dict) for record in document):
         return [typed_table(name, _frame(document, name))]

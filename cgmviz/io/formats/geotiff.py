@@ -55,7 +55,7 @@ def _read(content: bytes, driver: str, file: File, reading: Reading) -> Raster:
             limits.check_size(1, source.count)
             labels = list(source.descriptions) if all(source.descriptions) else None
             raster = Raster(file.name, _values(source, file.name), labels=labels)
-            raster.crs = source.crs.to_wkt(version="WKT2_2019") if source.crs else None
+            raster.crs = _crs_text(source.crs) if source.crs else None
             transform = source.transform
     if raster.crs is None and ".prj" in file.companions:
         raster.crs = decode(file.companions[".prj"].read_bytes(), file.name, reading)
@@ -64,6 +64,12 @@ def _read(content: bytes, driver: str, file: File, reading: Reading) -> Raster:
         a, d, b, e, x, y = map(float, world.split())
         transform = rasterio.Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
     return raster if transform.is_identity else _placed(raster, transform)
+
+
+def _crs_text(crs: Any) -> str:
+    """A code where there is one: GDAL and pyproj may word the same CRS differently."""
+    code = crs.to_epsg(confidence_threshold=100)
+    return f"EPSG:{code}" if code else str(crs.to_wkt(version="WKT2_2019"))
 
 
 def _values(source: Any, name: str) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -33,9 +34,13 @@ def arrange(
     if cells.empty:
         return []
     top: list[_Row] = cells.iloc[: 2 * _TOP].to_numpy().tolist()
-    first = _first_full_row(top, filled)
+    if (joined := _join_split_header(top)) is not None:
+        cells.iloc[joined : joined + 2] = top[joined : joined + 2]
+        filled[joined : joined + 2] = np.array(top[joined : joined + 2]) != ""
+    first = _first_full_row(top, filled) if joined is None else joined + 1
     last = _last_row(cells, filled, first)
-    notes = [f"Skipped {counted(first, 'title row')} in {name!r}."] if first else []
+    titles = first if joined is None else joined
+    notes = [f"Skipped {counted(titles, 'title row')} in {name!r}."] if titles else []
     if last < len(cells):
         notes.append(f"Skipped {counted(len(cells) - last, 'footnote')} in {name!r}.")
     cells = cells.iloc[first:last].loc[:, filled[first:last].any(axis=0)]
@@ -44,6 +49,20 @@ def arrange(
     ]
     table = Table(name, cells, delimiter=delimiter, notes=notes)
     return [_as_matrix(table, reading) or _with_header(table, above, reading)]
+
+
+def _join_split_header(top: list[_Row]) -> int | None:
+    """Move "lon, lat" down to ", , 2020, 2021" from the row above, and give that row's position."""
+    for row, (upper, lower) in enumerate(pairwise(top[:_TOP])):
+        keys = next((column for column, text in enumerate(lower) if text), 0)
+        if all(upper) and len(upper) > 1:
+            break
+        worded = keys and all(upper[: keys + 1]) and not any(map(is_time, upper[:keys]))
+        if worded and all(own or other for own, other in zip(upper, lower, strict=True)):
+            for column in (column for column, text in enumerate(lower) if not text):
+                upper[column], lower[column] = "", upper[column]
+            return row
+    return None
 
 
 def _first_full_row(top: list[_Row], filled: Bools) -> int:
@@ -68,7 +87,8 @@ def _last_row(cells: pd.DataFrame, filled: Bools, first: int) -> int:
         texts = [text for text in cells.iloc[last - 1] if text]
         worded = bool(re.search(r"[^\W\d]{2}.*[\s:]|^[*#(※注]|^[-=_]{3}|^[^\W\d]{3,}$", texts[0]))
         sparse = len(texts) == 1 or (len(texts) <= width / 2 and not any(map(is_number, texts)))
-        if not (worded and sparse and width > 1):
+        cited = len(texts) < width and bool(re.match(r"[^\W\d]+: ", texts[0]))
+        if not (cited or (worded and sparse and width > 1)):
             break
         last -= 1
     return last
@@ -96,7 +116,7 @@ def _as_matrix(table: Table, reading: Reading) -> Raster | None:
             raise _table_or_matrix(table, "has numbers where its header would be")
         if 1 < len(header) <= _NARROW and len(frame) > 2 * len(header):
             raise _table_or_matrix(table, f"has {len(header)} columns of numbers and no header")
-        if len(header) > 3 and len(frame) > 1 and header == list(map(str, range(len(header)))):
+        if len(header) > 2 and len(frame) > 1 and header == list(map(str, range(len(header)))):
             table.notes.append(f"Took the first row of {table.name!r} as column numbers.")
             frame = frame.iloc[1:]
     names = [f"column {number + 1}" for number in range(frame.shape[1])]
@@ -127,7 +147,9 @@ def _with_header(table: Table, above: list[_Row], reading: Reading) -> Table:
     while 0 < depth < min(len(top) - 1, 8) and _is_heading(top[depth], forms):
         depth += 1
     rows = top[:depth] or [[""] * frame.shape[1]]
-    header = max(rows, key=_recognised)
+    # Names that repeat under a row with gaps are the parts of its groups.
+    grouped = all(rows[-1]) and not all(rows[0]) and len(set(rows[-1])) < len(rows[-1])
+    header = rows[-1] if grouped and _recognised(rows[-1]) else max(rows, key=_recognised)
     names = _named(header, [*above[-1:], *rows], rows)
     if depth != 1:
         fact = f"has {depth} header rows" if depth else "has no header, so its columns are numbered"

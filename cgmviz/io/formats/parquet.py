@@ -2,6 +2,8 @@
 
 import json
 
+import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from cgmviz.errors import InputError
@@ -22,6 +24,8 @@ def load(file: File, reading: Reading) -> list[Table]:
         flat = [column.path for column in about.schema if column.max_repetition_level == 0]
         flat = [name for name in flat if name in about.schema.to_arrow_schema().names]
         content = pq.ParquetFile(stream, read_dictionary=flat).read(flat, use_threads=False)
+    size = sum(_expanded_size(chunk) for column in content.columns for chunk in column.chunks)
+    limits.check_bytes(f"The text in {file.name!r}", size, limits.MAX_UNPACKED_BYTES)
     frame = content.to_pandas(ignore_metadata=True, use_threads=False)
     geo = json.loads((about.metadata or {}).get(b"geo", b"null"))
     if geo is None:
@@ -36,3 +40,10 @@ def load(file: File, reading: Reading) -> list[Table]:
     frame[SHAPE] = shapely.from_wkb(binary.where(binary.notna(), None), on_invalid="fix")
     crs = column.get("crs", "OGC:CRS84")
     return [typed_table(file.name, frame, json.dumps(crs) if isinstance(crs, dict) else crs)]
+
+
+def _expanded_size(chunk: pa.Array) -> int:
+    """The bytes that shared text takes once every row has its own copy."""
+    if not pa.types.is_dictionary(chunk.type) or pa.types.is_primitive(chunk.dictionary.type):
+        return 0
+    return int(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)

@@ -2,8 +2,10 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -14,11 +16,16 @@ from cgmviz.io.formats.layout import arrange
 from cgmviz.io.options import Reading
 
 _ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+_CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
+_USE_OF_TEXT = re.compile(rb"""\st\s*=\s*["']s["'][^<]*<(?:\w+:)?v>\s*(\d{1,9})""")
+_NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_END_OF_ROW = re.compile(rb"(?s).*</(?:\w+:)?(?:row|si)>")
 
 
 def load(file: File, reading: Reading) -> list[Table | Raster]:
     if zipfile.is_zipfile(file.path):
-        _check_extent(file)
+        _check_sheets(file, reading)
     found: list[Table | Raster] = []
     with file.path.open("rb") as stream:
         book = CalamineWorkbook.from_filelike(stream)
@@ -40,18 +47,48 @@ def _text(value: Any) -> str:
     return text + "0" if isinstance(value, float) and text[-4:-3] == "." else text
 
 
-def _check_extent(file: File) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could claim gigabytes."""
+def _check_sheets(file: File, reading: Reading) -> None:
+    """Sheets load as full rectangles, with shared text copied out, which could claim gigabytes."""
+    remedy = f"Delete stray cells far from the table in {file.name!r}, or save it as CSV."
     with zipfile.ZipFile(file.path) as archive:
+        shared = [name for name in archive.namelist() if "sharedstrings" in name.lower()]
+        texts = (
+            _SHARED_TEXT.split(block)[1:] for name in shared for block in _blocks(archive, name)
+        )
+        lengths = np.array([len(text) for block in texts for text in block] + [0])
+        values = copied = 0
         for member in archive.namelist():
-            rows, letters = 0, b""
-            with archive.open(member) as stream:
-                rest = b""
-                while block := stream.read(2**22):
-                    addresses = _ADDRESS.findall(rest + block)
-                    rows = max([rows, *(int(row) for _, row in addresses)])
-                    columns = {letters, *(column.upper() for column, _ in addresses)}
-                    letters, rest = max(columns, key=lambda c: (len(c), c)), block[-64:]
-            width = sum((sign - 64) * 26**place for place, sign in enumerate(letters[::-1]))
-            remedy = f"Delete stray cells far from the table in {file.name!r}, or save it as CSV."
-            limits.check("a sheet's rows × columns", rows * width, limits.MAX_SHEET_VALUES, remedy)
+            rows = width = cells = 0
+            for block in _blocks(archive, member):
+                addresses = _ADDRESS.findall(block)
+                rows = max([rows, *map(int, {row for _, row in addresses})])
+                width = max([width, *map(_column_number, {letters for letters, _ in addresses})])
+                cells += len(_CELL.findall(block))
+                size = values + max(rows * width, cells)
+                limits.check("a workbook's rows × columns", size, limits.MAX_SHEET_VALUES, remedy)
+                used = np.array(_USE_OF_TEXT.findall(block), dtype="S").astype(np.intp)
+                copied += int(lengths.take(used, mode="clip").sum())
+                limits.check_bytes(f"The text in {file.name!r}", copied, limits.MAX_UNPACKED_BYTES)
+                if _NO_RESULT.search(block):
+                    reading.note(
+                        f"{file.name!r} has formulas with no saved result, which were read as "
+                        "blank. Open it in a spreadsheet program and save it again."
+                    )
+            values += max(rows * width, cells)
+
+
+def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """A member's XML in pieces that split no row."""
+    rest = b""
+    with archive.open(member) as stream:
+        while block := stream.read(2**22):
+            if whole := _END_OF_ROW.match(block):
+                yield rest + whole[0]
+                rest = block[whole.end() :]
+            else:
+                rest += block
+    yield rest
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((sign - 64) * 26**place for place, sign in enumerate(letters.upper()[::-1])))

@@ -9,7 +9,7 @@ from cgmviz.io import limits
 from cgmviz.io.content import FILE, Table
 from cgmviz.io.finishing import finish
 from cgmviz.io.numbers import clean_counts, is_numeric, numbers
-from cgmviz.io.options import Ambiguous, Reading, counted
+from cgmviz.io.options import Ambiguous, Reading, counted, listed
 from cgmviz.io.tabular import records, rows
 from cgmviz.io.tabular.counts import Counts, find_counts
 from cgmviz.io.tabular.joins import Join
@@ -31,7 +31,10 @@ def from_tables(tables: list[Table], outlines: Table | None, reading: Reading) -
     counts = find_counts(table, place, time, are_points(table, locator), reading)
     taken = {*place, *time, *counts.columns, counts.track or ""}
     words = [name for name in table.columns[:3] if not is_numeric(table, name)]
-    table = rows.without_totals(table, place + time, words, reading)
+    mapped = locator.match(table)[0] >= 0 if isinstance(locator, Join) else None
+    table = rows.without_totals(table, place, time, words, mapped, reading)
+    if counts.columns:
+        table = rows.filled_down(table, time + place * (len(place) == 1), reading)
     rows.offer_filters(table, taken, reading)
 
     values = np.ones((len(table.frame), 1))
@@ -64,6 +67,7 @@ def _from_counts(
     if repeated.any():
         slots, amounts = rows.merged(slots, amounts, reading)
     _check_not_tiles(table, slots % sites, when, reading)
+    _check_not_counts(slots % sites, when, reading)
     absent = sites * len(when.times) - len(slots)
     if absent and np.array_equal(places.cell, np.arange(sites)):
         pairs = counted(sites * len(when.times), "pair")
@@ -81,6 +85,20 @@ def _check_not_tiles(table: Table, sites: Ints, when: Timing, reading: Reading) 
             "Are they times, or parts of one map?",
             "times",
             {"Times, in the order given": list(range(files)), "Parts of one map": [0] * files},
+        )
+
+
+def _check_not_counts(sites: Ints, when: Timing, reading: Reading) -> None:
+    """A column such as "hours" or "year" may describe each cell, and not date its count."""
+    columns = reading.found["time"]
+    guessed = columns and reading.options.time is None and when.unit != "date"
+    if guessed and len(when.times) > 2 and len(pd.unique(sites)) == len(sites):
+        raise Ambiguous(
+            f"{listed(columns)} gives {len(when.times):,} times, but no cell has more than one.",
+            "Is it the time?",
+            "time",
+            {"No, the table has one time": []},
+            {"Use it as the time": {"time": columns}},
         )
 
 

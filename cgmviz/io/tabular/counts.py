@@ -40,10 +40,10 @@ def find_counts(
     reading.offers["count"] = [*series, *single, *unclear, *[ROWS] * points]
     counts = _given(table, series, reading)
     if counts is None:
-        likely = [name for name in single + unclear if _could_count(name)]
+        likely = [name for name in single + unclear if _could_count(name, not time)]
         if points and not series and time:
             counts = _sightings(table, free, likely, place + time)
-        counts = counts or _detected(table, series, likely, single, reading)
+        counts = counts or _detected(table, series, likely, single, not time, reading)
     if not counts.columns:
         reading.found |= {"count": ROWS, "track": counts.track}
         reading.summary["Counts"] = f"distinct {counts.track!r}" if counts.track else "rows"
@@ -64,16 +64,21 @@ def _is_filled_with_numbers(table: Table, group: Series) -> bool:
     return any(is_numeric(table, name) for name in group.columns[:20])
 
 
-def _could_count(name: str) -> bool:
+def _could_count(name: str, timeless: bool) -> bool:
     if vocabulary.is_id(name) or name.startswith(("__index_level_", "column 1")) or name == "#":
         return says(name, vocabulary.COUNT) and not says(name, frozenset({"id", "code"}))
     place = vocabulary.LONGITUDE | vocabulary.LATITUDE | vocabulary.EASTING | vocabulary.NORTHING
     others = vocabulary.MEASURE | place | vocabulary.ROW | vocabulary.COLUMN
-    return says(name, vocabulary.COUNT) or not (says(name, others) or vocabulary.time_unit(name))
+    return says(name, vocabulary.COUNT) or not (
+        says(name, others) or (vocabulary.time_unit(name) and not timeless)
+    )
 
 
 def _given(table: Table, series: dict[str, Series], reading: Reading) -> Counts | None:
     wanted, track = reading.options.count, reading.options.track
+    order = list(reading.options.time_order or ())
+    if wanted is None and order and set(order) <= set(table.columns):
+        return Counts(order, Series("*", order, order))
     if wanted is None and track is None:
         return None
     if wanted is None or (wanted == ROWS and ROWS not in table.columns):
@@ -122,13 +127,18 @@ def _moves(table: Table, name: str, keys: list[str]) -> bool:
 
 
 def _detected(
-    table: Table, series: dict[str, Series], likely: list[str], single: list[str], reading: Reading
+    table: Table,
+    series: dict[str, Series],
+    likely: list[str],
+    single: list[str],
+    timeless: bool,
+    reading: Reading,
 ) -> Counts:
     clear = [group for group in series.values() if group.is_clear]
     if len(clear) == 1:
         _check_strays(clear[0], table)
         if likely:
-            reading.note(f"Did not use {listed(likely)}, which name no time.")
+            reading.note(f"Did not use {listed(likely)}: only the other headers name a time.")
         return Counts(clear[0].columns, clear[0])
     known = vocabulary.COUNT | vocabulary.OTHER_COUNT
     named = [name for name in likely if says(f"{name} {table.captions.get(name, '')}", known)]
@@ -150,7 +160,9 @@ def _detected(
         ways[f"{name} ({table.captions[name]})" if name in table.captions else name] = name
     ways |= {_describe(group): group.pattern for group in series.values()}
     cause = f"It is not clear which columns of {table.name!r} to read."
-    raise Ambiguous(cause, "Which holds the counts?", "count", ways)
+    in_turn = {"Use each as a time, in this order": {"time_order": candidates}}
+    few_words = timeless and not series and 1 < len(candidates) <= 2 * _FEW
+    raise Ambiguous(cause, "Which holds the counts?", "count", ways, in_turn if few_words else None)
 
 
 def _describe(group: Series) -> str:

@@ -1,6 +1,7 @@
 """Decides how a table says where each row is."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from cgmviz.errors import InputError
 from cgmviz.io import vocabulary
@@ -34,13 +35,15 @@ class Shapes:
     columns: tuple[()] = ()
 
 
+_PAIR = r"[\[(]?(-?\d{1,3}\.\d+)[,;] ?(-?\d{1,3}\.\d+)[\])]?"
 _PAIRS = (
     ("degrees", vocabulary.LONGITUDE, vocabulary.LATITUDE),
     ("plain", vocabulary.EASTING, vocabulary.NORTHING),
     ("grid", vocabulary.COLUMN, vocabulary.ROW),
 )
-# Single letters mean coordinates only as a pair.
+# These names mean coordinates only as a pair.
 _LETTERS = {
+    ("left", "bottom"): "plain",
     ("e", "n"): "plain",
     ("e koord", "n koord"): "plain",
     ("ix", "iy"): "plain",
@@ -68,6 +71,21 @@ def has_place(table: Table) -> bool:
         return own_locator(table, Reading()) is not None
     except Ambiguous:
         return True
+
+
+def with_split_pairs(table: Table) -> Table:
+    """Give a table whose only place is a column like "60.17, 24.94" a column for each number."""
+    for name in table.columns[:20]:
+        texts = table.sample(name, 5)
+        if texts and all(re.fullmatch(_PAIR, text) for text in texts) and not has_place(table):
+            # ISO 6709 puts the latitude first, but GeoJSON's lists and "lonlat" do not.
+            reverse = texts[0].startswith("[") or re.search("(lon|lng).*lat", folded(name))
+            order = ["longitude", "latitude"] if reverse else ["latitude", "longitude"]
+            pair = table.frame[name].str.extract(_PAIR).fillna("").set_axis(order, axis=1)
+            note = f"Read {name!r} as {order[0]}, then {order[1]}. If not, pass swap_xy."
+            frame = table.frame.drop(columns=name).assign(**pair)
+            return replace(table, frame=frame, notes=[*table.notes, note])
+    return table
 
 
 def _codes(table: Table, columns: list[str], hint: str = "") -> Codes | None:

@@ -154,6 +154,9 @@ def _coordinates(table: Table, locator: Locator, reading: Reading) -> tuple[Floa
         dots = np.where(shapely.is_empty(dots), None, dots)
         xy = np.column_stack([shapely.get_x(dots), shapely.get_y(dots)])
     crs = settle_crs(declared, reading)
+    if crs is not None and (zeros := points.stray_zeros(xy)).any():
+        reading.note("Took the coordinates (0, 0), far from all others, to mean an unknown place.")
+        xy[zeros] = np.nan
     known = np.isfinite(xy).all(axis=1)
     if known.any() and must_swap(xy[known, 0], xy[known, 1], crs, reading):
         xy = xy[:, ::-1].copy()
@@ -171,6 +174,8 @@ def _pointed(table: Table, locator: Locator, records: bool, reading: Reading) ->
     numbered = isinstance(locator, Coordinates) and locator.kind == "grid"
     if numbered:  # Row 0 is at the top, as in a matrix.
         xy = np.column_stack([xy[:, 0] + 0.5, np.nanmax(xy[:, 1]) - xy[:, 1] + 0.5])
+    if not records:
+        xy[known] = np.column_stack([points.without_jitter(axis) for axis in xy[known].T])
     site[known] = points.reading_order(xy[known])
     xy = xy[first_rows(site)]
     size = reading.options.cell_size

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io import limits
 from cgmviz.io.options import Reading
@@ -13,6 +13,7 @@ from cgmviz.model import Lattice, Space, earth
 
 _CELLS_ACROSS = 50
 _SMALL_GRID = 10_000
+_JITTER = 1e-4
 
 
 def fit_grid(xy: Floats, step: tuple[float, float] | None = None) -> Lattice | None:
@@ -38,6 +39,26 @@ def is_full_grid(xy: Floats) -> bool:
     slots = len(np.unique(xy[:, 0])) * len(np.unique(xy[:, 1]))
     lattice = Lattice.fit(xy[:, 0], xy[:, 1]) if len(xy) >= 4 and slots <= 4 * len(xy) else None
     return lattice is not None and lattice.shape[0] * lattice.shape[1] <= 4 * len(xy)
+
+
+def stray_zeros(xy: Floats) -> Bools:
+    """The points at (0, 0), where exports put what they cannot place, if no other is near."""
+    zeros = np.asarray((xy == 0).all(axis=1))
+    others = xy[~zeros & np.isfinite(xy).all(axis=1)]
+    if not zeros.any() or len(others) < 3:
+        return np.zeros_like(zeros)
+    return zeros & (np.hypot(*others.T).min() > 2 * np.ptp(others, axis=0).max() > 0)
+
+
+def without_jitter(values: Floats) -> Floats:
+    """One value for each row or column of a grid that files have rounded in different ways."""
+    codes, distinct = pd.factorize(values, sort=True)
+    gaps = np.diff(distinct)
+    apart = gaps > _JITTER
+    if apart.all() or not apart.any():
+        return values
+    leaders = distinct[np.append(True, apart)][np.append(0, np.cumsum(apart))]
+    return leaders[codes] if (distinct - leaders).max() < gaps[apart].min() / 50 else values
 
 
 def reading_order(xy: Floats) -> Ints:

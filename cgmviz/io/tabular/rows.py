@@ -1,6 +1,7 @@
 """Which rows count: filters, totals, rows with no place, and rows that repeat."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -68,15 +69,42 @@ def labelled(table: Table, columns: list[str], test: Callable[[str], bool]) -> B
     return hit
 
 
-def without_totals(table: Table, keys: list[str], words: list[str], reading: Reading) -> Table:
-    """Leave out rows that say "Total" for a place or time, or in `words` beside a blank one."""
-    total, blank = labelled(table, keys, is_total), labelled(table, keys, is_missing)
+def without_totals(
+    table: Table,
+    place: list[str],
+    time: list[str],
+    words: list[str],
+    mapped: Bools | None,
+    reading: Reading,
+) -> Table:
+    """Leave out rows that say "Total" for a place or time, or in `words` beside a blank one.
+
+    A row that is `mapped` has an outline, so its place is real even if it is called "All Saints".
+    """
+    total, blank = labelled(table, place, is_total), labelled(table, place, is_missing)
+    if mapped is not None:
+        total, blank = total & ~mapped, blank & ~mapped
+    total, blank = (
+        total | labelled(table, time, is_total),
+        blank | labelled(table, time, is_missing),
+    )
     if blank.any():
         total |= blank & labelled(table, words, is_total)
     if total.all() or not total.any():
         return table
     reading.note(f"Left out {counted(int(total.sum()), 'row')} of totals.")
     return table.rows(~total)
+
+
+def filled_down(table: Table, keys: list[str], reading: Reading) -> Table:
+    """Repeat a label that heads a block of rows, as in a pivot table or a merged cell."""
+    for name in (name for name in table.columns[:3] if name in keys):
+        blank = table.frame[name].isin([""]).to_numpy()
+        if not blank[0] and blank.mean() >= 0.5:
+            filled = table.frame[name].mask(blank).ffill()
+            table = replace(table, frame=table.frame.assign(**{name: filled}))
+            reading.note(f"Filled each blank in {name!r} with the label above it.")
+    return table
 
 
 def settle_unplaced(
@@ -131,10 +159,10 @@ def ask_about_repeats(
         return which_table(table.distinct(FILE)[1], "They cover the same cells and times.")
     by_column = [name for name in reading.filters if name in table.columns and splits(name)]
     pair = rows[slots == slots[0]]
-    cause = (
-        f"{len(slots) - distinct.max() - 1:,} values repeat a cell and a time, as "
-        f"{table.line(pair[1])} does with {table.line(pair[0])}."
-    )
+    example = f"as {table.line(pair[1])} does with {table.line(pair[0])}"
+    if pair[0] == pair[1]:
+        example = f"because two columns of {table.name!r} have the same time"
+    cause = f"{len(slots) - distinct.max() - 1:,} values repeat a cell and a time, {example}."
     free = [name for name in table.columns[:100] if name not in taken] if timeless else []
     as_time = {f"Use {n!r} as the time": {"time": n} for n in free if splits(n)}
     if not by_column:

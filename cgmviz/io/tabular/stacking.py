@@ -1,5 +1,6 @@
 """Brings tables into one shape: several files stacked, and cells in rows."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ def stacked(tables: list[Table], reading: Reading) -> Table:
     if len(tables) == 1:
         return first
     names = [table.name for table in tables]
+    tables = [_named_like(first, table, reading) for table in tables]
     layouts = [_layout(table) for table in tables]
     shared = set.intersection(*layouts)
     if any(len(shared) < max(len(layout) - 1, min(len(layout), 3)) for layout in layouts):
@@ -38,6 +40,20 @@ def stacked(tables: list[Table], reading: Reading) -> Table:
     ]
     reading.note(f"Read {len(tables):,} tables together, from {names[0]!r} to {names[-1]!r}.")
     return replace(first, frame=pd.concat(frames))
+
+
+def _named_like(first: Table, table: Table, reading: Reading) -> Table:
+    """Match columns that carry their file's number, as B21TOT and B22TOT do in 2021 and 2022."""
+    if table.columns == first.columns or _undated(table) != _undated(first):
+        return table
+    reading.note("Matched the files' columns, whose names differ only in each file's own year.")
+    names = dict(zip(table.columns, first.columns, strict=True))
+    return replace(table, frame=table.frame.rename(columns=names))
+
+
+def _undated(table: Table) -> list[str]:
+    years = "|".join(re.findall(r"(?<!\d)(?:19|20)(\d\d)(?!\d)", table.name)) or "$^"
+    return [re.sub(rf"(?<!\d)(?:{years})(?!\d)", "*", name) for name in table.columns]
 
 
 def _layout(table: Table) -> set[str]:

@@ -11,7 +11,7 @@ from cgmviz.errors import InputError
 from cgmviz.io import vocabulary
 from cgmviz.io.content import FILE, Table, combined, first_rows
 from cgmviz.io.options import Ambiguous, Reading, listed
-from cgmviz.io.times.combining import combine
+from cgmviz.io.times.combining import as_time_of_day, combine
 from cgmviz.io.times.files import file_times
 from cgmviz.io.times.names import Series, series_in, times_of
 from cgmviz.io.times.parsing import Times, in_zone, is_time, parse_times
@@ -49,7 +49,9 @@ def _holds_times(table: Table, name: str) -> bool:
     texts = informative(table.sample(name, 20))
     unit = vocabulary.time_unit(name)
     if not texts or unit is not None:
-        return bool(texts) and (unit in ("", "date", "step", "hour") or is_time(texts[0]))
+        if unit == "day" and "night" in map(vocabulary.folded, table.columns):
+            return False
+        return bool(texts) and (unit in ("", "date", "step", "hour") or bool(series_in(texts[:1])))
     if sum(not text.isdigit() and bool(stamp_of(text)) for text in texts) > len(texts) / 2:
         return not vocabulary.is_id(name)
     if all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) for text in texts):
@@ -73,9 +75,7 @@ def _without_repeats(table: Table, names: list[str]) -> list[str]:
 def timing(table: Table, columns: list[str], series: Series | None, reading: Reading) -> Timing:
     """The times of a table whose rows all have them."""
     parts = {name: _column_times(table, name, reading) for name in columns}
-    in_headers = parse_times(series.labels, series.hint, reading) if series else None
-    if series and in_headers is None:
-        raise InputError(f"The headers {listed(series.columns)} must be times of one kind.")
+    in_headers = _header_times(series, reading) if series else None
     units = {times.unit for times, _ in parts.values()} | {in_headers.unit if in_headers else None}
     if not units & {"date", "year"} and (named := _name_times(table, units == {None}, reading)):
         parts[FILE] = named
@@ -84,12 +84,46 @@ def timing(table: Table, columns: list[str], series: Series | None, reading: Rea
     spread = {name: t.take(np.repeat(codes[first], width)) for name, (t, codes) in parts.items()}
     if in_headers:
         spread[""] = in_headers.take(np.tile(np.arange(width), len(first)))
-    used, times = _one_time(spread, len(first) * width, table, reading)
+    used, times = _one_time(_with_hours(spread, reading), len(first) * width, table, reading)
+    _warn_of_midnight(times, reading)
     reading.found["time"] = [name for name in used if name in columns]
     words = {FILE: "the file's name", "": "the headers"}
     reading.summary["Time"] = " and ".join(words.get(n, repr(n)) for n in used) or "none"
     index, distinct = pd.factorize(in_zone(times.values, reading), sort=True)
     return Timing(distinct, times.unit, index.reshape(len(first), width)[combos])
+
+
+def _header_times(series: Series, reading: Reading) -> Times:
+    if series.labels == reading.options.time_order:
+        return _ordered_words(series.labels, "the headers", reading)
+    times = parse_times(series.labels, series.hint, reading)
+    if times is None:
+        raise InputError(f"The headers {listed(series.columns)} must be times of one kind.")
+    return times
+
+
+def _with_hours(parts: dict[str, Times], reading: Reading) -> dict[str, Times]:
+    """Beside a day, a part with no unit is the time of day."""
+    units = {part.unit for part in parts.values()}
+    if "hour" in units or not units & {"date", "day"}:
+        return parts
+    if any(p.unit == "date" and (p.values != p.values.normalize()).any() for p in parts.values()):
+        return parts
+    for name, part in parts.items():
+        if name != FILE and (hourly := as_time_of_day(part)):
+            reading.note(f"Read {repr(name) if name else 'the headers'} as {hourly[1]}.")
+            return parts | {name: hourly[0]}
+    return parts
+
+
+def _warn_of_midnight(times: Times, reading: Reading) -> None:
+    if times.unit == "hour":
+        hours = np.unique(times.values)
+        if np.diff(hours).max(initial=0) > 12 and 0 < hours[0] + 24 - hours[-1] <= 3:
+            reading.note(
+                "The hours have no dates, so the smallest comes first. If the series runs past "
+                "midnight, write the later hours as 24, 25 and so on."
+            )
 
 
 def _column_times(table: Table, name: str, reading: Reading) -> tuple[Times, Ints]:

@@ -4,27 +4,34 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.errors import InputError
-from cgmviz.io.times.parsing import Times
+from cgmviz.io.times.parsing import Times, clock_hours
 
 _SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+_UNITS = {"date", "year", "quarter", "month", *_SECONDS}
+_SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
+
+
+def as_time_of_day(part: Times) -> tuple[Times, str] | None:
+    """Plain numbers that stand beside a day, in hours, with words for what they were taken as."""
+    if part.unit not in ("", "step"):
+        return None
+    values = part.values.to_numpy()
+    slots = int(np.ptp(values)) + 1
+    if part.unit == "" and values.max() <= 24:
+        return Times(part.values, "hour"), "hours of the day"
+    if values.min() in (0, 1) and slots in _SLOTS_IN_A_DAY:
+        hours = pd.Index((values - values.min()) * 24 / slots)
+        return Times(hours, "hour"), f"the day's {slots} steps of {1440 // slots} minutes"
+    on_the_clock = clock_hours(values)
+    return None if on_the_clock is None else (Times(pd.Index(on_the_clock), "hour"), "clock times")
 
 
 def combine(parts: list[Times]) -> Times | None:
     """One time from parts of equal length, or None if they do not add up to one."""
     if len(parts) == 1:
         return parts[0]
-    units = [part.unit for part in parts]
     by_unit = {part.unit: part.values for part in parts}
-    calendar = {"date", "year", "day"} & set(units)
-    if "" in units and "hour" not in units and calendar and by_unit[""].max() <= 24:
-        by_unit["hour"] = by_unit.pop("")
-    if len(by_unit) < len(parts) or not set(by_unit) <= {
-        "date",
-        "year",
-        "quarter",
-        "month",
-        *_SECONDS,
-    }:
+    if len(by_unit) < len(parts) or not set(by_unit) <= _UNITS:
         return None
     start = by_unit.pop("date") if "date" in by_unit else _calendar_date(by_unit)
     if start is None:
@@ -54,7 +61,7 @@ def _calendar_date(by_unit: dict[str, pd.Index]) -> pd.DatetimeIndex | None:
         bad = ", ".join(f"{name} {value:g}" for name, value in frame[dates.isna()].iloc[0].items())
         raise InputError(f"There is no date with {bad}. Correct it, or name the time's columns.")
     if by_week:  # ISO week 1 is the one with 4 January.
-        days = 7 * (by_unit["week"].to_numpy() - 1) - dates.weekday.to_numpy() + day - 1
+        days = 7 * (by_unit["week"].to_numpy() - 1) - dates.day_of_week.to_numpy() + day - 1
         return dates + pd.to_timedelta(days, unit="D")
     return dates if month is not None else dates + pd.to_timedelta(day - 1, unit="D")
 

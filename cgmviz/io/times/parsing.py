@@ -15,6 +15,8 @@ from cgmviz.io.times.spelling import Stamp, hours_of, month_of, stamp_of, weekda
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_SPLIT_YEAR = re.compile(r"((?:19|20)\d\d)[-/–](\d\d|\d{4})")
+_PROVISIONAL = "* "
 _SPAN = re.compile(r"(.*[ T](\d\d?):(\d\d)) ?[-–~] ?(\d\d?):(\d\d)")
 
 
@@ -31,13 +33,30 @@ class Times(NamedTuple):
 def is_time(label: str) -> bool:
     """Whether one label could be a time of some kind."""
     kinds = (_NUMBER.fullmatch, stamp_of, hours_of, month_of, weekday_of)
-    return any(kind(label) is not None for kind in kinds)
+    label = label.rstrip(_PROVISIONAL)
+    return any(kind(label) is not None for kind in kinds) or _is_split_year(label)
+
+
+def _is_split_year(label: str) -> bool:
+    """Whether this is a school or fiscal year, such as 2011/12."""
+    match = _SPLIT_YEAR.fullmatch(label)
+    return match is not None and str(int(match[1]) + 1).endswith(match[2])
 
 
 def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     """The time of each label, or None. `hint` is the unit that their heading suggests."""
     if not labels:
         return None
+    labels = [label.rstrip(_PROVISIONAL) for label in labels]
+    # Alone, 2011-12 is December.
+    if all(map(_is_split_year, labels)) and (len(set(labels)) > 1 or not stamp_of(labels[0])):
+        reading.note(f"Read years such as {labels[0]} as the year in which they start.")
+        return Times(pd.Index([float(label[:4]) for label in labels]), "year")
+    if _are_dotted_months(labels, hint):
+        reading.note(f"Read times such as {labels[0]} as a year and a month.")
+        # A spreadsheet drops the last digit of 2024.10.
+        months = [label.ljust(7, "0") for label in labels]
+        return Times(pd.to_datetime(months, format="%Y.%m"), "date")
     if all(map(_NUMBER.fullmatch, labels)):
         return _from_numbers(labels, hint, reading)
     labels = _range_starts(labels)
@@ -51,6 +70,12 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
         if kind(labels[0]) is not None and None not in (values := list(map(kind, labels))):
             return Times(pd.Index(values, dtype=float), unit)
     return None
+
+
+def _are_dotted_months(labels: list[str], hint: str) -> bool:
+    if not all(re.fullmatch(r"(19|20)\d\d\.(0[1-9]|1[0-2]?)", label) for label in labels):
+        return False
+    return hint == "month" or any(len(label) == 7 for label in labels)
 
 
 def _range_starts(labels: list[str]) -> list[str]:
@@ -92,6 +117,11 @@ def _packed_hours(labels: list[str], values: Floats, hint: str) -> Floats | None
         values = np.rint(values * 100)
     elif not ((padded and {len(label) for label in labels} == {4}) or hint == "hour"):
         return None
+    return clock_hours(values)
+
+
+def clock_hours(values: Floats) -> Floats | None:
+    """Numbers such as 730 and 1400 in hours, if they all are times on the clock."""
     on_the_clock = (values % 100 < 60).all() and (values % 5 == 0).all()
     return (
         values // 100 + values % 100 / 60 if on_the_clock and 100 <= values.max() <= 2400 else None
@@ -104,7 +134,8 @@ def _from_stamps(stamps: list[Stamp], labels: list[str], reading: Reading) -> Ti
     if unsure.any() and _day_first(
         parts[unsure], [labels[i] for i in parts.index[unsure]], reading
     ):
-        parts.loc[unsure, ["month", "day"]] = parts.loc[unsure, ["day", "month"]].to_numpy()
+        month, day = parts["month"], parts["day"]
+        parts = parts.assign(month=month.mask(unsure, day), day=day.mask(unsure, month))
     days = pd.to_datetime(parts[["year", "month", "day"]], errors="coerce")
     if days.hasnans:
         raise InputError(
