@@ -1,36 +1,23 @@
 """One browser session's choice of data and resolution, and its place in the URL."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
+from cgmviz.errors import InputError
 from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES
 from cgmviz.text import escape_markdown
 from cgmviz.ui.resolution import Resolutions, Size
+from cgmviz.ui.upload import Box, Upload, linked_crop, linked_options
 
 UPLOAD = "upload"
+PARAMETERS = ("data", "size", "file", "read", "crop")
 _FIRST_SAMPLE = "city"
 _FULL = "full"
-_PARAMETERS = ("data", "size", "file")
 _STATE = "datasets.choice"
-
-
-@dataclass(frozen=True)
-class Upload:
-    """The user's own data, and how a script would get it.
-
-    That is `cg.read(*files, **options)`, then `.crop(*crop)` if there is one.
-    """
-
-    data: Snapshots
-    name: str
-    files: tuple[str, ...]
-    options: Mapping[str, Any]
-    crop: tuple[float, float, float, float] | None
 
 
 @dataclass
@@ -54,6 +41,37 @@ class DataChoice:
     def resize(self, size: Size) -> None:
         self.sizes[self.key], self.notices = size, []
 
+    def notify(self, text: str) -> None:
+        """Show `text` until the next choice."""
+        if (notice := escape_markdown(text)) not in self.notices:
+            self.notices.append(notice)
+
+    def resolutions_of(self, key: str, data: Snapshots) -> Resolutions:
+        """The sizes of the data set `key`, with the chosen one among them if it is possible."""
+        if self.resolutions is None or self.resolutions.data is not data:
+            self.resolutions = Resolutions(data)
+        if wanted := self.sizes.get(key):
+            try:
+                self.resolutions.add(wanted)
+            except InputError as error:
+                del self.sizes[key]
+                self.notify(f"The size from the link or from before was ignored. {error}")
+        return self.resolutions
+
+    def drop_upload(self) -> None:
+        """Forget the upload, and all that was chosen for it."""
+        self.upload, self.awaited, self.resolutions = None, {}, None
+        self.sizes.pop(UPLOAD, None)
+        self.select(_FIRST_SAMPLE if self.key == UPLOAD else self.key)
+        self._write({})
+
+    def awaited_options(self) -> dict[str, Any]:
+        """How the awaited link had its files read."""
+        return linked_options(self.awaited["read"]) if "read" in self.awaited else {}
+
+    def awaited_crop(self) -> Box | None:
+        return linked_crop(self.awaited["crop"]) if "crop" in self.awaited else None
+
     def read_url(self) -> None:
         """Take up the address, unless it is the one that `write_url` left."""
         params = _own_params()
@@ -69,7 +87,7 @@ class DataChoice:
             return
         self.key = key
         if key == UPLOAD and self.upload is None and "data" in params:
-            self.awaited = st.query_params.to_dict()
+            self._await(st.query_params.to_dict())
         if "size" in params:
             self._read_size(params["size"])
 
@@ -78,17 +96,27 @@ class DataChoice:
         params = {"data": self.key}
         if (size := self.sizes.get(self.key, "") if size == "" else size) != "":
             params["size"] = _FULL if size is None else f"{size:.12g}"
-        if self.key == UPLOAD and (name := self.upload_name):
-            params["file"] = name
+        if self.key == UPLOAD and self.upload:
+            params |= self.upload.to_params()
+        elif self.key == UPLOAD:
+            params |= {k: v for k, v in self.awaited.items() if k in ("file", "read", "crop")}
+        self._write(params)
+
+    def _write(self, params: dict[str, str]) -> None:
         if params != _own_params():
-            others = {k: v for k, v in st.query_params.to_dict().items() if k not in _PARAMETERS}
+            others = {k: v for k, v in st.query_params.to_dict().items() if k not in PARAMETERS}
             st.query_params.from_dict(params | others)
         self._written = params
 
-    @property
-    def upload_name(self) -> str | None:
-        """The name of the upload, or of the one that a link awaits."""
-        return self.upload.name if self.upload else self.awaited.get("file")
+    def _await(self, params: dict[str, str]) -> None:
+        for name, parse in (("read", linked_options), ("crop", linked_crop)):
+            try:
+                if name in params:
+                    parse(params[name])
+            except InputError as error:
+                del params[name]
+                self.notify(f"The link's {name} was ignored. {error}")
+        self.awaited = params
 
     def _read_size(self, text: str) -> None:
         try:
@@ -113,4 +141,4 @@ def data_choice() -> DataChoice:
 
 
 def _own_params() -> dict[str, str]:
-    return {name: st.query_params[name] for name in _PARAMETERS if name in st.query_params}
+    return {name: st.query_params[name] for name in PARAMETERS if name in st.query_params}

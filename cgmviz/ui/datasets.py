@@ -12,11 +12,11 @@ from cgmviz.errors import InputError
 from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES, Sample
 from cgmviz.text import escape_markdown
-from cgmviz.ui.data_choice import UPLOAD, DataChoice, Upload, data_choice
+from cgmviz.ui.data_choice import PARAMETERS, UPLOAD, DataChoice, data_choice
 from cgmviz.ui.navigation import link_to
 from cgmviz.ui.resolution import Resolutions, Size
+from cgmviz.ui.upload import Box, Upload
 from cgmviz.ui.widgets import held
-from cgmviz.viz.labels import length_label
 
 
 @dataclass(frozen=True)
@@ -53,17 +53,16 @@ def choose_dataset(start_cells: int = 1_000, max_cells: int | None = None) -> Da
     with st.container(key="data_messages"):
         source = _load_sample(sample) if sample else _load_upload(choice)
         if source is None:
+            _show_notices(choice)
             choice.write_url()
             return None
-        if choice.resolutions is None or choice.resolutions.data is not source:
-            choice.resolutions = Resolutions(source)
+        resolutions = choice.resolutions_of(choice.key, source)
         with picker:
-            size = _pick_size(choice, choice.resolutions, start_cells, max_cells or math.inf)
-        for notice in choice.notices:
-            st.warning(notice, icon=":material/link_off:")
+            size = _pick_size(choice, resolutions, start_cells, max_cells or math.inf)
+        _show_notices(choice)
     choice.write_url(size)
-    title, credit = (sample.title, sample.credit) if sample else (choice.upload_name or "", "")
-    return Dataset(choice.resolutions.at(size), choice.key, title, credit, size, sample, upload)
+    title, credit = (sample.title, sample.credit) if sample else (upload.name if upload else "", "")
+    return Dataset(resolutions.at(size), choice.key, title, credit, size, sample, upload)
 
 
 def set_upload(
@@ -72,20 +71,15 @@ def set_upload(
     *,
     files: Sequence[str] = (),
     options: Mapping[str, Any] | None = None,
-    crop: tuple[float, float, float, float] | None = None,
-    size: Size = None,
+    crop: Box | None = None,
 ) -> None:
     """Make `data` this browser session's own data set, and choose it on every page.
 
-    Pass it cropped but not coarsened, with any coarsening as `size`. See `Upload` for the rest.
+    Pass it cropped but not coarsened. See `Upload` for the rest.
     """
     choice = data_choice()
     choice.upload = Upload(data, name, tuple(files) or (name,), dict(options or {}), crop)
     choice.select(UPLOAD)
-    if size is not None:
-        choice.resize(size)
-    elif not choice.awaited:
-        choice.sizes.pop(UPLOAD, None)
 
 
 def coarser(dataset: Dataset) -> float | None:
@@ -100,11 +94,16 @@ def set_size(size: Size) -> None:
     data_choice().resize(size)
 
 
+def _show_notices(choice: DataChoice) -> None:
+    for notice in choice.notices:
+        st.warning(notice, icon=":material/link_off:")
+
+
 def _restore_link(choice: DataChoice) -> None:
     """Bring back the settings of a link that had to wait for its file."""
     if choice.awaited and choice.upload:
         awaited, choice.awaited = choice.awaited, {}
-        for name in awaited.keys() - {"data", "size", "file", *st.query_params}:
+        for name in awaited.keys() - {*PARAMETERS, *st.query_params}:
             st.query_params[name] = awaited[name]
 
 
@@ -142,15 +141,16 @@ def _load_sample(sample: Sample) -> Snapshots | None:
 
 
 def _load_upload(choice: DataChoice) -> Snapshots | None:
-    name = escape_markdown((choice.upload_name or "")[:200])
+    wanted = choice.upload.name if choice.upload else choice.awaited.get("file", "")
+    name = escape_markdown(wanted[:300])
     if choice.upload and len(choice.upload.data.times) > 1:
         return choice.upload.data
     if choice.upload:
         message = f"“{name}” has one snapshot, and movement needs two. Add another time."
     elif name:
         message = (
-            f"This link was made with the file “{name}”. Links hold settings but never data, so "
-            "supply that file on the Data page, then come back here."
+            f"This link was made with “{name}”. Links hold settings but never data, so "
+            "supply the same on the Data page, then come back here."
         )
     else:
         message = "Add your files on the Data page, or choose a sample in the sidebar."
@@ -162,12 +162,6 @@ def _load_upload(choice: DataChoice) -> Snapshots | None:
 def _pick_size(
     choice: DataChoice, resolutions: Resolutions, start_cells: float, max_cells: float
 ) -> Size:
-    if wanted := choice.sizes.get(choice.key):
-        try:
-            resolutions.add(wanted)
-        except InputError as error:
-            del choice.sizes[choice.key]
-            choice.notices.append(f"The link's size was ignored. {escape_markdown(error)}")
     space, cells = resolutions.data.space, resolutions.cells
     limit = resolutions.finest(max_cells)
     offered = list(cells)[list(cells).index(limit) :]
@@ -179,17 +173,12 @@ def _pick_size(
         remark = f"Started coarse for speed. The data has {space.size:,} cells."
     if len(cells) == 1:
         return size
-
-    # A select box takes None for "nothing chosen", so the data's own cells are 0 here.
-    def label(option: float) -> str:
-        width = length_label(option or space.cell_width, space)
-        return f"{width} · {cells[option or None]:,} cells" + ("" if option else " (original)")
-
     with st.container(gap="xxsmall"):
         st.selectbox(
             "Resolution",
+            # A select box takes None for "nothing chosen", so the data's own cells are 0.
             [option or 0.0 for option in offered],
-            format_func=label,
+            format_func=lambda option: resolutions.label(option or None),
             help="The width of a cell. Wider ones merge their neighbours and keep every total: "
             "they solve faster, and hide movement within a cell.",
             **held("datasets.size", size or 0.0, lambda option: choice.resize(option or None)),

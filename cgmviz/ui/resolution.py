@@ -5,6 +5,7 @@ import math
 from cgmviz.errors import InputError
 from cgmviz.model import Snapshots, Space
 from cgmviz.model.coarsening import merge_cells
+from cgmviz.viz.labels import length_label
 
 Size = float | None
 """A block width for `Snapshots.coarsen`, or None for the data's own cells."""
@@ -46,6 +47,12 @@ class Resolutions:
         """The finest size with at most `max_cells` cells, or else the coarsest."""
         fitting = (size for size, cells in self.cells.items() if cells <= max_cells)
         return next(fitting, list(self.cells)[-1])
+
+    def label(self, size: Size) -> str:
+        """A size with its number of cells."""
+        space = self.data.space
+        width = length_label(size or space.cell_width, space)
+        return f"{width} · {self.cells[size]:,} cells" + ("" if size else " (original)")
 
     def at(self, size: Size) -> Snapshots:
         """The data at this size."""

@@ -1,0 +1,139 @@
+"""The sidebar's controls, which show what was detected and take corrections."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cgmviz.io.options import Reading, listed
+from cgmviz.text import escape_markdown
+from cgmviz.ui.data.draft import Draft
+from cgmviz.ui.data.settings import SETTINGS
+from cgmviz.ui.data.wording import crs_name
+from cgmviz.ui.widgets import held
+
+_ALWAYS_AT_HAND = ("crs", "nodata", "unit")
+_FOR_TABLES = ("time_step", "cell_size", "repeats", "decimal", "encoding", "layout")
+_MOST_OFFERED = 500
+
+
+def show_corrections(draft: Draft, reading: Reading) -> None:
+    """The settings that matter for these files, and the rest in a fold."""
+    main, more = _arranged(draft, reading)
+    for name in main:
+        _control(name, draft, reading)
+    _filters(draft, reading)
+    with st.expander("More options"):
+        for name in more:
+            _control(name, draft, reading)
+    if draft.recipe.options:
+        st.button(
+            "Detect everything again",
+            type="tertiary",
+            icon=":material/undo:",
+            help="Keep the files, and forget your answers and corrections.",
+            on_click=draft.forget_choices,
+        )
+
+
+def _arranged(draft: Draft, reading: Reading) -> tuple[list[str], list[str]]:
+    found, offers, chosen = reading.found, reading.offers, draft.recipe.options
+    detected = ("table", "count", "track", "time", "cell", "join", "x", "y")
+    main = {name for name in detected if found.get(name) and name in offers}
+    main |= {name for name in ("cell_size", "time_step") if found.get(name)}
+    main |= {"crs", *chosen} | ({"times"} if len(offers.get("times", ())) > 1 else set())
+    if "x" in offers and "Place" not in reading.summary:
+        main |= {"cell", "x", "y"}
+    elif "count" in offers and "Counts" not in reading.summary:
+        main |= {"count"}
+    # A control stays where it was when the user changes it.
+    main -= {*_ALWAYS_AT_HAND[1:], "swap_xy", "timezone", "encoding"}
+    usable = {*found, *offers, *chosen, *_ALWAYS_AT_HAND}
+    if "x" in offers or not found:
+        usable |= set(_FOR_TABLES)
+    usable -= {name for name in ("table",) if name not in offers}
+    more = (usable | set(chosen)) - main
+    return [name for name in SETTINGS if name in main], [name for name in SETTINGS if name in more]
+
+
+def _control(name: str, draft: Draft, reading: Reading) -> None:
+    """It is empty, with what was detected in grey, until the user sets it."""
+    setting, value = SETTINGS[name], draft.recipe.options.get(name)
+    offered, key = reading.offers.get(name, [])[:_MOST_OFFERED], f"data-{name}"
+    help = setting.help
+    if name == "times" and offered:
+        help += f" The order is {escape_markdown(listed(offered, 12))}."
+    shared: dict[str, Any] = {"help": help, "placeholder": _detected(name, reading)}
+
+    def store(new: Any) -> None:
+        draft.choose({name: new})
+
+    if setting.kind == "text":
+        st.text_input(setting.label, **shared, **held(key, value or "", lambda t: store(t.strip())))
+    elif setting.kind == "list":
+        text = ", ".join(map(str, value or ()))
+        st.text_input(setting.label, **shared, **held(key, text, lambda t: store(_parts(t))))
+    elif setting.kind == "number":
+        st.number_input(setting.label, value=None, format="%g", **shared, **held(key, value, store))
+    elif setting.kind == "several":
+        value = [value] if isinstance(value, str) else list(value or ())
+        options = list(dict.fromkeys([*offered, *value]))
+        st.multiselect(setting.label, options, **shared, **held(key, value, store))
+    else:
+        options = list(
+            dict.fromkeys([*(setting.choices or offered), *[value] * (value is not None)])
+        )
+        st.selectbox(
+            setting.label,
+            options,
+            index=None,
+            format_func=lambda option: setting.choices.get(option, str(option)),
+            accept_new_options=setting.kind == "code",
+            **shared,
+            **held(key, value, store),
+        )
+
+
+def _parts(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def _detected(name: str, reading: Reading) -> str:
+    value = reading.found.get(name)
+    if name == "crs" and name in reading.found:
+        return crs_name(value) if value else "None: pick or type a code"
+    if name == "times":
+        return "Automatic"
+    if value is None or value == []:
+        return "Not set"
+    if isinstance(value, list):
+        return ", ".join(value)
+    return f"{value:g}" if isinstance(value, float) else SETTINGS[name].choices.get(value, value)
+
+
+def _filters(draft: Draft, reading: Reading) -> None:
+    where = dict(draft.recipe.options.get("where", {}))
+
+    def keep(column: str, value: str | None) -> None:
+        changed = where | {column: value}
+        draft.choose({"where": {k: v for k, v in changed.items() if v is not None}})
+
+    def pick(column: str) -> None:
+        value = where.get(column)
+        values = [*reading.filters.get(column, [])[:_MOST_OFFERED], *[value] * (value is not None)]
+        st.selectbox(
+            f"Rows with {escape_markdown(column[:60])}",
+            list(dict.fromkeys(values)),
+            index=None,
+            format_func=lambda option: option or "(blank)",
+            placeholder="Any value",
+            help="Keep only the rows that have this value in the column.",
+            **held(f"data-where-{column}", value, partial(keep, column)),
+        )
+
+    for column in where:
+        pick(column)
+    if others := [column for column in reading.filters if column not in where]:
+        with st.expander("Filters"):
+            for column in others:
+                pick(column)

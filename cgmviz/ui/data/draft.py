@@ -1,0 +1,133 @@
+"""One browser session's files and choices, and the last of them that could be read."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cgmviz.errors import InputError
+from cgmviz.io.files import Upload
+from cgmviz.io.options import Options, Reading
+from cgmviz.io.reading import read_into
+from cgmviz.model import Snapshots
+
+# Choosing an option withdraws those that settle the same thing another way.
+_RIVALS = {
+    "count": ("track",),
+    "track": ("count",),
+    "cell": ("x", "y"),
+    "x": ("cell", "join"),
+    "y": ("cell", "join"),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Files, and the keywords of `read` that the user has settled."""
+
+    files: tuple[Upload, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(file.name for file in self.files)
+
+
+@dataclass
+class Attempt:
+    """What came of a recipe: `data`, or else the `error` that stopped it."""
+
+    recipe: Recipe
+    reading: Reading = field(default_factory=Reading)
+    data: Snapshots | None = None
+    error: InputError | None = None
+
+    def run(self) -> None:
+        try:
+            self.reading = Reading(Options.of(self.recipe.options))
+            self.data = read_into(self.reading, self.recipe.files)
+        except InputError as error:
+            # Its traceback would keep every table alive.
+            self.error = error.with_traceback(None)
+
+    @property
+    def title(self) -> str:
+        """The table that was read, or what the names of several files have in common."""
+        names = self.recipe.names
+        if len(names) == 1 and "table" not in self.recipe.options:
+            return names[0]
+        if table := self.reading.found.get("table"):
+            return str(table)
+        shared = re.sub(r"[\W_]*\d*$", "", os.path.commonprefix(names))  # noqa: RUF071
+        return f"{shared} ({len(names):,} files)" if len(shared) > 2 else names[0]
+
+
+@dataclass
+class Draft:
+    """`recipe` is what the user asks for now, and `good` the last attempt that gave data.
+
+    `newest` names the files that the latest upload added to others. `uploads` counts uploads.
+    """
+
+    recipe: Recipe = field(default_factory=Recipe)
+    attempt: Attempt | None = None
+    good: Attempt | None = None
+    newest: tuple[str, ...] = ()
+    uploads: int = 0
+
+    @property
+    def due(self) -> bool:
+        """Whether the recipe has yet to be read."""
+        attempt = self.attempt
+        if attempt is None or attempt.recipe is not self.recipe:
+            return True
+        return attempt.data is None and attempt.error is None
+
+    def add(self, files: Iterable[Upload]) -> None:
+        """Add files. One with a name that is here already is its corrected version."""
+        added = tuple(files)
+        names = tuple(file.name for file in added)
+        kept = tuple(file for file in self.recipe.files if file.name not in names)
+        self._set_files((*kept, *added))
+        self.newest = names if kept else ()
+        self.uploads += 1
+
+    def remove(self, name: str) -> None:
+        self._set_files(tuple(file for file in self.recipe.files if file.name != name))
+        self.newest = ()
+        named = [key for key in ("table", "geometry") if self.recipe.options.get(key) == name]
+        self.choose(dict.fromkeys(named))
+
+    def keep_newest(self) -> None:
+        """Start afresh from the latest upload."""
+        self.recipe = Recipe(tuple(f for f in self.recipe.files if f.name in self.newest))
+        self.newest = ()
+
+    def choose(self, keywords: Mapping[str, Any]) -> None:
+        """Settle options. An empty value leaves its option to be detected again."""
+        given = {k: v for k, v in keywords.items() if v not in (None, "", [], {})}
+        dropped = {*keywords, *(rival for name in given for rival in _RIVALS.get(name, ()))}
+        kept = {k: v for k, v in self.recipe.options.items() if k not in dropped}
+        self.recipe = replace(self.recipe, options=kept | given)
+
+    def forget_choices(self) -> None:
+        self.recipe = Recipe(self.recipe.files)
+
+    def go_back(self) -> None:
+        """Return to the files and choices that last gave data."""
+        if self.good:
+            self.recipe, self.attempt, self.newest = self.good.recipe, self.good, ()
+
+    def _set_files(self, files: tuple[Upload, ...]) -> None:
+        before, options = self.recipe.names, dict(self.recipe.options)
+        files = tuple(sorted(files, key=lambda file: _natural(file.name)))
+        if before and before != tuple(file.name for file in files):
+            # They go by position, and would now fall on other files.
+            options.pop("times", None)
+        self.recipe = Recipe(files, options)
+
+
+def _natural(name: str) -> str:
+    """A key that sorts "day 2" before "day 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())

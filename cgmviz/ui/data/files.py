@@ -1,0 +1,62 @@
+"""The drop zone, and the list of files that came through it."""
+
+import streamlit as st
+
+from cgmviz.io.files import Upload
+from cgmviz.io.limits import MAX_FILE_BYTES
+from cgmviz.io.options import counted
+from cgmviz.text import escape_markdown
+from cgmviz.ui.data.draft import Draft
+from cgmviz.ui.data.session import start_over
+
+_MOST_LISTED = 60
+
+
+def drop_zone(draft: Draft) -> None:
+    """Streamlit empties an uploader whose page is left, so files move to the draft at once."""
+    key = f"data-files-{draft.uploads}"
+
+    def take() -> None:
+        if files := st.session_state[key]:
+            draft.add(Upload(file.name, file.getvalue()) for file in files)
+
+    st.file_uploader(
+        "Add files" if draft.recipe.files else "Drop your files here, all at once",
+        accept_multiple_files=True,
+        max_upload_size=MAX_FILE_BYTES // 2**20,
+        key=key,
+        on_change=take,
+        help="Tables, rasters, maps or a zip of them, as you got them. They stay in the memory "
+        "of the computer that runs cgmviz until you close or reload this tab.",
+    )
+
+
+def file_list(draft: Draft) -> None:
+    files = draft.recipe.files
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        label = counted(len(files), "file")
+        with st.popover(label, icon=":material/folder_open:", help="See and remove files."):
+            for index, file in enumerate(files[:_MOST_LISTED]):
+                with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+                    st.text(f"{file.name} · {_size(len(file.content))}", width="stretch")
+                    st.button(
+                        "Remove",
+                        key=f"data-remove-{index}",
+                        type="tertiary",
+                        help=f"Leave out “{escape_markdown(file.name)}”.",
+                        on_click=draft.remove if len(files) > 1 else lambda _: start_over(),
+                        args=[file.name],
+                    )
+            if len(files) > _MOST_LISTED:
+                st.caption(f"And {len(files) - _MOST_LISTED:,} more.")
+        st.button(
+            "Start over",
+            type="tertiary",
+            icon=":material/restart_alt:",
+            help="Remove all files and choices, to open other data.",
+            on_click=start_over,
+        )
+
+
+def _size(length: int) -> str:
+    return f"{length / 1e6:,.1f} MB" if length >= 1e6 else f"{length / 1e3:,.1f} kB"

@@ -1,0 +1,140 @@
+"""The data at a glance: what was read, a map, the totals over time and the notes."""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from cgmviz.io.options import Reading
+from cgmviz.model import Snapshots, Space, earth
+from cgmviz.text import escape_html, escape_markdown
+from cgmviz.ui.charts import is_dark, show_chart
+from cgmviz.ui.data.session import set_crop
+from cgmviz.ui.data.wording import crs_name, for_the_page
+from cgmviz.ui.upload import Box
+from cgmviz.viz.canvas import Canvas
+from cgmviz.viz.colours import fit_scale
+from cgmviz.viz.labels import length_label
+from cgmviz.viz.maps import Panel, map_figure, number
+from cgmviz.viz.style import ACCENT, styled, translucent
+
+_MOST_TICKS = 4
+
+
+def show_facts(data: Snapshots, reading: Reading) -> None:
+    """Four cards, each with a finding and where it came from."""
+    space, labels, source = data.space, data.timeline.labels, reading.summary
+    totals = data.counts.sum(axis=1)
+    width = "about " * (space.lattice is None) + length_label(space.cell_width, space)
+    amounts = " to ".join(dict.fromkeys([number(totals.min()), number(totals.max())]))
+    timed = len(labels) > 1 or data.timeline.dated or data.timeline.unit
+    span = " to ".join(dict.fromkeys([labels[0], labels[-1]])) if timed else "No time is given"
+    cards = {
+        "Place": (f"{space.size:,} cells of {width}", f"From {source.get('Place', 'the file')}"),
+        "Time": (
+            f"{len(labels):,} snapshot{'s' * (len(labels) > 1)}",
+            span + f", from {source.get('Time', 'the file')}" * bool(timed),
+        ),
+        "Counts": (f"{amounts} {data.unit}", f"From {source.get('Counts', 'the file')}"),
+        "Coordinates": (crs_name(space.crs) if space.crs else "Plain numbers", _where(space)),
+    }
+    with st.container(horizontal=True, key="data-facts", gap="xsmall"):
+        for title, (finding, origin) in cards.items():
+            with st.container(border=True, gap=None, height="stretch"):
+                st.caption(title)
+                st.markdown(f"**{escape_markdown(finding)}**")
+                st.caption(escape_markdown(origin))
+
+
+def _where(space: Space) -> str:
+    """The middle of the data on the Earth, which gives a wrong CRS away."""
+    if space.crs is None:
+        return "No basemap until you set a coordinate system"
+    middle = np.median(space.centres, axis=0, keepdims=True)
+    lon, lat = earth.transform(middle, space.crs, earth.LON_LAT)[0]
+    if not np.isfinite([lon, lat]).all():
+        return "Not on the Earth: check the coordinate system"
+    lon = (lon + 180) % 360 - 180
+    return f"Around {abs(lat):.2f}° {'NS'[int(lat < 0)]}, {abs(lon):.2f}° {'EW'[int(lon < 0)]}"
+
+
+def pick_snapshot(data: Snapshots) -> int:
+    labels = data.timeline.labels
+    if len(labels) == 1:
+        return 0
+    return st.select_slider(
+        "Snapshot on the map",
+        range(len(labels)),
+        format_func=labels.__getitem__,
+        key=f"data-snapshot-{hash(labels)}",
+        persist_state="session",
+        help="Step through the times, to see that each was read as you expect.",
+    )
+
+
+def show_map(data: Snapshots, snapshot: int) -> None:
+    """A box that is dragged on it crops the data."""
+    scale = fit_scale(data.counts.ravel(), f"{data.unit.capitalize()} per cell")
+    panel = Panel(data.counts[snapshot])
+    figure = map_figure(data.space, [panel], scale, dark=is_dark(), row_height=420)
+    if figure.data[0].type != "image":
+        show_chart(figure)
+        return
+    figure.update_layout(dragmode="select", selectdirection="d")
+    # A new key after each box clears its outline.
+    key = f"data-map-{st.session_state.setdefault('data.boxes', 0)}"
+
+    def crop() -> None:
+        for box in st.session_state[key].selection.box[-1:]:
+            st.session_state["data.boxes"] += 1
+            if bounds := cells_under(data.space, box["x"], box["y"]):
+                set_crop(bounds)
+
+    show_chart(figure, key, on_select=crop, selection_mode="box")
+
+
+def cells_under(space: Space, across: list[float], down: list[float]) -> Box | None:
+    """The bounds, in the CRS's units, of the cells in this part of the map's picture."""
+    x, y = Canvas.of(space).centres.T
+    inside = (min(across) <= x) & (x <= max(across)) & (min(down) <= y) & (y <= max(down))
+    if not inside.any():
+        return None
+    # The picture may show blocks, whose outer cells lie beyond their centres.
+    rim = np.array(space.lattice.step) / 2 if space.lattice else 1e-6 * np.ptp(space.centres, 0)
+    centres = space.centres[inside]
+    bounds = (*(centres.min(axis=0) - rim), *(centres.max(axis=0) + rim))
+    left, bottom, right, top = (float(f"{value:.10g}") for value in bounds)
+    return left, bottom, right, top
+
+
+def totals_figure(data: Snapshots, snapshot: int) -> go.Figure:
+    """The total at each time, with a dot on the snapshot that the map shows."""
+    totals, offsets = data.counts.sum(axis=1), data.timeline.offsets
+    labels = np.array([escape_html(label) for label in data.timeline.labels])
+    sizes = np.where(np.arange(len(totals)) == snapshot, 12, 5 * (len(totals) <= 60))
+    line = go.Scatter(
+        x=offsets,
+        y=totals,
+        mode="lines+markers",
+        line={"color": ACCENT, "width": 2},
+        marker={"size": sizes, "opacity": 1, "line": {"width": 0}},
+        fill="tozeroy",
+        fillcolor=translucent(ACCENT, 0.12),
+        text=[
+            f"{when}<br><b>{number(total)}</b>" for when, total in zip(labels, totals, strict=True)
+        ],
+        hovertemplate="%{text}<extra></extra>",
+        cliponaxis=False,
+    )
+    count = _MOST_TICKS if len(labels[0]) <= 10 else 2
+    wanted = np.linspace(0, offsets[-1], min(count, len(offsets)))
+    ticks = np.unique(np.abs(offsets - wanted[:, None]).argmin(axis=1))
+    figure = styled(go.Figure(line), 190).update_layout(margin={"t": 8}, dragmode=False)
+    figure.update_xaxes(tickvals=offsets[ticks], ticktext=labels[ticks], tickangle=0)
+    return figure.update_yaxes(range=(0, 1.1 * totals.max()))
+
+
+def show_notes(data: Snapshots) -> None:
+    st.markdown("**Notes**", help="Everything that was assumed, repaired or left out.")
+    with st.container(key="data-notes"):
+        notes = data.notes or ("Nothing was assumed or repaired.",)
+        st.markdown("\n".join(f"- {for_the_page(note)}" for note in notes))

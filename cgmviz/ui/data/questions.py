@@ -1,0 +1,76 @@
+"""What stands between the files and the data: a question to answer, or an error."""
+
+import streamlit as st
+
+from cgmviz.io.options import Ambiguous
+from cgmviz.text import escape_markdown
+from cgmviz.ui.data.draft import Attempt, Draft
+from cgmviz.ui.data.wording import for_the_page
+
+_MOST_BUTTONS = 8
+
+
+def show_obstacle(draft: Draft, attempt: Attempt) -> None:
+    """Ask or explain, and offer the ways out."""
+    if isinstance(attempt.error, Ambiguous):
+        _ask(draft, attempt.error)
+    elif attempt.error:
+        st.error(for_the_page(attempt.error), icon=":material/error:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if draft.good:
+            st.button(
+                "Undo",
+                icon=":material/undo:",
+                help="Return to the files and choices that last worked.",
+                on_click=draft.go_back,
+            )
+        if draft.newest:
+            offer_newest(draft)
+        if draft.recipe.options:
+            st.button(
+                "Forget my choices",
+                type="tertiary",
+                help="Keep the files, and detect everything again.",
+                on_click=draft.forget_choices,
+            )
+    if draft.good:
+        title = escape_markdown(draft.good.title[:80])
+        st.caption(f"Nothing is lost: “{title}” is still loaded, as shown below.")
+
+
+def offer_newest(draft: Draft) -> None:
+    st.button(
+        "Use only the new files",
+        icon=":material/swap_horiz:",
+        help="The last upload was added to the earlier files. Read it alone instead.",
+        on_click=draft.keep_newest,
+    )
+
+
+def _ask(draft: Draft, doubt: Ambiguous) -> None:
+    with st.container(border=True, key="data-question"):
+        st.subheader(f":material/help: {for_the_page(doubt.question)}", anchor=False)
+        st.markdown(for_the_page(doubt.cause))
+        if len(doubt.answers) > _MOST_BUTTONS:
+            key = f"data-answer-{doubt.option}"
+            st.selectbox(
+                "Your answer",
+                list(doubt.answers),
+                index=None,
+                placeholder=f"Choose one of {len(doubt.answers):,}, or type to search",
+                key=key,
+                on_change=lambda: draft.choose(doubt.answers.get(st.session_state[key], {})),
+                label_visibility="collapsed",
+                width=520,
+            )
+        else:
+            with st.container(horizontal=True, gap="xsmall"):
+                for index, (label, keywords) in enumerate(doubt.answers.items()):
+                    st.button(
+                        escape_markdown(label),
+                        # A second click on one question must not answer the next.
+                        key=f"data-answer-{hash(doubt.question)}-{index}",
+                        on_click=draft.choose,
+                        args=[keywords],
+                    )
+        st.caption("You can change your answer later, in the sidebar.")

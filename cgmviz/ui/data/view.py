@@ -1,0 +1,108 @@
+"""The Data page from top to bottom."""
+
+import streamlit as st
+
+from cgmviz.paths import APP_ROOT, ASSETS
+from cgmviz.text import escape_markdown
+from cgmviz.ui.charts import show_chart
+from cgmviz.ui.data import area, preview
+from cgmviz.ui.data.corrections import show_corrections
+from cgmviz.ui.data.draft import Attempt, Draft
+from cgmviz.ui.data.files import drop_zone, file_list
+from cgmviz.ui.data.questions import offer_newest, show_obstacle
+from cgmviz.ui.data.session import read_if_due, session_draft, set_crop
+from cgmviz.ui.data.welcome import show_welcome
+from cgmviz.ui.data_choice import UPLOAD, DataChoice, data_choice
+from cgmviz.ui.resolution import Resolutions
+from cgmviz.ui.upload import Upload
+
+
+def show_data() -> None:
+    st.html(ASSETS / "data.css")
+    draft, choice = session_draft(), data_choice()
+    choice.read_url()
+    if not draft.recipe.files:
+        show_welcome(draft)
+        return
+    if draft.attempt is None:
+        draft.choose(choice.awaited_options())
+    with st.sidebar:
+        drop_zone(draft)
+        file_list(draft)
+    # One slot, there on every run, so that a message does not move the page's other elements.
+    with st.container(key="data-status"):
+        attempt = read_if_due(draft)
+        if attempt.data is None:
+            show_obstacle(draft, attempt)
+    with st.sidebar:
+        st.subheader(
+            "How to read them",
+            anchor=False,
+            help="Grey values were detected. Change one that is wrong; clear it to detect again.",
+        )
+        show_corrections(draft, attempt.reading)
+    if draft.good and choice.upload:
+        _show_loaded(draft, draft.good, choice.upload, choice)
+        choice.write_url()
+
+
+def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice) -> None:
+    assert good.data
+    resolutions = choice.resolutions_of(UPLOAD, upload.data)
+    _heading(draft, upload, choice)
+    with st.container(key="upload_messages"):
+        for notice in choice.notices:
+            st.warning(notice, icon=":material/warning:")
+        if len(upload.data.times) == 1:
+            st.info(
+                "This is a single snapshot, and movement needs a second. Add a file for another "
+                "time in the sidebar, or, if a column holds the time, choose it there.",
+                icon=":material/more_time:",
+            )
+        area.offer_coarsening(resolutions)
+    chosen = resolutions.at(choice.sizes.get(UPLOAD))
+    preview.show_facts(chosen, good.reading)
+    with st.container(horizontal=True, key="data-preview", gap="medium"):
+        picture, details = st.container(gap="xsmall"), st.container(gap="xsmall")
+    with details:
+        snapshot = preview.pick_snapshot(chosen)
+        if len(chosen.times) > 1:
+            st.markdown("**Total over time**", help="A dip or a spike may be a gap in the files.")
+            show_chart(preview.totals_figure(chosen, snapshot), "data-totals")
+        preview.show_notes(chosen)
+    with picture:
+        _map(good, upload, resolutions, snapshot)
+
+
+def _heading(draft: Draft, upload: Upload, choice: DataChoice) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(escape_markdown(upload.name[:80]), anchor=False, width="stretch")
+        if draft.newest and draft.attempt is draft.good:
+            offer_newest(draft)
+        single = len(upload.data.times) == 1
+        if st.button(
+            "Open in Explore",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=single,
+            help="It needs a second time." if single else "Watch it move. All pages share it.",
+        ):
+            choice.select(UPLOAD)
+            st.switch_page(APP_ROOT / "pages" / "explore.py")
+
+
+def _map(good: Attempt, upload: Upload, resolutions: Resolutions, snapshot: int) -> None:
+    assert good.data
+    size = area.preview_size(resolutions)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        area.pick_resolution(resolutions)
+        with st.popover("Crop", icon=":material/crop:", help="Keep a part of the map."):
+            area.pick_area(good.data.space, upload.crop)
+        if upload.crop:
+            help = "Undo the crop."
+            st.button("Show all", type="tertiary", help=help, on_click=set_crop, args=[None])
+        remark = "Drag a box on the map to crop."
+        if size != data_choice().sizes.get(UPLOAD):
+            remark += f" Drawn at {resolutions.label(size)}."
+        st.caption(remark, width="stretch")
+    preview.show_map(resolutions.at(size), snapshot)

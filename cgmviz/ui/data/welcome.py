@@ -1,0 +1,54 @@
+"""The page before any file: the drop zone, and the forms that files may take."""
+
+import streamlit as st
+
+from cgmviz.text import escape_markdown
+from cgmviz.ui.data.draft import Draft
+from cgmviz.ui.data.files import drop_zone
+from cgmviz.ui.data.templates import Template, templates
+from cgmviz.ui.data_choice import data_choice
+
+
+def show_welcome(draft: Draft) -> None:
+    if name := data_choice().awaited.get("file"):
+        st.info(
+            f"Supply “{escape_markdown(name[:300])}”. Links hold settings but never data, and "
+            "this one's settings will then be applied.",
+            icon=":material/link:",
+        )
+    with st.container(key="data-welcome", gap="xsmall"):
+        drop_zone(draft)
+        st.caption(
+            "**Tables** CSV, TSV, Excel, Parquet · **Rasters** GeoTIFF, ESRI ASCII, NetCDF, NumPy "
+            "· **Maps** GeoJSON, GeoPackage, Shapefile · zipped or not. There is no need to tidy "
+            "them: whatever is unclear, you are asked."
+        )
+    st.subheader("Templates", anchor=False, help="Small files of a simulated crowd.")
+    with st.container(horizontal=True, key="data-templates"):
+        for template in templates():
+            _card(template, draft)
+
+
+def _card(template: Template, draft: Draft) -> None:
+    file = template.download()
+    with st.container(border=True, gap="xsmall", height="stretch"):
+        st.markdown(f"**{template.title}**")
+        st.code(template.excerpt, language=None)
+        st.caption(template.about)
+        with st.container(horizontal=True, height="stretch", vertical_alignment="bottom"):
+            st.button(
+                "Try it",
+                key=f"data-try-{file.name}",
+                help="Open this simulated example as if you had uploaded it.",
+                on_click=draft.add,
+                args=[template.files],
+            )
+            st.download_button(
+                "Download",
+                file.content,
+                file.name,
+                type="tertiary",
+                icon=":material/download:",
+                help="Put your own numbers in place of the simulated ones.",
+                on_click="ignore",
+            )

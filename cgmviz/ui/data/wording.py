@@ -1,0 +1,45 @@
+"""The reader's messages, which name keywords, in terms of the page's controls."""
+
+import re
+
+from cgmviz.model import earth
+from cgmviz.text import escape_markdown
+from cgmviz.ui.data.settings import SETTINGS
+
+_LABELS = {name: setting.label for name, setting in SETTINGS.items()} | {"where": "Filters"}
+_NAMES = "|".join(sorted(_LABELS, key=len, reverse=True))
+_CODE_LIKE = "|".join(name for name in _LABELS if "_" in name or name in ("crs", "nodata"))
+# Quoted text comes first, so that the user's own words are passed over.
+_TERMS = re.compile(
+    r"""(?P<quoted>(?<!\w)'[^']*'|"[^"]*")"""
+    rf"|\b(?P<flagged>{_NAMES}) \(--[^)]*\)|(?P<flag> \(--[^)]*\))"
+    rf"|\b(?P<verb>[Pp]ass)\b(?: (?P<passed>{_NAMES})\b(?!=))?|\b(?P<bare>{_CODE_LIKE})\b(?!=)"
+)
+
+
+def in_page_terms(message: object) -> str:
+    """
+    >>> in_page_terms("Correct 'cell_size', or pass the right crs (--crs).")
+    "Correct 'cell_size', or set the right “Coordinate system”."
+    """
+    return _TERMS.sub(_replacement, str(message))
+
+
+def for_the_page(message: object) -> str:
+    """The same as Markdown."""
+    return escape_markdown(in_page_terms(message))
+
+
+def _replacement(match: re.Match[str]) -> str:
+    name = match["flagged"] or match["passed"] or match["bare"]
+    verb = {"pass": "set", "Pass": "Set"}.get(match["verb"])
+    return " ".join(filter(None, [match["quoted"], verb, name and f"“{_LABELS[name]}”"]))
+
+
+def crs_name(crs: str) -> str:
+    """A CRS's code, or if it has none its name or its projection's."""
+    if len(crs) <= 30:
+        return crs
+    parsed = earth.parse_crs(crs)
+    unnamed = parsed.name == "unknown" and parsed.coordinate_operation
+    return str(parsed.coordinate_operation.method_name if unnamed else parsed.name)[:60]

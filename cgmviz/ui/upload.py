@@ -1,0 +1,70 @@
+"""The user's own data, and how a link records the way that it was read."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from cgmviz.errors import InputError
+from cgmviz.io.options import Options
+from cgmviz.model import Snapshots
+
+Box = tuple[float, float, float, float]
+"""Left, bottom, right and top, in the units of the data's CRS."""
+
+_NAMED_FILES = 4
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The user's own data, and how a script would get it.
+
+    That is `cg.read(*files, **options)`, then `.crop(*crop)` if there is one.
+    """
+
+    data: Snapshots
+    name: str
+    files: tuple[str, ...]
+    options: Mapping[str, Any]
+    crop: Box | None
+
+    def to_params(self) -> dict[str, str]:
+        """URL parameters that name the files, and give the same data once they are supplied."""
+        rest = len(self.files) - _NAMED_FILES
+        params = {"file": ", ".join(self.files[:_NAMED_FILES]) + f" and {rest:,} more" * (rest > 0)}
+        if self.options:
+            params["read"] = json.dumps(self.options, ensure_ascii=False, separators=(",", ":"))
+        if self.crop:
+            params["crop"] = "_".join(repr(float(edge)).removesuffix(".0") for edge in self.crop)
+        return params
+
+
+def linked_options(text: str) -> dict[str, Any]:
+    """The keywords of `read` in a link.
+
+    >>> linked_options('{"where":{"sex":"all"},"time":"day"}')
+    {'where': {'sex': 'all'}, 'time': ['day']}
+    """
+    try:
+        given = json.loads(text)
+    except (ValueError, RecursionError):
+        given = None
+    if not isinstance(given, dict):
+        raise InputError(f"It must be options of the reader in JSON, but is “{text[:60]}”.")
+    checked = Options.of(given)
+    options = {name: getattr(checked, name) for name in given if given[name] is not None}
+    if not all(isinstance(text, str) for text in [options.get("crs", ""), *checked.where.values()]):
+        raise InputError(f"Its crs and filters must be text, but it is “{text[:60]}”.")
+    return options
+
+
+def linked_crop(text: str) -> Box:
+    """The box in a link."""
+    try:
+        left, bottom, right, top = map(float, text.split("_"))
+    except ValueError:
+        left = bottom = right = top = math.nan
+    if not (-math.inf < left <= right < math.inf and -math.inf < bottom <= top < math.inf):
+        raise InputError(f"It must be left_bottom_right_top, but is “{text[:60]}”.")
+    return left, bottom, right, top
