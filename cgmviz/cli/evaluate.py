@@ -1,7 +1,7 @@
 """`cgmviz evaluate`: rank methods by how well they recover hidden snapshots."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
@@ -21,6 +21,10 @@ from cgmviz.methods.linear import Linear
 from cgmviz.viz.labels import method_label
 
 _CONNECT_SECONDS = 5
+_WORKER_STOPPED = (
+    "A worker process stopped before it had finished, most likely for lack of memory. Use fewer "
+    "workers, or --coarsen the data."
+)
 
 
 @click.command(epilog=methods_help())
@@ -132,10 +136,19 @@ def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor | No
         with _cluster(scheduler) as executor:
             yield executor
     elif jobs is not None:
-        with ProcessPoolExecutor(jobs, get_context("spawn"), _use_one_thread) as executor:
+        with _processes(jobs) as executor:
             yield executor
     else:
         yield None
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Executor]:
+    try:
+        with ProcessPoolExecutor(count, get_context("spawn"), _use_one_thread) as executor:
+            yield executor
+    except BrokenExecutor as error:
+        raise InputError(_WORKER_STOPPED) from error
 
 
 def _use_one_thread() -> None:
@@ -148,7 +161,7 @@ def _use_one_thread() -> None:
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("--scheduler needs Dask. Run: pip install 'cgmviz[dask]'") from None
     try:
@@ -163,4 +176,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             click.echo("The cluster has no workers yet. Waiting for one.", err=True)
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except KilledWorker as error:
+            raise InputError(_WORKER_STOPPED) from error

@@ -1,5 +1,10 @@
+import os
 import socket
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from types import ModuleType
 
 import pandas as pd
 import pytest
@@ -37,7 +42,7 @@ def test_ranks_the_method_with_the_baselines_and_writes_the_scores(tmp_path):
 
 
 def test_auto_says_what_it_chose():
-    result = run(*SMALL, "-m", "auto", "--most", 1, "--metric", "mape")
+    result = run(*SMALL, "-m", "auto", "--most", 1, "--gap", 4, "--metric", "mape")
     assert "Note: Auto chose " in result.stderr
     assert "MAPE" in result.stdout
     assert "too few to tell" in result.stdout
@@ -50,21 +55,36 @@ def test_one_failure_does_not_lose_the_other_scores(tmp_path):
     assert set(scores(tmp_path / "s.csv").method) == {"Linear", "PCHIP", "Previous"}
 
 
-def test_a_dask_cluster_and_processes_give_the_serial_results(tmp_path):
+@pytest.fixture
+def no_main_script(monkeypatch):
+    """A new process runs `__main__` again, and an earlier AppTest leaves its page there."""
+    monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
+
+
+def test_a_dask_cluster_and_processes_give_the_serial_results(tmp_path, no_main_script):
     from distributed import LocalCluster
 
-    words = [*SMALL, "-m", "ctmc:clock=local", "-m", "auto", "--sweep", "--most", 1, "-o"]
-    assert run(*words, tmp_path / "serial.csv").exit_code == 0
-    assert run(*words, tmp_path / "jobs.csv", "--jobs", 1).exit_code == 0
+    words = [*SMALL, "-m", "ctmc:clock=local", "-m", "auto", "--sweep", "--most", 1, "--gap", 3]
+    assert run(*words, "-o", tmp_path / "serial.csv").exit_code == 0
+    assert run(*words, "-o", tmp_path / "jobs.csv", "--jobs", 1).exit_code == 0
+    # Even with no dashboard the scheduler serves HTTP, by default on every interface.
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
-    with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
-        result = run(*words, tmp_path / "dask.csv", "--scheduler", cluster.scheduler_address)
+    with LocalCluster(n_workers=1, scheduler_kwargs={"dashboard": False}, **loopback) as cluster:
+        result = run(*words, "-o", tmp_path / "dask.csv", "--scheduler", cluster.scheduler_address)
         assert result.exit_code == 0, result.output
         assert cluster.scheduler.n_tasks == 11
     serial = scores(tmp_path / "serial.csv")
     assert serial.method.nunique() == 11
     for other in ("dask.csv", "jobs.csv"):
         pd.testing.assert_frame_equal(scores(tmp_path / other), serial, check_exact=True)
+
+
+def test_a_worker_that_dies_is_explained(monkeypatch, no_main_script):
+    dying = partial(ProcessPoolExecutor, 1, get_context("spawn"), os._exit, (1,))
+    monkeypatch.setattr("cgmviz.cli.evaluate.ProcessPoolExecutor", lambda *_: dying())
+    result = run(*SMALL, "-m", "linear", "--jobs", 1)
+    assert result.exit_code == 1
+    assert result.stderr.startswith("Error: A worker process stopped")
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
