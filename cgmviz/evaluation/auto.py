@@ -17,8 +17,8 @@ class Auto(Method):
     """The CGM that best recovers snapshots hidden from the series it is given.
 
     It chooses the chain, q, reach and clock. The first of a result's `notes` says what it chose
-    and why. With two snapshots nothing can be hidden, and it uses `Gravity` with q = 0.15 and a
-    reach of one cell width.
+    and why. With two snapshots nothing can be hidden, and it uses its default: `Gravity` with q
+    equal to the share of people who must move, and a third of the usual reach or one cell width.
 
     >>> import cgmviz as cg
     >>> walk = [[9, 0, 0, 0, 0], [0, 9, 0, 0, 0], [0, 0, 9, 0, 0], [0, 0, 0, 9, 0], [0, 0, 0, 0, 9]]
@@ -36,7 +36,7 @@ class Auto(Method):
         return select(data)
 
     def solve(self, pair: Pair) -> Interpolation:
-        selection = default_for(pair.space)
+        selection = default_for((pair.a, pair.b), pair.space)
         return _noted(selection.method.solve(pair), selection)
 
     def solve_series(self, data: Snapshots) -> Reconstruction:

@@ -1,32 +1,39 @@
 """Chooses a chain and a clock for a series, by hiding its snapshots one at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from cgmviz import progress
+from cgmviz.arrays import Floats
 from cgmviz.errors import ConvergenceError
 from cgmviz.evaluation.holdout import spread_out
 from cgmviz.evaluation.metrics import misplaced_share
-from cgmviz.evaluation.summary import percent
+from cgmviz.evaluation.summary import TIE, percent
 from cgmviz.methods.base import Method
 from cgmviz.methods.ctmc import CTMC
-from cgmviz.methods.gravity import Gravity
+from cgmviz.methods.gravity import Gravity, default_reach
 from cgmviz.methods.linear import Linear
 from cgmviz.methods.registry import format_method
 from cgmviz.model import Snapshots, Space
 
 Candidate = CTMC | Gravity
 
-# Gravity's q and its reach in cell widths. The first is the default.
-_JUMPS = ((0.15, 1), (0.02, 1), (0.5, 0.5), (0.5, 1), (0.5, 3), (1.5, 1))
+# Gravity's q and reach, as multiples of those of the default, which comes first.
+_JUMPS = ((1, 1), (0.2, 1), (3, 1), (1, 0.5), (3, 3))
+_LEAST_Q = 0.01
+# Short jumps follow a drifting crowd best, so the default reach is this share of Gravity's own.
+_SHORTER = 1 / 3
 _HOP_RATES = (0.01, 0.5)
 # A candidate replaces the default if it cuts the error by this share, divided by the number of
 # trials: one lucky trial proves little.
-_WORTH_A_CHANGE = 0.12
-# Every chain meets the first few trials. Only the best of them meet the rest.
+_WORTH_A_CHANGE = 0.2
+# With fewer trials, all lie at an end of the series, where a clock has least to go by.
+_FEWEST_FOR_CLOCKS = 3
+# Every chain meets the first few trials. Only the best that lead the default meet the rest.
 _HEATS, _FINALISTS = 3, 2
 # The number of trials falls from the most to the fewest as the cells multiply.
 _MOST_TRIALS, _FEWEST_TRIALS, _CELL_TRIALS = 12, 4, 24_000
@@ -45,12 +52,12 @@ class Selection:
     trials: pd.DataFrame
 
 
-def default_for(space: Space) -> Selection:
-    """The choice when there is no snapshot to hide."""
-    method = _chains(space)[0]
+def default_for(counts: Iterable[Floats], space: Space) -> Selection:
+    """The choice for two snapshots, which leave none to hide."""
+    method = _chains(counts, space)[0]
     reason = (
         f"Auto uses its default, {_in_words(method, space)}, since two snapshots leave none to "
-        "hide and test on."
+        f"hide and test on. This q is the share of people who must move, or at least {_LEAST_Q}."
     )
     return Selection(method, reason, pd.DataFrame())
 
@@ -58,15 +65,17 @@ def default_for(space: Space) -> Selection:
 def select(data: Snapshots) -> Selection:
     """Find the best chain under the uniform clock, then the best clock for that chain."""
     if len(data.times) < 3:
-        return default_for(data.space)
-    trials, chains = _Trials(data), _chains(data.space)
+        return default_for(data.counts, data.space)
+    trials, chains = _Trials(data), _chains(data.counts, data.space)
     default = chains[0]
     with progress.part(0, 3):
-        heats = trials.ranked(chains, _HEATS)
+        heats = trials.ranked(chains, _HEATS)[:_FINALISTS]
+        leaders = [one for one in heats if trials.beats(one, default, _HEATS)]
     with progress.part(1, 3):
-        chain = trials.winner(default, heats[: min(heats.index(default), _FINALISTS)])
+        chain = trials.winner(default, leaders)
     with progress.part(2, 3):
-        chosen = trials.winner(chain, [replace(chain, clock=c) for c in ("smooth", "local")])
+        clocks = ("smooth", "local") if len(trials.hidden) >= _FEWEST_FOR_CLOCKS else ()
+        chosen = trials.winner(chain, [replace(chain, clock=clock) for clock in clocks])
     reason = _reason(data.space, trials, chosen, len(chains), chain == default)
     return Selection(chosen, reason, trials.table())
 
@@ -87,7 +96,11 @@ class _Trials:
     def winner(self, holder: Candidate, challengers: Sequence[Candidate]) -> Candidate:
         """The best of the challengers if it beats the holder by the margin, or else the holder."""
         best = self.ranked([holder, *challengers])[0]
-        return best if self.mean(best) < (1 - self.margin) * self.mean(holder) else holder
+        return best if self.beats(best, holder) else holder
+
+    def beats(self, challenger: Candidate, holder: Candidate, count: int | None = None) -> bool:
+        """Whether the challenger leads by the margin on the first `count` trials."""
+        return self.mean(challenger, count) < (1 - self.margin) * self.mean(holder, count) - TIE
 
     def ranked(self, candidates: Sequence[Candidate], count: int | None = None) -> list[Candidate]:
         """`candidates`, best first on the first `count` trials. Ties keep their order."""
@@ -129,9 +142,18 @@ class _Trials:
         return misplaced_share(estimate, data.counts[position])
 
 
-def _chains(space: Space) -> list[Candidate]:
-    jumps = [Gravity(q, float(f"{widths * space.cell_width:.3g}")) for q, widths in _JUMPS]
-    return [*jumps, *(CTMC(q) for q in _HOP_RATES)]
+def _chains(counts: Iterable[Floats], space: Space) -> list[Candidate]:
+    """The candidates. The default jumps as often as people must move between snapshots.
+
+    Where little changes, that keeps it close to the linear blend, which is then hard to beat.
+    """
+    moving = np.mean([misplaced_share(a, b) for a, b in pairwise(counts)])
+    reach = max(1, _SHORTER * default_reach(space)) * space.cell_width
+    jumps = [
+        Gravity(float(f"{max(more * moving, _LEAST_Q):.2g}"), float(f"{further * reach:.3g}"))
+        for more, further in _JUMPS
+    ]
+    return [*dict.fromkeys(jumps), *(CTMC(q) for q in _HOP_RATES)]
 
 
 def _reason(space: Space, trials: _Trials, chosen: Candidate, chains: int, kept: bool) -> str:
@@ -141,8 +163,10 @@ def _reason(space: Space, trials: _Trials, chosen: Candidate, chains: int, kept:
     if kept:
         chain = f"None of {chains - 1} other chains beat this default one by {margin}"
     clock = "this clock did best of 3"
-    if chosen.clock == "uniform":
-        clock = f"no other clock gained {margin}" if count > 1 else "clocks need more to test on"
+    if count < _FEWEST_FOR_CLOCKS:
+        clock = "clocks need more to test on"
+    elif chosen.clock == "uniform":
+        clock = f"no other clock gained {margin}"
     reason = (
         f"Auto chose {_in_words(chosen, space)} and the {chosen.clock} clock. Hiding "
         f"{hiding}, it misplaced {percent(trials.mean(chosen))} against "

@@ -14,7 +14,7 @@ DAY_PARTS = {"1–3": 3, "4–7": 7, "8–11": 11, "12–15": 15, "16–19": 19,
 METRICS: Mapping[str, str] = {"misplaced": "Misplaced share", "mape": "MAPE"}
 
 # Errors that differ by less than this are equal, to the solvers' tolerance.
-_TIE = 1e-7
+TIE = 1e-7
 # With fewer, even a clean sweep happens by chance more than one time in 20.
 FEWEST_TO_TELL = 6
 
@@ -29,7 +29,7 @@ class Difference(NamedTuple):
     @property
     def clear(self) -> bool:
         """Whether it stands out from the noise."""
-        return self.low > _TIE or self.high < -_TIE
+        return self.low > TIE or self.high < -TIE
 
 
 def paired(differences: Floats) -> Difference:
@@ -68,12 +68,12 @@ def ranking(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> pd.
             "low": difference.low,
             "high": difference.high,
             "clear": difference.clear,
-            "wins": int((differences < -_TIE).sum()),
+            "wins": int((differences < -TIE).sum()),
             "count": len(differences),
             "seconds": scores.loc[scores["method"] == name, "seconds"].mean(),
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
-    return table.sort_values("difference", key=lambda d: (d / _TIE).round(), kind="stable")
+    return table.sort_values("difference", key=lambda d: (d / TIE).round(), kind="stable")
 
 
 def standings(table: pd.DataFrame, linear: str, metric: str) -> pd.DataFrame:
@@ -94,7 +94,7 @@ def standings(table: pd.DataFrame, linear: str, metric: str) -> pd.DataFrame:
 
 def _relative(row: pd.Series, blend: float) -> str:
     # Where the blend makes no error there is nothing to take a share of.
-    unit, suffix = (blend, "%") if blend > _TIE else (1.0, " points")
+    unit, suffix = (blend, "%") if blend > TIE else (1.0, " points")
     mean, low, high = (_signed(100 * row[name] / unit) for name in ("difference", "low", "high"))
     return f"{mean}{suffix}" + (f" ({low} to {high})" if row["count"] >= FEWEST_TO_TELL else "")
 
@@ -129,7 +129,7 @@ def verdict(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> str
     if name == linear:
         if rival == linear:
             return f"Linear, the only method scored, has a {measure} of {own}."
-        if abs(lead.mean) <= _TIE:
+        if abs(lead.mean) <= TIE:
             return (
                 f"Nothing beats the plain linear blend: {rival} ties with its {measure} of {own}."
             )
@@ -178,7 +178,7 @@ def percent(share: float, digits: int = 3) -> str:
     ('0.987%', '1,234%', '0%')
     """
     value = 100 * share
-    if abs(share) < _TIE:
+    if abs(share) < TIE:
         return "0%"
     if abs(value) >= 1e7:
         return f"{value:.1e}%"

@@ -73,13 +73,17 @@ class Pace:
     """
 
     def __init__(self, data: Snapshots, k: int) -> None:
-        self._times, self._shares = around(data, k)
+        # Past the ends of the series the change is taken to go on steadily. Extending the curve's
+        # bend, as PCHIP does, goes badly wrong when snapshots are far apart.
+        ends = (int(k == 0), int(k == len(data.times) - 2))
+        times, shares = around(data, k)
+        self._times = np.pad(times, ends, "reflect", reflect_type="odd")
+        self._shares = np.pad(shares, (ends, (0, 0)), "reflect", reflect_type="odd")
         steps = np.abs(np.diff(self._shares, axis=0)).sum(axis=1)
-        start = min(k, 1)
         travelled = np.concatenate([[0], np.cumsum(steps)])
         # Between equal snapshots there is no change to pace.
-        still = steps[start] < 1e-12
-        self._done = self._times if still else (travelled - travelled[start]) / steps[start]
+        still = steps[1] < 1e-12
+        self._done = self._times if still else (travelled - travelled[1]) / steps[1]
 
     def __call__(self, ts: Floats) -> Floats:
         """How much of the interval's change is done at each of `ts`."""

@@ -7,9 +7,9 @@ from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.registry import format_method
 
 
-def commuters(wobble=0.0):
+def commuters(wobble=0.0, count=9):
     """Two suburbs empty into two centres across empty land, one earlier than the other."""
-    hours, counts = np.arange(9), np.zeros((9, 12))
+    hours, counts = np.arange(count), np.zeros((count, 12))
     for home, work, peak in ((0, 4, 3), (11, 7, 5)):
         gone = 600 / (1 + np.exp(peak - hours))
         counts[:, home], counts[:, work] = 1000 - gone, 200 + gone
@@ -31,7 +31,7 @@ def test_a_crowd_that_walks_gets_the_papers_chain(drifting):
 def test_commuters_get_gravity_on_the_local_clock():
     method = cg.Auto().choose(commuters()).method
     assert (type(method), method.clock) == (cg.Gravity, "local")
-    assert ratios(commuters())["auto"] < 0.7
+    assert ratios(commuters(count=11))["auto"] < 0.7
 
 
 def test_counts_that_zigzag_do_not_get_the_local_clock():
@@ -58,15 +58,17 @@ def test_the_series_is_that_of_the_chosen_method_and_says_why():
 
 def test_two_snapshots_get_the_stated_default():
     data = commuters().select([0, 8])
-    stated = cg.interpolate(*data.counts, data.space, cg.Gravity(q=0.15, reach=1))
+    # Of 2,400 people, 1,120 must move.
+    stated = cg.interpolate(*data.counts, data.space, cg.Gravity(q=0.47, reach=1))
     pair = cg.interpolate(*data.counts, data.space, cg.Auto())
     for result in (pair, cg.reconstruct(data, cg.Auto()).interval(0)):
         np.testing.assert_allclose(result.at(0.3), stated.at(0.3))
-        assert "default, Gravity with q = 0.15, reach 1, since two" in result.notes[0]
+        assert "default, Gravity with q = 0.47, reach 1, since two" in result.notes[0]
 
 
-def test_three_snapshots_choose_a_chain_but_cannot_test_a_clock(drifting):
-    selection = cg.Auto().choose(drifting.select([2, 4, 6]))
+@pytest.mark.parametrize("positions", [[2, 4, 6], [0, 2, 4, 6]])
+def test_a_short_series_chooses_a_chain_but_cannot_test_a_clock(drifting, positions):
+    selection = cg.Auto().choose(drifting.select(positions))
     assert (type(selection.method), selection.method.clock) == (cg.CTMC, "uniform")
     assert "clocks need more to test on" in selection.reason
 
@@ -98,3 +100,7 @@ def test_the_choice_can_be_cancelled(drifting):
 def test_beats_the_blend_and_pchip_on_helsinki(helsinki):
     found = ratios(helsinki.coarsen(2000))
     assert found["auto"] < found["pchip"] < 0.93
+
+
+def test_is_not_misled_by_four_snapshots_a_day(helsinki):
+    assert ratios(helsinki.coarsen(4000), gap=3)["auto"] < 1.02

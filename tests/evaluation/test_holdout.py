@@ -61,8 +61,9 @@ def test_corrupting_every_hidden_snapshot_changes_no_estimate(drifting, gap, hid
     clean, blind = estimates(np.zeros(9, bool)), estimates(~visible)
     for name in methods:
         np.testing.assert_array_equal(blind[name], clean[name], name)
-    # The same comparison does notice a visible snapshot, even one outside the interval.
-    touched = estimates(np.arange(9) == 0)
+    # The same comparison does notice visible snapshots, even those outside the interval. It takes
+    # them all to be sure of changing Auto's mind.
+    touched = estimates(np.abs(np.arange(9) - hidden) > gap)
     for name in ("pchip", "gravity", "auto", "smooth", "local"):
         assert not np.array_equal(touched[name], clean[name]), name
 

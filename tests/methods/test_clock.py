@@ -45,6 +45,15 @@ def test_smooth_clock_is_the_same_bridge_at_the_pace_of_the_cumulative_change(da
     np.testing.assert_allclose(series.interval(1).flows(5), plain.flows(5))
 
 
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_the_pace_is_not_extrapolated_at_the_ends_of_a_series(clock):
+    moved = np.array([0, 10, 40])
+    data = cg.Snapshots(np.column_stack([100 - moved, moved]), range(3), cg.Space.grid(1, 2))
+    series = cg.reconstruct(data, cg.CTMC(1e-6, clock=clock))
+    # The slopes are 10, 15 (the harmonic mean) and 30, and a cubic's middle gains their fall / 8.
+    np.testing.assert_allclose(series.frames([0.5, 1.5])[:, 1], [5 - 5 / 8, 25 - 15 / 8], 1e-4)
+
+
 def two_commutes():
     """Cell 0 empties into cell 1 early in the middle interval, and cell 2 into cell 3 late."""
     early, late = np.array([0, 40, 60, 60]), np.array([0, 0, 20, 60])
