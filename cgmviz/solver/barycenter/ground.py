@@ -35,6 +35,11 @@ class Ground:
     def power(self) -> int:
         return 2 if self.squared else 1
 
+    @cached_property
+    def _axes(self) -> Floats:
+        """A row per coordinate, on which NumPy is several times faster."""
+        return np.ascontiguousarray(self.positions.T)
+
     def costs(self, origins: Ints, destinations: Ints | slice = slice(None)) -> Floats:
         """A new array of costs, with a row per origin."""
         metric = "sqeuclidean" if self.squared else "euclidean"
@@ -42,9 +47,10 @@ class Ground:
 
     def least_costs(self, origins: Ints) -> Floats:
         """For each cell, a lower bound on the cost from any of `origins`, by their box."""
-        points = self.positions[origins]
-        gaps = self.positions - np.clip(self.positions, points.min(axis=0), points.max(axis=0))
-        squares = np.einsum("ij,ij->i", gaps, gaps)
+        points = self._axes[:, origins]
+        low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+        gaps = self._axes - np.minimum(np.maximum(self._axes, low), high)
+        squares = np.einsum("ij,ij->j", gaps, gaps)
         return np.asarray(squares if self.squared else np.sqrt(squares))
 
     def tiles(self, cells: Ints) -> list[Ints]:

@@ -72,7 +72,7 @@ def _moved(plans: Sequence[Plan], steps: Floats) -> list[Plan]:
 def _swept(plans: Sequence[Plan], weights: Floats, slight: float) -> list[Plan]:
     """One Bregman projection. It mends arrivals that are off by a large factor; Newton cannot."""
     logs = np.log(_arrivals(plans) + slight)
-    return _moved(plans, weights @ logs - logs)
+    return [plan.fresh() for plan in _moved(plans, weights @ logs - logs)]
 
 
 def _damping(plans: Sequence[Plan], radius: float, slight: float) -> Floats:
@@ -90,9 +90,18 @@ def _searched(plans: list[Plan], weights: Floats, step: Floats) -> tuple[list[Pl
     def slope(at: Sequence[Plan]) -> float:
         return float(weights @ (step * (_arrivals(at) - at[0].arrivals)).sum(axis=1))
 
-    for halvings in range(_MAX_HALVINGS):
-        trial = _moved(plans, step / 2**halvings)
+    def helps(at: Sequence[Plan]) -> bool:
         # Near the minimum the value's change is lost in rounding, but the slope's is not.
-        if value(trial) < value(plans) or slope(trial) <= -0.5 * slope(plans):
+        return value(at) < value(plans) or slope(at) <= -0.5 * slope(plans)
+
+    for halvings in range(_MAX_HALVINGS):
+        # Most bad steps show on the old kernels, which saves building new ones.
+        trial = _moved(plans, step / 2**halvings)
+        if not helps(trial):
+            continue
+        if helps(trial := [plan.fresh() for plan in trial]):
             return trial, halvings
+        if any(plan.potential is not plan.kernel.anchor for plan in plans):
+            # The old kernels may be what misleads, and then no step would ever seem to help.
+            return [plan.rebuilt() for plan in plans], halvings + 1
     return plans, _MAX_HALVINGS

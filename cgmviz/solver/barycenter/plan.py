@@ -8,9 +8,11 @@ from scipy import sparse
 from cgmviz.arrays import Floats, Ints
 from cgmviz.solver.barycenter.source import Kernel, Source
 
-# A kernel is rebuilt once the potential has moved this far from its anchor.
+# A kernel is stale once the potential has moved this far from its anchor.
 _REACH = 45.0
 _DENSE_REACH = 80.0
+# Past this, its scalings would leave the float range.
+_SPARSE_RANGE = 300.0
 
 
 class Plan:
@@ -29,8 +31,8 @@ class Plan:
         kernel: Kernel | None = None,
     ) -> None:
         self.source, self.epsilon, self.depth, self.potential = source, epsilon, depth, potential
-        reach = _DENSE_REACH if source.dense else _REACH
-        if kernel is None or np.ptp(potential - kernel.anchor) > reach:
+        usable = _DENSE_REACH if source.dense else _SPARSE_RANGE
+        if kernel is None or np.ptp(potential - kernel.anchor) > usable:
             kernel = source.kernel(epsilon, potential, depth)
         self.kernel, self._transposed = kernel, kernel.matrix.T
         offset = potential - kernel.anchor
@@ -45,6 +47,11 @@ class Plan:
     def neglected(self) -> float:
         """An upper bound on the L1 error in `arrivals` from the kernel's missing entries."""
         return float(2 * np.exp(-self.kernel.depth) * self.u.sum() * self.v.sum())
+
+    def fresh(self) -> Plan:
+        """This plan, rebuilt if its kernel is stale. A stale kernel understates `value`."""
+        stale = not self.source.dense and np.ptp(self.potential - self.kernel.anchor) > _REACH
+        return self.rebuilt() if stale else self
 
     def moved(self, step: Floats) -> Plan:
         return Plan(self.source, self.epsilon, self.depth, self.potential + step, self.kernel)

@@ -41,12 +41,17 @@ def solve_roughly(problem: Problem) -> Solution:
     """A solution to a loose tolerance, from nothing."""
     epsilon, potentials, steps = _start(problem)
     count = math.ceil(math.log2(epsilon / problem.epsilon) - 1e-9) + 1
+    # Potentials go like φ / ε + h, so scaling them misses by about the same at every stage.
+    miss = np.zeros_like(potentials)
     for index, lower in enumerate(np.geomspace(epsilon, problem.epsilon, count)):
         left = problem.max_iterations - steps
         stage = replace(problem, epsilon=lower, tolerance=_ROUGH_TOLERANCE, max_iterations=left)
+        scaled = potentials * (epsilon / lower)
         with progress.part(index, count):
-            found = balance(stage, potentials * (epsilon / lower), rough=True)
+            found = balance(stage, scaled + miss, rough=True)
         assert found.potentials is not None
+        if index:
+            miss = found.potentials - scaled
         epsilon, potentials, steps = lower, found.potentials, steps + found.iterations
     return found._replace(iterations=steps)
 
