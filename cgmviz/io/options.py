@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cgmviz.arrays import as_number
 from cgmviz.errors import InputError
@@ -153,7 +154,8 @@ class Reading:
 
     `found` holds the value used for each option that applies to these files, and `offers` the
     values that it could take instead. `filters` has the values of columns that could go in
-    `where`. `summary` says in words where the places, times and counts came from.
+    `where`. `summary` says in words where the places, times and counts came from, and `head`
+    has the first rows of the table, if one was reached.
     """
 
     options: Options = field(default_factory=Options)
@@ -162,6 +164,7 @@ class Reading:
     offers: dict[str, list[str]] = field(default_factory=dict)
     filters: dict[str, list[str]] = field(default_factory=dict)
     summary: dict[str, str] = field(default_factory=dict)
+    head: pd.DataFrame | None = None
     pixels: int = 0
 
     def note(self, text: str) -> None:

@@ -107,6 +107,5 @@ def _named(items: Sequence[Item], wanted: str, option: str) -> list[Item]:
     for test in tests:
         if found := [item for item in items if test(item.name)]:
             return found
-    raise InputError(
-        f"{option} must name one of {listed((item.name for item in items), 12)}, but got {wanted!r}."
-    )
+    names = listed((item.name for item in items), 12)
+    raise InputError(f"{option} must name one of {names}, but got {wanted!r}.")

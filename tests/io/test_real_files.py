@@ -37,8 +37,8 @@ def test_woodcock_has_a_band_for_each_week(real_data):
 def test_each_stork_counts_once_a_day(real_data):
     data = cg.read(real_data / "storks", cell_size=100_000, time_step="1D")
     assert noted(data, "155,173 records of 15 individuals")
-    fixes = pd.read_csv(real_data / "storks" / "tracks.csv.gz", usecols=["bird", "time"])
-    birds = fixes.groupby(fixes["time"].str[:10])["bird"].nunique()
+    fixes = pd.read_csv(real_data / "storks" / "tracks.csv.gz", usecols=[0, 1])
+    birds = fixes.groupby(fixes["timestamp_utc"].str[:10])["bird"].nunique()
     assert data.counts.sum(axis=1).tolist() == birds.tolist()
 
 
@@ -61,7 +61,8 @@ def test_worldpop_takes_uneven_years_from_the_names(real_data):
     ("folder", "count", "cells", "total", "placed"),
     [
         ("estat", "T001100001", 2237, 922_584, True),
-        ("gpw", None, 19_103, 7_969_444_602, False),
+        # The sum of the digits as written. In single precision they come to 7,969,444,602.
+        ("gpw", None, 19_103, 7_969_444_595, False),
         ("hsy", "ASUKKAITA", 5784, 1_117_552, True),
         ("kontur", None, 1019, 518_768, True),
         ("zensus", None, 361_478, 80_212_528, False),

@@ -82,9 +82,11 @@ def _load_text(file: File, reading: Reading) -> Sequence[Table | Raster]:
     start = text[:4096].lstrip()
     if not start and not text.strip():
         raise InputError(f"{file.name!r} is empty. Export it again.")
-    if "\0" in start or re.match(r"<[?!\w]\D", start):
+    if "\0" in start or re.match(r"<[?!]|<\w[^>]*>\s*<", start):
+        kind = "holds bytes that are not text" if "\0" in start else "is a web page or XML"
         raise InputError(
-            f"{file.name!r} is damaged, or not in a form that cgmviz reads. Save it as {_FORMS}."
+            f"{file.name!r} {kind}: it is damaged, or not in a form that cgmviz reads. Save it as "
+            f"{_FORMS}."
         )
     if re.match(r'\{\s*["}]|\[\s*[\[{]', start):
         return geojson.load(text, file.name)

@@ -20,8 +20,11 @@ from cgmviz.io.times.parsing import Times
 from cgmviz.io.vocabulary import is_missing
 from cgmviz.model import Snapshots
 
+_SHOWN_ROWS = 8
+
 
 def from_tables(tables: list[Table], outlines: Table | None, reading: Reading) -> Snapshots:
+    reading.head = tables[0].frame.head(_SHOWN_ROWS)[tables[0].columns].copy()
     table = with_cells_in_rows(stacked(tables, reading), outlines, reading)
     reading.offers |= dict.fromkeys(("time", "cell", "x", "y", "track"), table.columns)
     table = rows.filtered(table, reading)

@@ -86,9 +86,9 @@ def _given(table: Table, series: dict[str, Series], reading: Reading) -> Counts 
     if track is not None:
         raise InputError("count reads counts and track counts individuals. Pass only one of them.")
     for pattern, group in series.items():
-        if folded(wanted).replace("*", "").strip() == folded(pattern).replace("*", "").strip():
-            if wanted not in table.columns:
-                return Counts(group.columns, group)
+        same = folded(wanted).replace("*", "").strip() == folded(pattern).replace("*", "").strip()
+        if same and wanted not in table.columns:
+            return Counts(group.columns, group)
     return Counts([table.column(wanted, "count")])
 
 

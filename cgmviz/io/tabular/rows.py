@@ -9,6 +9,7 @@ import pandas as pd
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.content import FILE, Table, as_text, combined
+from cgmviz.io.numbers import is_numeric
 from cgmviz.io.options import Ambiguous, Reading, counted, listed
 from cgmviz.io.tabular.joins import key_of
 from cgmviz.io.times.files import which_table
@@ -53,7 +54,9 @@ def offer_filters(table: Table, taken: set[str], reading: Reading) -> None:
     for name in [name for name in table.columns if name not in taken][:40]:
         if name not in reading.filters and table.frame[name].dtype.kind != "f":
             labels = table.distinct(name)[1]
-            if 1 < len(labels) <= min(_MAX_CATEGORIES, len(table.frame) / 2):
+            # A column with suppression marks among its numbers holds counts, however few.
+            few = 1 < len(labels) <= min(_MAX_CATEGORIES, len(table.frame) / 2)
+            if few and not ("*" in labels and is_numeric(table, name)):
                 reading.filters[name] = _in_order(labels)
 
 

@@ -139,8 +139,8 @@ def _from_stamps(stamps: list[Stamp], labels: list[str], reading: Reading) -> Ti
     days = pd.to_datetime(parts[["year", "month", "day"]], errors="coerce")
     if days.hasnans:
         raise InputError(
-            f"{labels[int(np.argmax(days.isna()))]!r} is not a date in the calendar. Correct it, or "
-            "check day_first (--day-first, --no-day-first)."
+            f"{labels[int(np.argmax(days.isna()))]!r} is not a date in the calendar. Correct it, "
+            "or check day_first (--day-first, --no-day-first)."
         )
     moments = pd.DatetimeIndex(days + pd.to_timedelta(parts["hours"], unit="h").dt.round("ms"))
     offsets = parts["offset"].astype(float)
