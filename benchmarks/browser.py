@@ -1,0 +1,136 @@
+"""What a user waits for, measured on the real server in headless Chromium."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchmarks.browser_crowd import crowd
+from benchmarks.row import Row
+from benchmarks.timing import Failed
+from tests.browser.explorer import Explorer
+from tests.browser.harness import App, Tab, chromium, running_app
+
+_HELSINKI = "data=helsinki-workday"
+_FINEST = f"{_HELSINKI}&size=full&pair=7-9"
+_DEFAULT_PANELS = "panel1=ctmc&panel2=barycenter&panel3=auto"
+_REPEATS = 5
+_FPS_SECONDS = 4
+# The targets for times are "about" so much.
+_ABOUT = 1.2
+
+# Resolves to the seconds from the next key press until the first panel, with another title, is
+# solved in full and drawn.
+_START_STOPWATCH = """panel => {
+  const title = panel.ariaLabel;
+  window.stopwatch = new Promise(resolve => document.addEventListener("keydown", key => {
+    const look = () => panel.ariaLabel !== title && panel.ariaBusy === "false"
+      ? setTimeout(() => resolve((performance.now() - key.timeStamp) / 1000))
+      : requestAnimationFrame(look);
+    look();
+  }, { once: true, capture: true }));
+}"""
+_COUNT_PAINTS = """async seconds => {
+  const prototype = CanvasRenderingContext2D.prototype, { putImageData } = prototype;
+  let paints = 0;
+  prototype.putImageData = function (...all) { paints++; putImageData.apply(this, all); };
+  await new Promise(resolve => setTimeout(resolve, 1000 * seconds));
+  prototype.putImageData = putImageData;
+  return paints;
+}"""
+
+
+def rows() -> Iterator[Row]:
+    with chromium() as browser:
+        yield _seconds("Command to first moving map", [_start(browser) for _ in range(3)], 5)
+        with running_app(_local_helsinki()) as app:
+            yield from _answers(browser, app)
+            yield from _playback(browser, app)
+        yield crowd(browser)
+
+
+def _local_helsinki() -> dict[str, str]:
+    """The harness cuts the app off from the network, so it is handed this run's copy."""
+    if not (local := os.environ.get("CGMVIZ_HELSINKI")):
+        raise Failed("set CGMVIZ_HELSINKI to a copy of the Helsinki archive")
+    return {"CGMVIZ_HELSINKI": str(Path(local).expanduser().resolve())}
+
+
+@contextmanager
+def _visit(browser: Any, app: App, query: str = "") -> Iterator[Explorer]:
+    tab = Tab(browser, app)
+    tab.context.set_default_timeout(180_000)
+    try:
+        yield Explorer(tab).open(query)
+        if problems := tab.problems():
+            raise Failed(problems[0][:200])
+    finally:
+        tab.close()
+
+
+def _start(browser: Any) -> float:
+    """A new server and an empty browser cache, until a computed picture has moved."""
+    started = time.monotonic()
+    with running_app() as app, _visit(browser, app) as user:
+        user.solved("CTMC").wait_for_change(user.pixels())
+        return time.monotonic() - started
+
+
+def _answers(browser: Any, app: App) -> Iterator[Row]:
+    """Each step of the slider is timed while the maps play."""
+    coarse = f"{_HELSINKI}&size=2000&{_DEFAULT_PANELS}"
+    with _visit(browser, app, f"{coarse}&pair=7-9") as user:
+        yield _seconds("New q, a pair at 2 km", _steps(user.solved(), "ArrowRight"), 0.3)
+    with _visit(browser, app, coarse) as user:
+        yield _seconds("New q, 24 hours at 2 km", _steps(user.solved(), "ArrowRight"), 1)
+    with _visit(browser, app, f"{_FINEST}&panel1=ctmc&panel2=linear&panel3=observed") as user:
+        yield _seconds("New q, a pair at 250 m", _steps(user.solved(), "ArrowRight"), 3)
+        user.received.clear()
+        back = median(_steps(user, "ArrowLeft"))
+        resent = sum(b'"parts":[{' in message for message in user.received)
+        measured = f"{back:.2f} s; {resent or 'no'} messages with frames"
+        yield Row("Back to an earlier q at 250 m", measured, "nothing redone", resent == 0)
+    with _visit(
+        browser, app, f"{_FINEST}&panel1=ctmc:q=1e-4&panel2=barycenter:epsilon=0.01"
+    ) as user:
+        times = _steps(user.solved("CTMC"), "ArrowRight")
+        if user.panels.nth(1).get_attribute("aria-busy") != "true":
+            raise Failed("the slow panel was not being solved")
+        yield _seconds("New q at 250 m, while WB ε = 0.01 is being solved", times, 3)
+
+
+def _steps(user: Explorer, key: str) -> list[float]:
+    times = []
+    for _ in range(_REPEATS):
+        user.panels.first.evaluate(_START_STOPWATCH)
+        user.slider().press(key)
+        times.append(user.page.evaluate("window.stopwatch"))
+        if "Solved" not in (status := user.panels.first.locator(".status").inner_text()):
+            raise Failed(f"the panel says {status}")
+        user.page.wait_for_timeout(300)
+    return times
+
+
+def _playback(browser: Any, app: App) -> Iterator[Row]:
+    with _visit(browser, app, f"{_FINEST}&panel1=ctmc&panel2=gravity&panel3=linear") as user:
+        user.solved().tab.settle()
+        megabytes = sum(map(len, user.received)) / 1e6
+        work = "three panels of 13,231 cells"
+        yield Row(f"Sent for {work}, 61 frames", f"{megabytes:.1f} MB", "< 8 MB", megabytes < 8)
+        # The clock rests for a moment at its end, which this must not reach.
+        user.page.keyboard.press("Home")
+        user.page.keyboard.press("Space")
+        user.page.wait_for_timeout(700)
+        sent = len(user.sent)
+        rate = user.page.evaluate(_COUNT_PAINTS, _FPS_SECONDS) / 3 / _FPS_SECONDS
+        requests = len(user.sent) - sent
+        measured = f"{rate:.0f} frames a second; {requests or 'no'} requests"
+        yield Row(f"Playback of {work}", measured, "≥ 24; none", rate >= 24 and not requests)
+
+
+def _seconds(work: str, times: list[float], target: float) -> Row:
+    seconds = median(times)
+    return Row(work, f"{seconds:.2f} s", f"about {target:g} s", seconds <= _ABOUT * target)

@@ -1,0 +1,95 @@
+"""Ten visitors at once on one server, each with an upload of their own."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from benchmarks.row import Row
+from benchmarks.timing import Failed
+from tests.browser.explorer import Explorer
+from tests.browser.harness import App, Tab, running_app
+from tests.browser.uploader import Uploader
+
+_VISITORS = 10
+_ROUNDS = 12
+_SIDE = 31
+_TIMES = 13
+# The cache is made small, so that it is full well before half of the rounds are over.
+_CACHE_MB = 50
+_LEVEL = 1.05
+
+
+def crowd(browser: Any) -> Row:
+    with (
+        running_app({"CGMVIZ_MEMORY_MB": str(_CACHE_MB)}) as app,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        users = [_arrive(browser, app, _counts(Path(folder), seed)) for seed in range(_VISITORS)]
+        server, memory = psutil.Process(app.process.pid), []
+        try:
+            for _ in range(_ROUNDS):
+                _change_q_together(users)
+                memory.append(server.memory_info().rss)
+            _check(users)
+        finally:
+            for user in users:
+                user.tab.close()
+    half, end = max(memory[: _ROUNDS // 2]), max(memory)
+    return Row(
+        f"{_VISITORS} visitors with their own uploads, each changing q {_ROUNDS} times",
+        f"no error, no leak between them; {half / 1e6:.0f} MB half-way, {end / 1e6:.0f} MB at most",
+        "memory levels off",
+        end <= _LEVEL * half,
+    )
+
+
+def _counts(folder: Path, seed: int) -> Path:
+    axes = {"time": range(_TIMES), "row": range(_SIDE), "col": range(_SIDE)}
+    table = pd.MultiIndex.from_product(axes.values(), names=axes).to_frame(index=False)
+    table["count"] = np.random.default_rng(seed).integers(50, 100, len(table))
+    table.to_csv(path := folder / f"{_name(seed)}.csv", index=False)
+    return path
+
+
+def _name(seed: int) -> str:
+    return f"visitor{seed}counts"
+
+
+def _arrive(browser: Any, app: App, file: Path) -> Explorer:
+    """The players are paused, or ten of them would take both cores from the server."""
+    user = Explorer(Tab(browser, app, reduced_motion="reduce"))
+    Uploader(user.tab.open("data")).upload(file).press("Open in Explore")
+    for number in (3, 2):
+        user.page.get_by_test_id("stSidebar").get_by_text(f"{number} · ").click()
+        user.tab.settle()
+        user.press("Remove")
+        user.tab.settle()
+    user.solved("CTMC").slider().press("Home")
+    user.tab.settle()
+    return user.solved()
+
+
+def _change_q_together(users: list[Explorer]) -> None:
+    titles = [user.titles()[0] for user in users]
+    for user in users:
+        user.slider().press("ArrowRight")
+    for user, title in zip(users, titles, strict=True):
+        user.page.get_by_role("heading", name=title, exact=True).wait_for(state="detached")
+        if "Solved" not in (status := user.solved().panels.locator(".status").inner_text()):
+            raise Failed(f"a panel says {status}")
+
+
+def _check(users: list[Explorer]) -> None:
+    if len({user.pixels() for user in users}) < len(users):
+        raise Failed("two visitors see the same map")
+    for seed, user in enumerate(users):
+        if problems := user.tab.problems():
+            raise Failed(problems[0][:200])
+        traffic = b"".join(user.received)
+        seen = [other for other in range(len(users)) if _name(other).encode() in traffic]
+        if seen != [seed]:
+            raise Failed(f"visitor {seed} was sent the files of {seen}")
