@@ -74,5 +74,5 @@ def _bike_trips() -> tuple[pd.DataFrame, cg.Space]:
             "destination": records["Return station id"].map(cell_of),
         }
     )
-    trips = trips[start.dt.dayofweek < 5].dropna().astype(int)
+    trips = trips[start.dt.day_of_week < 5].dropna().astype(int)
     return trips, cg.Space.from_polygons(squares, _FINNISH_GRID)

@@ -40,7 +40,7 @@ def show_time_of_day(scorings: Sequence[Scoring], metric: str, holdout: Holdout)
     spread = table["std"].map(lambda std: f" ({percent(std, 2)})" if np.isfinite(std) else "")
     cells = table.assign(text=text + spread).pivot(index="method", columns="hours", values="text")
     cells = cells.loc[[scoring.name for scoring in scorings]].rename(index=escape_markdown)
-    st.table(cells.rename(columns=str).rename_axis(index="Method", columns=None))
+    st.table(cells.set_axis(list(cells.columns), axis="columns").rename_axis(index="Method"))
 
 
 def show_sweeps(

@@ -74,7 +74,9 @@ def against_setting(
     figure.add_scatter(
         x=[min(points), max(points)],
         y=[blend, blend],
-        mode="lines+text",
+        # An unseen marker keeps the text off the line.
+        mode="lines+markers+text",
+        marker={"size": 8, "opacity": 0},
         text=["", Linear.name],
         textposition="bottom left",
         line={"color": Linear.colour, "dash": "dash", "width": 1.5},

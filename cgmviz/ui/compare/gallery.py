@@ -18,6 +18,8 @@ _MAP_HEIGHT = 230
 
 def show_gallery(space: Space, panels: Sequence[Panel], scale: Scale) -> None:
     flows = [panel.flows.counts.max(initial=0) for panel in panels if panel.flows]
+    # Above the maps, it is in view however many rows they take.
+    show_chart(_legend(scale), "compare-legend")
     with st.container(key="compare_gallery"):
         for index, panel in enumerate(panels):
             sheet = MapSheet(space, scale, is_dark(), _MAP_HEIGHT)
@@ -27,7 +29,6 @@ def show_gallery(space: Space, panels: Sequence[Panel], scale: Scale) -> None:
             with st.container(gap="xxsmall"):
                 st.markdown(escape_markdown(panel.title), text_alignment="center")
                 show_chart(sheet.figure, f"compare-map-{index}")
-    show_chart(_legend(scale), "compare-legend")
 
 
 def _legend(scale: Scale) -> go.Figure:
@@ -35,8 +36,6 @@ def _legend(scale: Scale) -> go.Figure:
     marker = {"color": [0], "coloraxis": "coloraxis"}
     figure = styled(go.Figure(go.Scatter(x=[None], y=[None], mode="markers", marker=marker)))
     figure.update_xaxes(visible=False).update_yaxes(visible=False)
-    return figure.update_layout(
-        height=LEGEND_HEIGHT + 66,
-        margin={"t": 0, "b": LEGEND_HEIGHT},
-        coloraxis=colour_axis(scale, is_dark()),
-    )
+    axis = colour_axis(scale, is_dark())
+    axis["colorbar"]["y"] = 1
+    return figure.update_layout(height=LEGEND_HEIGHT + 4, margin={"t": 0, "b": 0}, coloraxis=axis)

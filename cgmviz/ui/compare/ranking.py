@@ -96,7 +96,7 @@ def show_footnotes(scorings: Sequence[Scoring], watch: Watch) -> None:
                 st.markdown("\n\n".join(map(escape_markdown, dict.fromkeys(notes))))
         st.download_button(
             "Download CSV",
-            scores.to_csv(index=False).encode("utf-8-sig"),
+            lambda: scores.to_csv(index=False).encode("utf-8-sig"),
             f"{safe_file_name(watch.dataset.title)}-scores.csv",
             "text/csv",
             icon=":material/download:",

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import cgmviz as cg
+from benchmarks.accuracy import data, flows, page
+from benchmarks.accuracy.__main__ import SECTIONS, main
+from benchmarks.accuracy.holdout import Case, auto_table
+
+
+def test_every_section_is_on_the_page_and_is_replaced_alone(tmp_path):
+    copy, text = tmp_path / "accuracy.md", page.PAGE.read_text(encoding="utf-8")
+    for section in SECTIONS:
+        copy.write_text(text, encoding="utf-8")
+        page.rewrite(copy, section, r"NEW \1")
+        before, after = copy.read_text(encoding="utf-8").split("NEW \\1\n")
+        assert text.startswith(before)
+        assert text.endswith(after)
+    with pytest.raises(ValueError, match="lost the comments"):
+        page.rewrite(copy, "unknown", "")
+
+
+def test_a_missed_target_is_shown_as_missed():
+    series = cg.Snapshots([[10, 90], [22, 78], [30, 70]], range(3), cg.Space.grid(1, 2))
+    text = auto_table([Case("row", lambda: series, target=target) for target in (2, 0.5)])
+    easy, hard = text.splitlines()[2:4]
+    assert easy.startswith("| row | 2 | 1 | 1 | 2.00% | 1.000 |")
+    assert easy.endswith("≤ 2.00: met |")
+    assert hard.endswith("≤ 0.50: **missed** |")
+    assert "meets 1 of 2 targets" in text
+
+
+def test_without_the_data_it_says_what_to_set(monkeypatch, tmp_path):
+    monkeypatch.setenv("CGMVIZ_TEST_DATA", str(tmp_path))
+    data.helsinki.cache_clear()
+    result = CliRunner().invoke(main, ["time"])
+    assert result.exit_code == 1
+    assert "Set CGMVIZ_TEST_DATA" in result.stderr
+
+
+def test_city_bikes_match_an_independent_implementation(real_data):
+    truth, space = data.bike_morning()
+    assert truth.sum() == 30_239
+    scores = flows.scores(truth, space)
+    names = ["Exact optimal transport", "Independence", "CTMC (q = 0.3, 8 neighbours)"]
+    np.testing.assert_allclose([scores[name][0] for name in names], [0.22, 0.39, 0.68], atol=0.006)
