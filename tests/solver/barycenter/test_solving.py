@@ -63,3 +63,10 @@ def test_the_residual_of_an_unfinished_solve_bounds_its_error(steps):
 def test_helsinki_s_morning(helsinki, metres, epsilon, t):
     data = helsinki.coarsen(metres)
     assert_solved(posed(data.space, data.counts[[7, 9]], [1 - t, t], epsilon))
+
+
+@pytest.mark.parametrize("squared", [False, True])
+@pytest.mark.parametrize(("folder", "pair"), [("seoul", [5, 10]), ("woodcock", [8, 14])])
+def test_polygons_in_degrees_and_a_migration_over_empty_cells(real_data, folder, pair, squared):
+    data = cg.read(*sorted((real_data / folder).iterdir()))
+    assert_solved(posed(data.space, data.counts[pair], [0.52, 0.48], 0.05, squared))
