@@ -25,6 +25,7 @@ class _Run:
     client: str = field(default_factory=lambda: uuid.uuid4().hex)
     tasks: dict[Hashable, Any] = field(default_factory=dict)
     cancelled: frozenset[Hashable] | None = None
+    drawing: bool = False
 
     def claim(self, wanted: Wanted) -> None:
         if self.cancelled != frozenset(wanted):
@@ -51,6 +52,7 @@ def run(wanted: Wanted) -> dict[Hashable, Any]:
     if len(ended) == len(wanted):
         return ended
     if state.cancelled is None:
+        state.drawing = True
         _progress(state, wanted, len(ended))
         return ended
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -67,7 +69,9 @@ def run(wanted: Wanted) -> dict[Hashable, Any]:
 @st.fragment(run_every=_POLL_SECONDS)
 def _progress(state: _Run, wanted: Wanted, shown: int) -> None:
     state.claim(wanted)
-    if len(state.ended()) != shown:
+    # Cutting the page's own run short would lose the values that it has just given its widgets.
+    drawing, state.drawing = state.drawing, False
+    if len(state.ended()) != shown and not drawing:
         st.rerun()
     done = sum(task.fraction if task.pending else 1 for task in state.tasks.values()) / len(wanted)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
