@@ -10,8 +10,8 @@ from cgmviz.model import Snapshots, Space, Timeline
 
 def finish(counts: Floats, times: Times, space: Space, unit: str, reading: Reading) -> Snapshots:
     """Snapshots without the times that are empty, with notes on what the data lacks."""
-    time_unit = None if times.unit in ("", "date") else times.unit
-    filled = counts.any(axis=1)
+    time_unit = {"": None, "date": None, "weekday": "day"}.get(times.unit, times.unit)
+    filled = counts.sum(axis=1) > 0
     if not filled.any():
         raise InputError(
             "Every count is 0 or missing. Check the column or variable that was read (count)."

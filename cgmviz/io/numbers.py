@@ -84,7 +84,7 @@ def _parse(
     declared = reading.options.nodata or ()
     others = np.flatnonzero(~point & ~comma)
     if bad := [i for i in others if not is_missing(texts[i]) and texts[i] not in declared]:
-        cause = f"Counts and coordinates must be numbers, but {locate(bad[0])}."
+        cause = f"Counts and coordinates must be numbers, but {locate(int(bad[0]))}."
         if len(bad) > 5:
             raise InputError(f"{cause} Correct the file, or name another column.")
         marks = [*declared, *texts[bad]]
@@ -95,12 +95,14 @@ def _parse(
     if either.any() and not grouped:
         by_comma |= either & bare.str.contains(",").to_numpy(bool)
     elif either.any():
-        mark = reading.options.decimal or _shown_mark(point, comma) or _table_mark(table)
-        mark = mark or _usual_mark(bare, either, table, locate)
+        sure = reading.options.decimal or _shown_mark(point, comma)
+        mark = sure or _likely_mark(bare, either, table, locate)
         by_comma |= either & (mark == ",")
-        example = bare[either].iloc[0]
-        if mark not in example:
-            reading.note(f"Read {example!r} and the like as having a thousands separator.")
+        for example in bare[either].groupby(bare[either].str.contains(",")).first():
+            if mark not in example:
+                reading.note(f"Read {example!r} and the like as having a thousands separator.")
+            elif not sure:
+                reading.note(f"Read {example!r} and the like as decimals; decimal changes that.")
     bare[by_comma] = bare[by_comma].str.replace(".", "", regex=False).str.replace(",", ".")
     bare = bare.str.replace(",", "").str.removeprefix("+").where(point | comma, "nan")
     return np.asarray(bare.astype("float64[pyarrow]").to_numpy(dtype=float, na_value=np.nan))
@@ -119,23 +121,32 @@ def _table_mark(table: Table) -> str | None:
     return _shown_mark(*fits)
 
 
-def _usual_mark(bare: pd.Series, either: Bools, table: Table, locate: Callable[[int], str]) -> str:
-    """The decimal mark when every number fits both, if custom settles it."""
+def _likely_mark(bare: pd.Series, either: Bools, table: Table, locate: Callable[[int], str]) -> str:
+    """The decimal mark when every number fits both, if other columns or custom settle it."""
+    if bare[either].str.contains(",").nunique() > 1:
+        raise _which_mark(bare, either, locate)
     has_commas = bare[either].str.contains(",").any()
     # Thousands show only from 1,000 up, but a fixed three decimals show on every number.
     some_whole = bare.str.fullmatch("[1-9][0-9]{0,2}").any()
     some_padded = bare[either].str.endswith("0").any()
+    # Coordinates often keep their decimal point in a file whose counts have "1.200" beside "20".
+    mark = _table_mark(table)
+    if mark == "," or (mark and (has_commas or not (some_whole and some_padded))):
+        return mark
     if has_commas and table.delimiter != ";" and some_whole:
         return "."
     if has_commas and table.delimiter == ",":
         return "."
-    grouped_by_points = some_whole and (some_padded or either.sum() >= 3)
-    if not has_commas and table.delimiter != ";" and not grouped_by_points:
+    if not has_commas and table.delimiter != ";" and not some_whole:
         return "."
+    raise _which_mark(bare, either, locate)
+
+
+def _which_mark(bare: pd.Series, either: Bools, locate: Callable[[int], str]) -> Ambiguous:
     first = int(np.argmax(either))
     whole, fraction = re.sub("[.,]", "", bare[first]), bare[first].replace(",", ".")
     marks = (".", ",") if "," in bare[first] else (",", ".")
-    raise Ambiguous(
+    return Ambiguous(
         f"The decimal mark is unclear: {locate(first)}.",
         f"Is that {whole} or {fraction}?",
         "decimal",

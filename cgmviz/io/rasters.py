@@ -1,10 +1,12 @@
 """From rasters to counts per cell and time."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io import limits
 from cgmviz.io.content import Raster
@@ -14,7 +16,7 @@ from cgmviz.io.numbers import clean_counts
 from cgmviz.io.options import Ambiguous, Reading, counted, listed
 from cgmviz.io.times.combining import as_time_of_day, combine
 from cgmviz.io.times.files import file_times, which_table
-from cgmviz.io.times.names import given_times, times_in_file_names, times_of
+from cgmviz.io.times.names import given_times, series_in, times_in_file_names, times_of
 from cgmviz.io.times.parsing import Times, in_zone
 from cgmviz.model import Lattice, Snapshots, Space, earth
 
@@ -64,7 +66,7 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
     given = reading.options.times
     labels = [label for raster in rasters for label in raster.labels or ()]
     own = None
-    if given is None and len(labels) == sum(bands):
+    if given is None and len(labels) == sum(bands) and not _name_other_things(labels):
         own = times_of(labels, rasters[0].time_unit or "", reading)
     if own is not None and own.values.is_unique and (sum(bands) > 1 or own.unit != "band"):
         times, source = own, "the file"
@@ -86,11 +88,22 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
     return Times(in_zone(times.values, reading), times.unit)
 
 
+def _name_other_things(labels: list[str]) -> bool:
+    """Whether bands are called "age_10", "age_20" or the like."""
+    return any(not group.is_clear for group in series_in(labels[:100]))
+
+
 def _numbered_bands(raster: Raster, reading: Reading) -> Times:
     count = len(raster.values)
     reading.offers["times"] = [f"band {number + 1}" for number in range(count)]
-    named = f" They are called {listed(raster.labels)}." if raster.labels else ""
-    reading.note(f"The bands have no times, so they are taken as times 1 to {count}.{named}")
+    if raster.labels and not re.fullmatch(r"(?i)(layer|lyr|b|x)\W?_?\d+", raster.labels[0]):
+        raise Ambiguous(
+            f"The bands of {raster.name!r} are called {listed(raster.labels)}, not by times.",
+            "Do they follow each other in time all the same?",
+            "times",
+            {"Yes, in this order": list(range(1, count + 1))},
+        )
+    reading.note(f"The bands have no times, so they are taken as times 1 to {count}.")
     return Times(pd.Index(np.arange(1.0, count + 1)), "band")
 
 
@@ -109,15 +122,23 @@ def _days_of_hours(rasters: list[Raster], own: Times | None, reading: Reading) -
     return times
 
 
+def _corners(raster: Raster) -> Floats:
+    """The top left corner and the bottom right."""
+    rows, cols = raster.values.shape[1:]
+    return np.add(
+        raster.origin or (0, 0), np.outer([0, 1], np.multiply(raster.step, (cols, -rows)))
+    )
+
+
+def _overlap(one: Raster, other: Raster) -> bool:
+    low, high = np.sort([_corners(one), _corners(other)], axis=1).transpose(1, 0, 2)
+    return bool((high.min(axis=0) - low.max(axis=0) > 0.01 * min(one.step)).all())
+
+
 def _same_grid(one: Raster, other: Raster) -> bool:
-    rows, cols = one.values.shape[1:]
-    corners = [
-        np.add(r.origin or (0, 0), np.outer([0, 1], np.multiply(r.step, (cols, -rows))))
-        for r in (one, other)
-    ]
     same_crs = one.crs == other.crs or earth.parse_crs(one.crs).equals(other.crs, True)
-    close = np.abs(corners[0] - corners[1]).max() < 0.01 * min(one.step)
-    return bool(other.values.shape[1:] == (rows, cols) and same_crs and close)
+    close = np.abs(_corners(one) - _corners(other)).max() < 0.01 * min(one.step)
+    return bool(other.values.shape[1:] == one.values.shape[1:] and same_crs and close)
 
 
 def _on_one_grid(rasters: list[Raster], reading: Reading) -> list[Raster]:
@@ -128,6 +149,11 @@ def _on_one_grid(rasters: list[Raster], reading: Reading) -> list[Raster]:
     cause = f"The rasters are on different grids: {_grid(first)}, but {_grid(other)}."
     if any(raster.origin is None for raster in rasters):
         raise InputError(f"{cause} With no coordinates to align them by, save them in one shape.")
+    if other.crs == first.crs and not _overlap(first, other):
+        raise InputError(
+            f"{cause} They do not overlap, so they look like tiles of one map and not times. "
+            "Merge the tiles of each time first, for example with gdal_merge."
+        )
     if reading.options.align is None:
         question = "Should all counts be moved to the first one's grid, keeping their totals?"
         raise Ambiguous(cause, question, "align", {"Yes, use the first grid": "first"})

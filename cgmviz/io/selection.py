@@ -30,6 +30,9 @@ def select(
     else:
         maps = _maps(tables)
     sources = [item for item in usable if item not in maps] or list(maps)
+    if len(sources) > 2 and not maps:  # A sheet of totals beside those of the times has no places.
+        placed = [item for item in sources if isinstance(item, Raster) or has_place(item)]
+        sources = placed if len(placed) > len(sources) / 2 else sources
     if len(sources) > 1:
         reading.offers["table"] = [item.name for item in sources]
     if reading.options.table is not None:

@@ -25,7 +25,8 @@ TIME_UNITS = {
     "quarter": _set("quarter qtr quartal"),
     "month": _set("month months mon monat kuukausi mois mes mese maand månad 月 월"),
     "week": _set("week weeks wk woche viikko semaine semana 週"),
-    "day": _set("day days dd doy weekday dow päivä jour dia día dag 日 일"),
+    "weekday": _set("weekday dow dayofweek wochentag 曜日"),
+    "day": _set("day days dd doy päivä jour dia día dag 日 일"),
     "hour": _set(
         "hour hours hr hrs hh h stunde uhr tunti klo heure hora ora uur 時 時間 時間帯 시 시간대 "
         "시간대구분"
@@ -40,7 +41,7 @@ TIME_UNITS = {
     ),
     "": _set(
         "time t datetime timestamp ts dt when period zeit uhrzeit zeitpunkt aika kellonaika temps "
-        "tiempo periodo période periode tijd tid 時刻 日時 时间 시간 일시"
+        "tiempo periodo période periode perioden tijd tid 時刻 日時 时间 시간 일시"
     ),
 }
 _TIME_FILLERS = _set(
@@ -51,6 +52,12 @@ COUNT = _set(
     "count counts cnt n population pop people persons value val total tot inhabitants residents "
     "einwohner bevölkerung anzahl asukkaita väestö määrä lkm habitants población poblacion "
     "befolkning inwoners aantal 人口 人数 滞在人口 인구 인구수 생활인구 총생활인구수"
+)
+# These go with anything: "n_antennas" and "total_area" are not counts of people.
+_VAGUE = _set("count counts cnt n value val total tot")
+_RATIOS = _set("density share rate pct percent ratio change growth")
+BOOKKEEPING = _set(
+    "update updated edit edited created modified extracted exported published loaded processed"
 )
 OTHER_COUNT = _set(
     "visitors visits users devices subscribers workers jobs employees students tourists households "
@@ -104,6 +111,13 @@ def says(name: str, vocabulary: frozenset[str]) -> bool:
     return bool(words(name) & vocabulary) or folded(name) in vocabulary
 
 
+def names_a_count(name: str) -> bool:
+    """Whether a name leaves no doubt: "count" and "resident_population", but not "pop_change"."""
+    own = words(name)
+    sure = own <= COUNT | OTHER_COUNT or bool(own & (COUNT - _VAGUE))
+    return sure and bool(own & COUNT) and not own & (_RATIOS | MEASURE)
+
+
 def is_id(name: str) -> bool:
     return says(name, ID) or bool(_ID_ENDING.search(folded(name)))
 
@@ -118,6 +132,8 @@ def time_unit(name: str, strict: bool = True) -> str | None:
     if not units or (strict and own.difference(*TIME_UNITS.values())):
         return None
     if "of" in words(name):  # "hour of day" counts hours, and "time of day" does too.
+        if units == ["week", "day"]:
+            return "weekday"
         return "hour" if units == ["day", ""] else units[-1]
     return units[0]
 

@@ -16,14 +16,13 @@ DEGREES = np.array([[24.91, 60.13], [24.93, 60.13], [24.91, 60.12], [24.93, 60.1
 METRES = np.array([[385125, 6672375], [385375, 6672375], [385125, 6672125], [385375, 6672125]])
 SQUARES = [shapely.box(x - 0.01, y - 0.005, x + 0.01, y + 0.005) for x, y in DEGREES]
 NAMES = ["Aa", "Bb", "Cc", "Dd"]
-MESHES = [53394621, 53394622, 53394611, 53394612]
 HOURS = ("2024-03-01 08:00", "2024-03-01 09:00")
 
 
 def _fields(cell):
     (lon, lat), (x, y), (row, col) = DEGREES[cell], METRES[cell], divmod(cell, 2)
     places = {"lon": lon, "lat": lat, "x": x, "y": y, "row": row, "col": col}
-    return places | {"id": cell + 1, "name": NAMES[cell], "mesh": MESHES[cell]}
+    return places | {"id": cell + 1, "name": NAMES[cell]}
 
 
 def long(header="time,lon,lat,count", row="{t},{lon},{lat},{n}", times=HOURS, counts=COUNTS):

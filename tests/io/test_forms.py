@@ -32,7 +32,11 @@ IN_DEGREES = {
     "txt": {"a.txt": wide().replace(",", "   ")},
     "gzip": {"a.csv.gz": gzip.compress(wide().encode())},
     "xlsx": {"a.xlsx": city.xlsx(data=wide())},
-    "sheet per time": {"a.xlsx": city.xlsx(Notes="About us", **city.per_time("2020", "2021"))},
+    "sheet per time": {
+        "a.xlsx": city.xlsx(
+            Notes="About us", Sums="year,n\n2020,100", **city.per_time("2020", "2021")
+        )
+    },
     "parquet": {"a.parquet": saved(pd.DataFrame(RECORDS).to_parquet)},
     "json": {"a.json": json.dumps(RECORDS)},
     "file per time": city.per_time("pop_1km_2020_v3.csv", "pop_1km_2021_v2.csv"),
@@ -63,6 +67,25 @@ IN_METRES = {
             GRIDS[:, ::-1],
             labels=["2020", "2021"],
             transform=rasterio.Affine(250, 0, 385000, 0, 250, 6672000),
+        )
+    },
+    "variable per time": {
+        "a.nc": bytes(
+            xarray.Dataset(
+                {"pop2020": (("y", "x"), GRIDS[0]), "pop2021": (("y", "x"), GRIDS[1])},
+                {"x": METRES[:2, 0], "y": METRES[::2, 1]},
+            ).to_netcdf()
+        )
+    },
+    "wkb": {
+        "a.parquet": saved(
+            pd.DataFrame(
+                {
+                    "geometry": shapely.to_wkb(shapely.points(METRES)),
+                    "2020": COUNTS[0],
+                    "2021": COUNTS[1],
+                }
+            ).to_parquet
         )
     },
     "ascii": {"2020.asc": ASCII.format(*COUNTS[0]), "2021.asc": ASCII.format(*COUNTS[1])},
@@ -140,6 +163,8 @@ def test_vector_files(read, tmp_path, form):
     ("code", "west", "south", "seconds"),
     [
         ("53394611", 139.7625, 35.675, 30),
+        ("5339-46-11", 139.7625, 35.675, 30),
+        ("53394611.0", 139.7625, 35.675, 30),
         ("533946112", 139.76875, 35.675, 15),
         ("5339461143", 139.76875, 35.68125, 7.5),
     ],
@@ -185,3 +210,20 @@ def test_point_records_count_an_id_once_in_a_step(read):
     assert list(data.times) == list(pd.to_datetime(city.HOURS))
     rows = read(fixes, cell_size=100, time_step="1h", count="rows")
     assert rows.counts.tolist() == [[2, 1], [1, 2]]
+
+
+def test_a_count_that_describes_a_fix_is_not_taken_for_the_data(read):
+    rows = (f"b{n % 2},2024-03-01 08:{n}0,{n * 1.37},{n * n * 0.31},7\n" for n in range(6))
+    with pytest.raises(cg.InputError, match="track='individual'"):
+        read("individual,time,x,y,satellite-count\n" + "".join(rows))
+
+
+def test_numbers_that_only_look_like_mesh_codes_get_a_note(read):
+    assert noted(read("code,n\n41285101,5\n"), "as Japan's mesh codes")
+
+
+def test_point_records_at_a_few_set_times_keep_them(read):
+    fixes = [(who, hour) for who in range(4) for hour in (6, 8, 10)]
+    rows = (f"{who},2024-03-01 {hour}:00,{who + hour * 1.37},{hour**2}\n" for who, hour in fixes)
+    data = read("id,time,x,y\n" + "".join(rows))
+    assert (list(data.times.hour), data.counts.sum(axis=1).tolist()) == ([6, 8, 10], [4, 4, 4])

@@ -14,7 +14,15 @@ BY_ID = wide("id,2020,2021", "{id},{a},{b}")
 
 @pytest.mark.parametrize(
     ("written", "stored"),
-    [("00{id}", "{}"), ("{id}", "00{}"), ("{id}.0", "{}"), ("00{id}", None), (" z{id} ", "Z{}")],
+    [
+        ("09{id} Town", "09{}"),
+        ("0500000US0600{id}", "0600{}"),
+        ("00{id}", "{}"),
+        ("{id}", "00{}"),
+        ("{id}.0", "{}"),
+        ("00{id}", None),
+        (" z{id} ", "Z{}"),
+    ],
 )
 def test_ids_match_whatever_a_spreadsheet_did_to_them(read, written, stored):
     ids = [stored.format(n) if stored else n for n in (4, 3, 2, 1)]

@@ -23,6 +23,59 @@ QUESTIONS = {
         "Which holds the counts",
         ({"count": "visitors"}, "--count visitors", COUNTS),
     ),
+    "a count of something else": (
+        long("time,lon,lat,n_antennas,presence", "{t},{lon},{lat},3,{n}"),
+        "Which holds the counts",
+        ({"count": "n_antennas"}, "--count n_antennas", np.full((2, 4), 3)),
+    ),
+    "a count named like an id": (
+        long("time,lon,lat,activity_index"),
+        "What should be counted",
+        ({"count": "activity_index"}, "--count activity_index", COUNTS),
+    ),
+    "numbers in names": (
+        city.per_time("fin_f_10_2020.csv", "fin_f_20_2020.csv"),
+        "do not say that it is a time",
+        ({"times": [10, 20]}, "--times 10,20", COUNTS),
+    ),
+    "numbered sheets": (
+        {"a.xlsx": city.xlsx(**city.per_time("Sheet1", "Sheet2"))},
+        "names hold no times",
+        ({"times": [0, 1]}, "--times 0,1", COUNTS),
+    ),
+    "bands of ages": (
+        {"a.tif": city.geotiff(GRIDS, labels=["age_10", "age_20"])},
+        "not by times",
+        ({"times": [1, 2]}, "--times 1,2", COUNTS),
+    ),
+    "dimension of ages": (
+        {"a.nc": bytes(xarray.DataArray(GRIDS, {"age": [10, 20]}, ("age", "y", "x")).to_netcdf())},
+        "'age 10', 'age 20'",
+        ({"times": [1, 2]}, "--times 1,2", COUNTS),
+    ),
+    "a second date": (
+        wide("lon,lat,2020,2021,surveyed", "{lon},{lat},{a},{b},2024-05-1{id}"),
+        "do not add up to one time",
+        ({"time": []}, "--time ''", COUNTS),
+    ),
+    "row numbers against names": (
+        {
+            "a.csv": wide("area,no,2020,2021", "{name},{id},{a},{b}"),
+            "b.geojson": geojson(fid=[4, 3, 2, 1], name=["Aa", "Bb", "Cc", "D"]),
+        },
+        "match in several ways",
+        ({"cell": "no", "join": "fid"}, "--cell no --join fid", COUNTS[:, ::-1]),
+    ),
+    "ids from 0 and from 1": (
+        {"a.csv": wide("id,2020,2021", "{id},{a},{b}"), "b.geojson": geojson(id=[0, 1, 2, 3])},
+        "next to its own",
+        ({"unplaced": "drop"}, "--unplaced drop", COUNTS[:, :3]),
+    ),
+    "thousands beside decimal points": (
+        wide(counts=with_first("1.200")),
+        "1200 or 1.200",
+        ({"decimal": ","}, "--decimal ,", with_first(1200)),
+    ),
     "series": (
         wide("lon,lat,pop_2011,pop_2021,hh_2011,hh_2021", "{lon},{lat},{a},{b},1,2"),
         "Which holds the counts",
@@ -41,7 +94,7 @@ QUESTIONS = {
     "a count named like a time": (
         wide("lon,lat,hours,people"),
         "no cell has more than one",
-        ({"time": []}, "--time ''", None),
+        ({"time": []}, "--time ''", COUNTS[1:]),
     ),
     "variable": (
         {"a.nc": bytes(xarray.Dataset({"a": (AXES, GRIDS), "b": (AXES, GRIDS + 1)}).to_netcdf())},
@@ -153,7 +206,7 @@ def test_a_question_names_the_cause_and_the_option_that_settles_it(write, name):
     assert ", ".join(f"{key}={value!r}" for key, value in keywords.items()) in str(question)
     assert f"({flags})" in str(question)
     data = cg.read(*paths, **keywords)
-    assert_city(data, counts=COUNTS[1:] if counts is None else counts)
+    assert_city(data, counts=counts)
     result = CliRunner().invoke(main, ["inspect", *paths, *shlex.split(flags)])
     assert f" {data.counts[0].sum():,.0f}\n" in result.output
 
@@ -172,6 +225,8 @@ def test_a_question_names_the_cause_and_the_option_that_settles_it(write, name):
         (long(times=("2024-02-28", "2024-02-30")), "'2024-02-30' is not a date"),
         (long(times=("2024-03-01 08:00Z", "2024-03-01 09:00")), "offset from UTC"),
         (wide("id,2020,2021", "{name},{a},{b}"), "Add a geometry file"),
+        (long("date,lon,lat,n", times=("31.01", "01.02")), "needs a year"),
+        ({"c1.tif": city.geotiff(GRIDS[0]), "c2.tif": city.geotiff(GRIDS[1], 385500)}, "tiles"),
         ("mesh,n\n53394611,4\n533946111,1\n", "of one size"),
         ({"a.csv": "id,n\nq,1\n", "b.geojson": geojson(id=city.NAMES)}, "No id .* matches"),
         ({"a.xlsx": city.xlsx(a=wide())[:900]}, "cut short"),

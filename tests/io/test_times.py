@@ -11,6 +11,7 @@ from tests.io.city import COUNTS, assert_city, long, noted, wide
 
 MORNING = ("2024-03-01 08:00", "2024-03-01 09:00")
 DAYS = ("2024-03-01", "2024-03-13")
+YEARS = (2020, 2021)
 NEW_YEAR = ("2023-12-01", "2024-01-01")
 QUARTERS = ("2023-10-01", "2024-01-01")
 UTC = ("2024-03-01 08:00Z", "2024-03-01 09:00Z")
@@ -52,6 +53,22 @@ def assert_times(data, expected):
         ("年,月", ("2023年,12月", "2024年,1月"), NEW_YEAR),
         ("year,quarter", ("2023,Q4", "2024,Q1"), QUARTERS),
         ("year,week", ("2020,53", "2021,1"), ("2020-12-28", "2021-01-04")),
+        ("date", (31012024, "01022024"), ("2024-01-31", "2024-02-01")),
+        ("month", (122023, 12024), NEW_YEAR),
+        ("week", (202401, 202402), ("2024-01-01", "2024-01-08")),
+        ("quarter", (20234, 20241), QUARTERS),
+        ("Perioden", ("2020JJ00", "2021JJ00"), (2020, 2021)),
+        ("Jahr,Monat", ("2023,Dezember", "2024,Januar"), NEW_YEAR),
+        ("hour,half", ("11,AM", "1,PM"), (11, 13)),
+        (
+            "date,time",
+            ("2024-03-01,0.25", "2024-03-01,0.5"),
+            ("2024-03-01 6:00", "2024-03-01 12:00"),
+        ),
+        ("year,month,day,weekday", ("2024,3,1,Fri", "2024,3,13,Wed"), DAYS),
+        ("year,month,weekday", ("2024,3,Mon", "2024,3,Tue"), (1, 2)),
+        ("year,updated", ("2020,2024-05-02", "2021,2024-05-01"), (2020, 2021)),
+        ("created_at", MORNING, MORNING),
         ("weekday,hour", ("Monday,23", "Tuesday,0"), (23, 24)),
         ("start,end", (",".join(MORNING), "2024-03-01 09:00,2024-03-01 10:00"), MORNING),
     ],
@@ -66,6 +83,7 @@ def test_times_in_columns(read, header, written, expected):
         ("H2", "H10", (2, 10)),
         ("11 AM", "1 PM", (11, 13)),
         ("08:00-08:30", "08:30-09:00", (8, 8.5)),
+        ("11-1 pm", "1-2 pm", (11, 13)),
         ("X2011", "X2021", (2011, 2021)),
         ("Dec-23", "Jan-24", NEW_YEAR),
         ("2023M12", "2024M01", NEW_YEAR),
@@ -81,13 +99,35 @@ def test_times_in_headers_are_put_in_order(read, first, second, expected):
 @pytest.mark.parametrize(
     ("names", "expected"),
     [
+        (("pop_122023.csv", "pop_012024.csv"), NEW_YEAR),
+        (("pop_12_2023.csv", "pop_01_2024.csv"), NEW_YEAR),
+        (("Q4_2023.csv", "Q1_2024.csv"), QUARTERS),
         (("h2.csv", "h10.csv"), (2, 10)),
         (("pop_20240301_0800.csv", "pop_20240301_0900.csv"), MORNING),
         (("pop December 2023.csv", "pop January 2024.csv"), NEW_YEAR),
     ],
 )
 def test_times_in_file_names(read, names, expected):
-    assert_times(read(city.per_time(*names)), expected)
+    data = read(city.per_time(*names))
+    assert_times(data, expected)
+    assert noted(data, f"for {names[0]!r}, up to")
+
+
+def test_the_day_of_an_export_is_not_the_time(read):
+    assert_times(read(wide("lon,lat,2020,2021,edited", "{lon},{lat},{a},{b},2024-05-1{id}")), YEARS)
+    files = {
+        "2020.csv": wide("lon,lat,n,created", "{lon},{lat},{a},2024-05-02"),
+        "2021.csv": wide("lon,lat,n,created", "{lon},{lat},{b},2024-05-01"),
+    }
+    assert_times(read(files), YEARS)
+
+
+@pytest.mark.parametrize(
+    ("headers", "times"), [("23:00,00:00,01:00", [23, 24, 25]), ("Nov,Dec,Jan", [11, 12, 13])]
+)
+def test_headers_that_run_past_midnight_or_new_year_keep_their_order(read, headers, times):
+    data = read(f"x,y,{headers}\n0,0,5,6,7\n")
+    assert (list(data.times), data.counts.ravel().tolist()) == (times, [5, 6, 7])
 
 
 def test_days_in_names_and_hours_in_headers(read):

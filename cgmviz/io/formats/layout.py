@@ -122,6 +122,8 @@ def _as_matrix(table: Table, reading: Reading) -> Raster | None:
     names = [f"column {number + 1}" for number in range(frame.shape[1])]
     grid = Table(table.name, frame.set_axis(names, axis=1), delimiter=table.delimiter)
     reading.found["layout"] = "matrix"
+    if layout is None:
+        reading.note("Read numbers with no header as a matrix of counts; layout changes that.")
     return Raster(table.name, numbers(grid, names, reading)[None], notes=table.notes)
 
 

@@ -14,6 +14,7 @@ from cgmviz.io.content import Raster, Table, as_text, typed_table
 from cgmviz.io.files import File
 from cgmviz.io.formats.axes import place_on_axes
 from cgmviz.io.options import Ambiguous, Reading, listed
+from cgmviz.io.times.names import series_in
 from cgmviz.model.earth import LON_LAT
 
 _ACROSS = vocabulary.LONGITUDE | vocabulary.EASTING | vocabulary.COLUMN
@@ -29,7 +30,8 @@ def load(file: File, reading: Reading) -> list[Table | Raster]:
         warnings.simplefilter("ignore")
         with xarray.open_dataset(
             stream, engine=engine, decode_times=False, decode_timedelta=False
-        ) as dataset:
+        ) as opened:
+            dataset = _stacked_in_time(opened, file.name, reading)
             variable = _filtered(dataset[_variable(dataset, file.name, reading)], reading)
             limits.claim_pixels(file.name, variable.size, reading)
             return [_content(variable.load(), dataset, file.name, reading)]
@@ -55,6 +57,25 @@ def check_self_contained(file: File) -> None:
             size = max(math.prod(array.shape or ()), math.prod(array.chunks or ()))
             size *= math.ceil(array.dtype.itemsize / 8)
             limits.check("raster pixels", size, limits.MAX_PIXELS, f"Clip {file.name!r} first.")
+
+
+def _stacked_in_time(dataset: Any, name: str, reading: Reading) -> Any:
+    """Make one variable of "pop2020", "pop2021" and so on."""
+    flat = [str(key) for key, variable in dataset.data_vars.items() if variable.ndim == 2]
+    wanted = reading.options.count
+    groups = [group for group in series_in(flat) if group.is_clear and len(group.columns) > 1]
+    groups = [group for group in groups if wanted in (None, group.pattern)]
+    if not groups or "time" in dataset.dims:
+        return dataset
+    if len(groups) > 1:
+        cause, patterns = f"{name!r} has several variables.", [g.pattern for g in groups]
+        raise Ambiguous(cause, "Which one holds the counts?", "count", patterns)
+    (group,) = groups
+    size = len(group.columns) * math.prod(dataset[group.columns].sizes.values())
+    limits.check("raster pixels", size, limits.MAX_PIXELS, f"Clip {name!r} first.")
+    stack = dataset[group.columns].to_dataarray("time")
+    stack.attrs = dataset[group.columns[0]].attrs
+    return dataset.drop_vars(group.columns).assign({group.pattern: stack})
 
 
 def _variable(dataset: Any, name: str, reading: Reading) -> str:
@@ -159,7 +180,10 @@ def _labels(time: Any, reading: Reading) -> tuple[list[str], str | None]:
         except (ValueError, TypeError, OverflowError):
             reading.note(f"Kept the times as numbers of {units}, as their calendar is unusual.")
     hint = vocabulary.time_unit(unit) or vocabulary.time_unit(str(time.name))
-    return [as_text(value) for value in values.tolist()], hint
+    # A dimension such as "age" keeps its name, so that its numbers do not pass for times.
+    timed = vocabulary.time_unit(f"{time.name} {unit}", strict=False) is not None
+    name = "" if timed or time.attrs.get("axis") == "T" else f"{time.name} "
+    return [name + as_text(value) for value in values.tolist()], hint
 
 
 def _as_table(variable: Any, name: str, crs: str | None, reading: Reading) -> Table:

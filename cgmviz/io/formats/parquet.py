@@ -28,6 +28,11 @@ def load(file: File, reading: Reading) -> list[Table]:
     limits.check_bytes(f"The text in {file.name!r}", size, limits.MAX_UNPACKED_BYTES)
     frame = content.to_pandas(ignore_metadata=True, use_threads=False)
     geo = json.loads((about.metadata or {}).get(b"geo", b"null"))
+    if geo is None and any(isinstance(value, bytes) for value in frame.get("geometry", [])[:9]):
+        geo = {
+            "primary_column": "geometry",
+            "columns": {"geometry": {"encoding": "WKB", "crs": None}},
+        }
     if geo is None:
         return [typed_table(file.name, frame)]
     import shapely

@@ -11,8 +11,8 @@ from cgmviz.io.finishing import finish
 from cgmviz.io.numbers import clean_counts, is_numeric, numbers
 from cgmviz.io.options import Ambiguous, Reading, counted, listed
 from cgmviz.io.tabular import records, rows
-from cgmviz.io.tabular.counts import Counts, find_counts
-from cgmviz.io.tabular.joins import Join
+from cgmviz.io.tabular.counts import ROWS, Counts, find_counts
+from cgmviz.io.tabular.joins import Join, with_bare_codes
 from cgmviz.io.tabular.places import Places, are_points, find_locator, locate
 from cgmviz.io.tabular.stacking import stacked, with_cells_in_rows
 from cgmviz.io.tabular.timing import Timing, time_columns, timing
@@ -26,6 +26,7 @@ _SHOWN_ROWS = 8
 def from_tables(tables: list[Table], outlines: Table | None, reading: Reading) -> Snapshots:
     reading.head = tables[0].frame.head(_SHOWN_ROWS)[tables[0].columns].copy()
     table = with_cells_in_rows(stacked(tables, reading), outlines, reading)
+    table = table if outlines is None else with_bare_codes(table)
     reading.offers |= dict.fromkeys(("time", "cell", "x", "y", "track"), table.columns)
     table = rows.filtered(table, reading)
     locator = find_locator(table, outlines, reading)
@@ -116,8 +117,9 @@ def _from_sightings(
         )
     guessed = tracks is None and reading.options.count is None
     if guessed and "cell_size" not in reading.found:
-        cause = f"{table.name!r} has cells and times, but no column of counts."
-        raise Ambiguous(cause, "Should its rows be counted?", "count", {"Count the rows": "rows"})
+        cause = f"{table.name!r} has cells and times, but no column is named like a count."
+        ways = {name: name for name in reading.offers["count"] if name != ROWS}
+        raise Ambiguous(cause, "What should be counted?", "count", ways | {"The rows": ROWS})
     when = records.in_steps(exact, tracks, reading)
     _check_size(places, when, "Pass a larger cell_size or time_step (--cell-size, --time-step).")
     step, site = when.index[:, 0], places.site
@@ -149,4 +151,5 @@ def _snapshots(
     assert places.space is not None  # A table with no placed row has been refused.
     shape = (len(when.times), places.space.size)
     counts = np.bincount(time * shape[1] + places.cell[site], amounts, shape[0] * shape[1])
-    return finish(counts.reshape(shape), Times(when.times, when.unit), places.space, unit, reading)
+    times = Times(when.times, when.unit)
+    return finish(np.asarray(counts, float).reshape(shape), times, places.space, unit, reading)

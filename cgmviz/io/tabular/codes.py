@@ -33,14 +33,17 @@ class CodeSystem:
     space: Callable[[list[str], Reading], Space]
 
 
+def is_a_guess(system: CodeSystem, column: str) -> bool:
+    """Plenty of other numbers look like mesh codes, so only a column's name makes them sure."""
+    return system.fits == _jis_cell and not _JIS_NAME.search(column)
+
+
 def system_of(codes: list[str], column: str = "") -> CodeSystem | None:
     """The system that nearly all of these codes belong to."""
     for system in _SYSTEMS:
         if codes and sum(bool(system.fits(code)) for code in codes) >= 0.9 * len(codes):
-            # Plenty of other numbers look like mesh codes, above all short ones.
-            named = _JIS_NAME.search(column)
             plain = all(len(code) >= 8 and system.fits(code) for code in codes)
-            if system.fits != _JIS.fullmatch or named or plain:
+            if plain or not is_a_guess(system, column):
                 return system
     return None
 
@@ -63,10 +66,17 @@ def _lattice(east: Ints, north: Ints, step: tuple[float, float], west: float = 0
     return Lattice(rows, cols, shape, origin, step)
 
 
+def _jis_cell(code: str) -> str | None:
+    """A mesh code's digits, which may be written as 5339-46-11 or 53394611.0."""
+    digits = code.removesuffix(".0").replace("-", "")
+    return digits if _JIS.fullmatch(digits) else None
+
+
 def _jis_space(codes: list[str], reading: Reading) -> Space:
     """A first-level mesh is 1° by 40′; later digits split it in 8, in 10, and then in halves."""
-    _one_size([len(code) for code in codes], codes)
-    digits = np.array(codes, dtype="S").view(np.uint8).reshape(len(codes), -1).astype(np.intp) - 48
+    bare = [_jis_cell(code) or "" for code in codes]
+    _one_size([len(code) for code in bare], codes)
+    digits = np.array(bare, dtype="S").view(np.uint8).reshape(len(codes), -1).astype(np.intp) - 48
     north, east = 10 * digits[:, 0] + digits[:, 1], 10 * digits[:, 2] + digits[:, 3]
     parts = 1
     for start, split in ((4, 8), (6, 10)):
@@ -129,5 +139,5 @@ def _h3_space(codes: list[str], reading: Reading) -> Space:
 _SYSTEMS = (
     CodeSystem("INSPIRE grid ids", _INSPIRE.fullmatch, _inspire_space),
     CodeSystem("H3 cells", _h3_cell, _h3_space),
-    CodeSystem("JIS X 0410 mesh codes", _JIS.fullmatch, _jis_space),
+    CodeSystem("JIS X 0410 mesh codes", _jis_cell, _jis_space),
 )

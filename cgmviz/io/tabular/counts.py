@@ -15,7 +15,6 @@ from cgmviz.io.vocabulary import folded, says
 ROWS = "rows"
 # Among more columns of numbers than this, even one called "population" is only a guess.
 _FEW = 4
-_COUNT_ROWS = {"Count the rows": {"count": ROWS}}
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,8 @@ def _given(table: Table, series: dict[str, Series], reading: Reading) -> Counts 
 
 def _sightings(table: Table, free: list[str], likely: list[str], keys: list[str]) -> Counts | None:
     """Point records: there is nothing to count but the rows, or an id that moves about."""
-    if any(says(name, vocabulary.COUNT | vocabulary.OTHER_COUNT) for name in likely):
+    counting = vocabulary.COUNT | vocabulary.OTHER_COUNT
+    if any(vocabulary.names_a_count(name) or says(name, vocabulary.OTHER_COUNT) for name in likely):
         return None
     named = [name for name in free if says(name, vocabulary.TRACK) or folded(name).endswith("id")]
     worded = [name for name in free if name not in named and not is_numeric(table, name)]
@@ -102,7 +102,10 @@ def _sightings(table: Table, free: list[str], likely: list[str], keys: list[str]
     known = sorted(
         (name for name in tracks if name in named), key=lambda n: -len(table.distinct(n)[1])
     )
-    if known and all(table.determines(table.distinct(known[0])[0], name) for name in known):
+    # A "satellite-count" describes a fix, but a "bike_count" may be what is to be mapped.
+    unsure = {f"Add up {name}": {"count": name} for name in likely if says(name, counting)}
+    agree = known and all(table.determines(table.distinct(known[0])[0], name) for name in known)
+    if agree and not unsure:
         return Counts([], track=known[0])
     if known or (tracks and not likely):
         raise Ambiguous(
@@ -110,7 +113,7 @@ def _sightings(table: Table, free: list[str], likely: list[str], keys: list[str]
             "Which column says who was seen, so that each counts once per time step?",
             "track",
             tracks,
-            _COUNT_ROWS,
+            {"Count the rows": {"count": ROWS}, **unsure},
         )
     return None if likely else Counts([])
 
@@ -143,7 +146,7 @@ def _detected(
     known = vocabulary.COUNT | vocabulary.OTHER_COUNT
     named = [name for name in likely if says(f"{name} {table.captions.get(name, '')}", known)]
     candidates = likely or single
-    plain = len(named) == 1 and says(named[0], vocabulary.COUNT) and len(likely) <= _FEW
+    plain = len(named) == 1 and vocabulary.names_a_count(named[0]) and len(likely) <= _FEW
     if not clear and (plain or len(likely) == 1):
         chosen = named[0] if plain else likely[0]
         if others := [name for name in likely if name != chosen]:

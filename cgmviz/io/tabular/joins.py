@@ -1,7 +1,7 @@
 """Matches a table's ids with those of a geometry file."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,13 @@ from cgmviz.io.content import Table, first_rows
 from cgmviz.io.numbers import is_numeric
 from cgmviz.io.options import Ambiguous, Reading, listed
 from cgmviz.io.times.names import series_in
-from cgmviz.io.vocabulary import folded
+from cgmviz.io.times.parsing import is_time
+from cgmviz.io.vocabulary import folded, informative
 from cgmviz.text import restore_cell
 
 _WHOLE = re.compile(r"""(?:'|=")?0*(\d+?)(?:[.,]0+)?"?""")
+_LABELLED = re.compile(r"^(?:\d{7}US(\d+)|([A-Z]{0,3}\d{2,}) (?:- )?[^\W\d]{2}.*)$")
+_Pair = tuple[str, str]
 _GROUPED = re.compile(r"\d{1,3}(?:[, \xa0]\d{3})+")
 
 
@@ -77,12 +80,50 @@ def find_join(table: Table, outlines: Table, reading: Reading) -> Join | None:
     most = max(shared.values())
     best = [pair for pair in alike if shared[pair] >= 0.5 * most] or pairs
     best = [pair for pair in best if shared[pair] == max(map(shared.__getitem__, best))]
+    if not set(best) & set(alike) and _count_up(my_keys[best[0][0]]):
+        rivals = [pair for pair in pairs if 0.5 * most <= shared[pair] < most]
+        best += [pair for pair in rivals if _contradicts(pair, best[0], table, outlines)]
+    if options.unplaced is None:
+        _check_not_shifted(my_keys[best[0][0]], their_keys[best[0][1]], *best[0])
     joins = [Join((a,), outlines, b) for a, b in best]
     if len({_destinations(join, table).tobytes() for join in joins}) > 1:
         ways = {f"{a} = {b}": (a, b) for a, b in best}
         cause = f"The ids match in several ways, which give different maps: {listed(ways)}."
         raise Ambiguous(cause, "Which is right?", "cell", ways, paired="join")
     return joins[0]
+
+
+def _contradicts(pair: _Pair, best: _Pair, table: Table, outlines: Table) -> bool:
+    """Whether another of the table's columns sends most of the rows that it places elsewhere."""
+    own, other = (_destinations(Join((a,), outlines, b), table) for a, b in (pair, best))
+    return pair[0] != best[0] and 2 * ((own >= 0) & (own != other)).sum() > (own >= 0).sum()
+
+
+def _count_up(keys: set[str]) -> bool:
+    """Whether ids are mere row numbers."""
+    return any(all(str(n + start) in keys for n in range(len(keys))) for start in (0, 1))
+
+
+def _check_not_shifted(mine: set[str], theirs: set[str], column: str, key: str) -> None:
+    """Rows numbered from 0 match nearly all of those numbered from 1, each with the wrong one."""
+    if len(mine) == len(theirs) and mine != theirs and _count_up(mine) and _count_up(theirs):
+        raise Ambiguous(
+            f"{column!r} counts from {min(mine)} but the map's {key!r} from {min(theirs)}, which "
+            "would put every count in the cell next to its own. Renumber one of them.",
+            "Or are the ids right as they are?",
+            "unplaced",
+            {"They are right: leave out the one with no match": "drop"},
+        )
+
+
+def with_bare_codes(table: Table) -> Table:
+    """Add a column of codes for labels such as "091 Helsinki" and "0500000US06001"."""
+    for name in table.columns[:10]:
+        texts = informative(table.sample(name, 20))
+        if texts and all(re.fullmatch(_LABELLED, t) and not is_time(t) for t in texts):
+            codes = table.frame[name].str.replace(_LABELLED, r"\1\2", regex=True)
+            table = replace(table, frame=table.frame.assign(**{f"{name} code": codes}))
+    return table
 
 
 def _keys(table: Table, column: str) -> set[str]:

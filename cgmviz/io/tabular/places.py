@@ -13,6 +13,7 @@ from cgmviz.io.crs import across_antimeridian, must_swap, safe_crs, settle_crs
 from cgmviz.io.numbers import numbers
 from cgmviz.io.options import Reading, counted
 from cgmviz.io.tabular import points, shapes
+from cgmviz.io.tabular.codes import is_a_guess
 from cgmviz.io.tabular.joins import Join, find_join, no_match
 from cgmviz.io.tabular.locators import Codes, Coordinates, Shapes, own_locator
 from cgmviz.model import Space, earth
@@ -61,6 +62,8 @@ def find_locator(table: Table, outlines: Table | None, reading: Reading) -> Loca
         reading.summary["Place"] = "coordinates in {!r} and {!r}".format(*locator.columns)
     elif isinstance(locator, Codes):
         reading.found["cell"] = locator.columns[0]
+        if is_a_guess(locator.system, locator.columns[0]):
+            reading.note(f"Took {locator.columns[0]!r} as Japan's mesh codes, since it fits them.")
         reading.summary["Place"] = f"{locator.system.title} in {locator.columns[0]!r}"
     else:
         reading.summary["Place"] = "the file's own geometry"

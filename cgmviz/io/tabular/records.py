@@ -1,6 +1,7 @@
 """Point records: who was where, and when, counted in steps of time."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,9 +27,9 @@ def in_steps(timing: Timing, tracks: Ints | None, reading: Reading) -> Timing:
     """The same rows, each at the start of its time step. Steps with no rows are left out."""
     times, dated = timing.times, timing.unit == "date"
     step = reading.options.time_step
-    if step is None and not dated and len(times) <= _MOST_STEPS:
+    if step is None and len(times) <= _MOST_STEPS and (not dated or _at_set_times(timing, tracks)):
         return timing
-    start = times[0].normalize() if dated else 0.0
+    start: Any = times[0].normalize() if dated else 0.0
     elapsed = np.asarray((times - start).total_seconds() if dated else times)
     step = step or _round_step(elapsed, timing.index[:, 0], tracks, dated)
     length = _length(step, timing.unit)
@@ -50,6 +51,13 @@ def in_steps(timing: Timing, tracks: Ints | None, reading: Reading) -> Timing:
         summer = np.ones(len(starts), dtype=bool)
         starts = starts.tz_localize(timing.times.tz, ambiguous=summer, nonexistent="shift_forward")
     return Timing(starts, timing.unit, index[timing.index])
+
+
+def _at_set_times(timing: Timing, tracks: Ints | None) -> bool:
+    """Whether most individuals are seen at each of the times, which then need no gathering."""
+    if tracks is None:
+        return False
+    return bool(len(tracks) > 0.5 * (tracks.max() + 1) * len(timing.times) and tracks.max() > 0)
 
 
 def _length(step: str, unit: str) -> float:

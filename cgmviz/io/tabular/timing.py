@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,11 @@ from cgmviz.errors import InputError
 from cgmviz.io import vocabulary
 from cgmviz.io.content import FILE, Table, combined, first_rows
 from cgmviz.io.options import Ambiguous, Reading, listed
-from cgmviz.io.times.combining import as_time_of_day, combine
+from cgmviz.io.times.combining import as_time_of_day, combine, unwrapped, warn_of_wrapping
 from cgmviz.io.times.files import file_times
 from cgmviz.io.times.names import Series, series_in, times_of
 from cgmviz.io.times.parsing import Times, in_zone, is_time, parse_times
-from cgmviz.io.times.spelling import stamp_of
+from cgmviz.io.times.spelling import half_of, stamp_of
 from cgmviz.io.vocabulary import informative
 
 _MAX_WORDS = 50
@@ -34,13 +35,22 @@ def time_columns(table: Table, taken: set[str], reading: Reading) -> list[str]:
     """The columns that hold the time, or parts of it."""
     if reading.options.time is not None:
         return [table.column(name, "time") for name in reading.options.time]
-    headers = {name for group in series_in(table.columns) for name in group.columns}
+    groups = series_in(table.columns)
+    headers = {name for group in groups for name in group.columns}
     free = [name for name in table.columns if name not in taken | headers][:200]
     found = [name for name in free if _holds_times(table, name)]
-    named = [name for name in found if vocabulary.time_unit(name) is not None]
     # A date under a name such as "updated" is the time only if nothing else is.
+    proper = [name for name in found if not vocabulary.says(name, vocabulary.BOOKKEEPING)]
+    in_headers = any(group.is_clear and len(group.columns) > 1 for group in groups)
+    if proper or in_headers or (found and _is_constant_in_each_file(table, found[0])):
+        found = proper
+    named = [name for name in found if vocabulary.time_unit(name) is not None]
     dated = [name for name in found if name not in named and len(table.distinct(name)[1]) > 1]
     return named + dated if named else _without_repeats(table, found)
+
+
+def _is_constant_in_each_file(table: Table, name: str) -> bool:
+    return FILE in table.frame and table.determines(table.distinct(FILE)[0], name)
 
 
 def _holds_times(table: Table, name: str) -> bool:
@@ -56,6 +66,8 @@ def _holds_times(table: Table, name: str) -> bool:
         return not vocabulary.is_id(name)
     if all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) for text in texts):
         return True
+    if all(half_of(text) is not None for text in texts):
+        return any(vocabulary.time_unit(other) in ("hour", "") for other in table.columns)
     loosely = vocabulary.time_unit(name, strict=False)
     calendar = loosely in ("date", "year", "") and all(
         re.match("19|20|1[3-7]\\d{8}", t) for t in texts
@@ -85,7 +97,7 @@ def timing(table: Table, columns: list[str], series: Series | None, reading: Rea
     if in_headers:
         spread[""] = in_headers.take(np.tile(np.arange(width), len(first)))
     used, times = _one_time(_with_hours(spread, reading), len(first) * width, table, reading)
-    _warn_of_midnight(times, reading)
+    warn_of_wrapping(times, reading)
     reading.found["time"] = [name for name in used if name in columns]
     words = {FILE: "the file's name", "": "the headers"}
     reading.summary["Time"] = " and ".join(words.get(n, repr(n)) for n in used) or "none"
@@ -99,13 +111,13 @@ def _header_times(series: Series, reading: Reading) -> Times:
     times = parse_times(series.labels, series.hint, reading)
     if times is None:
         raise InputError(f"The headers {listed(series.columns)} must be times of one kind.")
-    return times
+    return unwrapped(times, reading)
 
 
 def _with_hours(parts: dict[str, Times], reading: Reading) -> dict[str, Times]:
     """Beside a day, a part with no unit is the time of day."""
     units = {part.unit for part in parts.values()}
-    if "hour" in units or not units & {"date", "day"}:
+    if "hour" in units or not units & {"date", "day", "weekday"}:
         return parts
     if any(p.unit == "date" and (p.values != p.values.normalize()).any() for p in parts.values()):
         return parts
@@ -114,16 +126,6 @@ def _with_hours(parts: dict[str, Times], reading: Reading) -> dict[str, Times]:
             reading.note(f"Read {repr(name) if name else 'the headers'} as {hourly[1]}.")
             return parts | {name: hourly[0]}
     return parts
-
-
-def _warn_of_midnight(times: Times, reading: Reading) -> None:
-    if times.unit == "hour":
-        hours = np.unique(times.values)
-        if np.diff(hours).max(initial=0) > 12 and 0 < hours[0] + 24 - hours[-1] <= 3:
-            reading.note(
-                "The hours have no dates, so the smallest comes first. If the series runs past "
-                "midnight, write the later hours as 24, 25 and so on."
-            )
 
 
 def _column_times(table: Table, name: str, reading: Reading) -> tuple[Times, Ints]:
@@ -176,14 +178,21 @@ def _one_time(
     """The parts that make up the time, and that time."""
     if not parts:
         return [], Times(pd.Index(np.zeros(size)), "")
+    if len(parts) == 1:
+        return list(parts), next(iter(parts.values()))
     varying = {name: part for name, part in parts.items() if part.values.nunique() > 1}
     own = {name: part for name, part in parts.items() if name != FILE}
+    codes = [pd.factorize(part.values)[0] for part in own.values()]
+    distinct = combined(codes).max() + 1 if own else 1
     for chosen in (parts, *([] if reading.options.time else [varying]), own):
-        if chosen and (times := combine(list(chosen.values()))):
+        times = combine(list(chosen.values())) if chosen else None
+        # Hour 24 is the next day's hour 0, but a part that was ignored loses far more times.
+        if times and times.values.nunique() > 0.9 * distinct:
             return list(chosen), times
     finest = max(own, key=lambda name: (own[name].values.nunique(), own[name].unit == "date"))
-    codes = [pd.factorize(part.values)[0] for part in own.values()]
-    if reading.options.time is None and combined(codes).max() + 1 == own[finest].values.nunique():
+    if reading.options.time is None and distinct == own[finest].values.nunique():
         return [finest], own[finest]
     cause = f"The columns {listed(filter(None, own))} of {table.name!r} do not add up to one time."
-    raise Ambiguous(cause, "Which one is the time?", "time", [name for name in own if name])
+    ways: dict[str, Any] = {"The headers": []} if "" in own else {}
+    ways |= {name: name for name in own if name}
+    raise Ambiguous(cause, "Which one is the time?", "time", ways)

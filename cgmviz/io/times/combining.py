@@ -4,10 +4,14 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.errors import InputError
-from cgmviz.io.times.parsing import Times, clock_hours
+from cgmviz.io.options import Reading
+from cgmviz.io.times.numerals import clock_hours
+from cgmviz.io.times.parsing import Times
 
 _SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
-_UNITS = {"date", "year", "quarter", "month", *_SECONDS}
+_UNITS = {"date", "year", "quarter", "month", "weekday", "half", *_SECONDS}
+_PERIODS = {"hour": 24, "weekday": 7, "month": 12}
+_TURNS = {"hour": "midnight", "month": "New Year"}
 _SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
 
 
@@ -17,6 +21,8 @@ def as_time_of_day(part: Times) -> tuple[Times, str] | None:
         return None
     values = part.values.to_numpy()
     slots = int(np.ptp(values)) + 1
+    if part.unit == "" and 0 < values.max() < 1:
+        return Times(pd.Index(values * 24), "hour"), "fractions of the day"
     if part.unit == "" and values.max() <= 24:
         return Times(part.values, "hour"), "hours of the day"
     if values.min() in (0, 1) and slots in _SLOTS_IN_A_DAY:
@@ -33,6 +39,13 @@ def combine(parts: list[Times]) -> Times | None:
     by_unit = {part.unit: part.values for part in parts}
     if len(by_unit) < len(parts) or not set(by_unit) <= _UNITS:
         return None
+    if "half" in by_unit and "hour" in by_unit:
+        by_unit["hour"] = by_unit["hour"] % 12 + by_unit.pop("half")
+    if "weekday" in by_unit:
+        weekday = by_unit.pop("weekday")
+        if "week" not in by_unit and "year" in by_unit and not {"date", "day"} & set(by_unit):
+            return None  # The Mondays of a month have no one date.
+        by_unit.setdefault("day", weekday)
     start = by_unit.pop("date") if "date" in by_unit else _calendar_date(by_unit)
     if start is None:
         return _elapsed(by_unit)
@@ -76,3 +89,28 @@ def _elapsed(by_unit: dict[str, pd.Index]) -> Times | None:
     )
     unit = "hour" if {"hour", "minute"} & set(by_unit) else "day"
     return Times(pd.Index(seconds / _SECONDS[unit]), unit)
+
+
+def unwrapped(times: Times, reading: Reading) -> Times:
+    """Headers that run on past the end of a day, week or year, as April to March do."""
+    period, values = _PERIODS.get(times.unit), times.values.to_numpy()
+    if period is None or len(values) < 3 or values[-1] >= values[0]:
+        return times
+    steps = np.diff(values) % period
+    if not np.allclose(steps, steps[0]) or not 0 < steps.sum() < period:
+        return times
+    reading.note(f"The headers start again after {values.max():g}, so the later ones count on.")
+    return Times(pd.Index(values + period * (values < values[0])), times.unit)
+
+
+def warn_of_wrapping(times: Times, reading: Reading) -> None:
+    """23:00 and 00:00 may be the two ends of one day, or an hour apart."""
+    if times.unit not in _TURNS:
+        return
+    period, values = _PERIODS[times.unit], np.unique(times.values)
+    across = values[0] + period - values[-1]
+    if np.diff(values).max(initial=0) > period / 2 and 0 < across <= period / 8:
+        reading.note(
+            f"The {times.unit}s have no dates, so the smallest comes first. If the series runs "
+            f"past {_TURNS[times.unit]}, write the times with their dates."
+        )

@@ -18,6 +18,7 @@ _YEAR = r"(?<!\d)(?:19|20)\d\d"
 _DATED = re.compile(
     rf"{_YEAR}(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d(?:[-_T ]?[012]\d(?:[-_:h]?[0-5]\d){{0,2}})?)?)?(?!\d)"
 )
+_NOT_TIMES = frozenset({"age", "sheet", "table", "tabelle", "v", "version", "copy", "res"})
 _REPEAT = re.compile(r" \(\d+\)$")
 
 
@@ -110,7 +111,9 @@ def _differences(stems: list[str]) -> tuple[list[str], str]:
     before, after = "".join(start), "".join(end[::-1])
     middles = [stem[len(before) : len(stem) - len(after)] for stem in stems]
     # The shared parts may hold some of the date, as the month does in 04-03-2019 and 05-03-2019.
-    lead = re.search(rf"(?:(?:\d+|{MONTH_NAME})[-_. Tt]|{_YEAR}[-_]?[QqWwMm])*$", before, re.I)
+    lead = re.search(
+        rf"(?i)(?:(?:\d+|{MONTH_NAME})[-_. t]|{_YEAR}[-_]?[qwm]|(?<![a-z])q)*$", before
+    )
     tail = re.match(
         rf"(?:[-_. T:](?:\d\d+(?![a-z\d])|{MONTH_NAME}))*(?: ?[ap]m)?", after, re.IGNORECASE
     )
@@ -122,6 +125,8 @@ def _differences(stems: list[str]) -> tuple[list[str], str]:
         return [middle + right for middle in middles], "hour"
     beside = re.findall(r"[^\W\d_]+", before)[-1:] + re.findall(r"^[^\W\d_]+", after)
     units = [unit for word in beside if (unit := vocabulary.time_unit(word)) is not None]
+    if not units and beside and vocabulary.says(beside[0], _NOT_TIMES):
+        return [], ""
     return middles, units[0] if units else ""
 
 

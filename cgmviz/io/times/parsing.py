@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io.options import Ambiguous, Reading
-from cgmviz.io.times.spelling import Stamp, hours_of, month_of, stamp_of, weekday_of
+from cgmviz.io.times.numerals import from_numbers, unpacked
+from cgmviz.io.times.spelling import Stamp, half_of, hours_of, month_of, stamp_of, weekday_of
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
-_COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _SPLIT_YEAR = re.compile(r"((?:19|20)\d\d)[-/–](\d\d|\d{4})")
 _PROVISIONAL = "* "
 _SPAN = re.compile(r"(.*[ T](\d\d?):(\d\d)) ?[-–~] ?(\d\d?):(\d\d)")
@@ -52,13 +51,9 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if all(map(_is_split_year, labels)) and (len(set(labels)) > 1 or not stamp_of(labels[0])):
         reading.note(f"Read years such as {labels[0]} as the year in which they start.")
         return Times(pd.Index([float(label[:4]) for label in labels]), "year")
-    if _are_dotted_months(labels, hint):
-        reading.note(f"Read times such as {labels[0]} as a year and a month.")
-        # A spreadsheet drops the last digit of 2024.10.
-        months = [label.ljust(7, "0") for label in labels]
-        return Times(pd.to_datetime(months, format="%Y.%m"), "date")
+    labels = unpacked(labels, hint, reading)
     if all(map(_NUMBER.fullmatch, labels)):
-        return _from_numbers(labels, hint, reading)
+        return Times(*from_numbers(labels, hint, reading))
     labels = _range_starts(labels)
     if pd.Series(labels, dtype="str").str.fullmatch(_ISO).all():
         with suppress(ValueError):  # Mixed offsets and 24:00 take the slow way.
@@ -66,16 +61,13 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if stamp_of(labels[0]) is not None:
         stamps = [stamp for label in labels if (stamp := stamp_of(label))]
         return _from_stamps(stamps, labels, reading) if len(stamps) == len(labels) else None
-    for kind, unit in ((month_of, "month"), (weekday_of, "day"), (hours_of, "hour")):
+    if hint in ("date", "month") and re.fullmatch(r"\d+ ?- ?\d+", labels[0]):
+        return None  # 01-15 is a day with no year here, and not the hours from 1 to 15.
+    kinds = {"month": month_of, "weekday": weekday_of, "hour": hours_of, "half": half_of}
+    for unit, kind in kinds.items():
         if kind(labels[0]) is not None and None not in (values := list(map(kind, labels))):
             return Times(pd.Index(values, dtype=float), unit)
     return None
-
-
-def _are_dotted_months(labels: list[str], hint: str) -> bool:
-    if not all(re.fullmatch(r"(19|20)\d\d\.(0[1-9]|1[0-2]?)", label) for label in labels):
-        return False
-    return hint == "month" or any(len(label) == 7 for label in labels)
 
 
 def _range_starts(labels: list[str]) -> list[str]:
@@ -85,47 +77,6 @@ def _range_starts(labels: list[str]) -> list[str]:
     if len(lengths) == 1 and len({m[4] + m[5] for m in spans}) > 1:
         return [_SPAN.sub(r"\1", label) for label in labels]
     return labels
-
-
-def _from_numbers(labels: list[str], hint: str, reading: Reading) -> Times:
-    values = np.array([float(label.replace(",", ".")) for label in labels])
-    low, high, whole = values.min(), values.max(), bool((values % 1 == 0).all())
-    if whole and labels[0].startswith(("19", "20")) and len(labels[0]) in _COMPACT:
-        with suppress(ValueError):
-            return Times(pd.to_datetime(labels, format=_COMPACT[len(labels[0])]), "date")
-    for scale, unit in ((1, "s"), (1e3, "ms"), (1e6, "us"), (1e9, "ns")):
-        if 3e8 * scale < low and high < 4e9 * scale:
-            reading.note(f"Read times such as {labels[0]} as Unix time ({unit}), in UTC.")
-            return Times(pd.to_datetime(values / scale, unit="s", utc=True).round("ms"), "date")
-    recent = hint == "" and low > 36_000 and high < 51_000 and not (values % 60 == 0).all()
-    if recent or (hint == "date" and low > 10_000 and high < 80_000):
-        reading.note(f"Read times such as {labels[0]} as a spreadsheet's day numbers.")
-        return Times(pd.to_datetime(values, unit="D", origin="1899-12-30").round("s"), "date")
-    if (hours := _packed_hours(labels, values, hint)) is not None:
-        return Times(pd.Index(hours), "hour")
-    if hint in ("", "date"):
-        hint = "year" if whole and low >= 1700 and high <= 2200 else ""
-    return Times(pd.Index(values), hint)
-
-
-def _packed_hours(labels: list[str], values: Floats, hint: str) -> Floats | None:
-    """Times of day written as 0730 or 07.30."""
-    if hint not in ("", "hour"):
-        return None
-    padded = any(re.match(r"0\d", label) for label in labels)
-    if padded and all(re.fullmatch(r"[012]\d\.[0-5]\d", label) for label in labels):
-        values = np.rint(values * 100)
-    elif not ((padded and {len(label) for label in labels} == {4}) or hint == "hour"):
-        return None
-    return clock_hours(values)
-
-
-def clock_hours(values: Floats) -> Floats | None:
-    """Numbers such as 730 and 1400 in hours, if they all are times on the clock."""
-    on_the_clock = (values % 100 < 60).all() and (values % 5 == 0).all()
-    return (
-        values // 100 + values % 100 / 60 if on_the_clock and 100 <= values.max() <= 2400 else None
-    )
 
 
 def _from_stamps(stamps: list[Stamp], labels: list[str], reading: Reading) -> Times:

@@ -6,6 +6,15 @@ import unicodedata
 from typing import NamedTuple
 
 MONTHS = "january february march april may june july august september october november december"
+_OTHER_MONTHS = {
+    name: number
+    for language in (
+        "januar februar märz april mai juni juli august september oktober november dezember",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    )
+    for number, name in enumerate(language.split(), 1)
+}
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "jst": 9, "kst": 9, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
@@ -31,7 +40,7 @@ _DATES = [
         rf"{_NAME}{_GAP}{_Y}",
         rf"{_NAME}-(?P<y>\d\d)$",
         rf"{_Y}(?:[-/_ 年년m]|-m) ?{_M}[月월]?$",
-        rf"{_M}[-/]{_Y}$",
+        rf"{_M}[-/_]{_Y}$",
         rf"{_Y}[-_ ]?q(?P<q>[1-4])$",
         rf"q(?P<q>[1-4])[-_/ ]?{_Y}$",
         rf"{_Y}[-_ ]?w(?P<w>\d\d?)$",
@@ -70,6 +79,8 @@ def _position(name: str, names: str) -> int:
 def month_of(text: str) -> int | None:
     """The number of a month that is given by name alone."""
     text = _plain(text).rstrip(".")
+    if text in _OTHER_MONTHS:
+        return _OTHER_MONTHS[text]
     return _position(text, MONTHS) + 1 if re.fullmatch(MONTH_NAME, text) else None
 
 
@@ -77,6 +88,11 @@ def weekday_of(text: str) -> int | None:
     """The number of a weekday that is given by name alone, with Monday as 1."""
     match = _WEEKDAY.fullmatch(_plain(text))
     return _position(match[1], _WEEKDAYS) + 1 if match else None
+
+
+def half_of(text: str) -> int | None:
+    """The hour at which "AM" or "PM" starts."""
+    return {"am": 0, "pm": 12}.get(_plain(text).replace(".", ""))
 
 
 def hours_of(text: str) -> float | None:
@@ -91,7 +107,10 @@ def hours_of(text: str) -> float | None:
     ends = [_clock(part) for part in _RANGE.split(text)]
     if len(ends) > 2 or ends[0] is None or ends[-1] is None or (len(ends) == 2 and ends[-1] > 24):
         return None
-    return 24 * days + ends[0]
+    start, end = ends[0], ends[-1]
+    if re.fullmatch(r"[^ap]*(?:-|–|to)[^ap]*[ap]\.?m\.?", text):  # 1-2 pm, but also 11-1 pm.
+        start = min(start % 12, start % 12 + 12, key=lambda hour: (end - hour) % 24)
+    return 24 * days + start
 
 
 def _clock(text: str) -> float | None:
