@@ -1,7 +1,5 @@
 """The Data page as its user sees it."""
 
-from playwright.sync_api import expect
-
 
 class Uploader:
     """Wraps a `Tab` that is on the Data page."""
@@ -16,7 +14,7 @@ class Uploader:
         zone = self.page.locator("[class*=st-key-data-files-]")
         name = next(word for word in zone.get_attribute("class").split() if "data-files" in word)
         zone.locator("input[type=file]").set_input_files(paths)
-        expect(self.page.locator(f".{name}")).to_have_count(0)
+        self.page.locator(f".{name}").wait_for(state="detached")
         self.tab.settle()
         return self
 

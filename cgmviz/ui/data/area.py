@@ -5,6 +5,7 @@ import math
 import numpy as np
 import streamlit as st
 
+from cgmviz.arrays import Floats
 from cgmviz.model import Space, earth
 from cgmviz.ui.data.session import set_crop
 from cgmviz.ui.data_choice import UPLOAD, data_choice
@@ -13,6 +14,7 @@ from cgmviz.ui.upload import Box
 from cgmviz.ui.widgets import held
 
 _PREVIEW_CELLS = 20_000
+_PREVIEW_PIXELS = 420
 _COMFORTABLE_CELLS = 5_000
 _AUTOMATIC = -1.0
 
@@ -42,13 +44,20 @@ def pick_resolution(resolutions: Resolutions) -> None:
 
 
 def preview_size(resolutions: Resolutions) -> Size:
-    """The chosen size, unless that has more cells than the preview can draw."""
-    size = data_choice().sizes.get(UPLOAD)
-    return size if resolutions.cells[size] <= _PREVIEW_CELLS else resolutions.finest(_PREVIEW_CELLS)
+    """The chosen size, unless that gives cells too many to draw or too small to see."""
+    space, cells = resolutions.data.space, resolutions.cells
+    extent = float(np.ptp(space.positions, axis=0).max()) * space.cell_width
+    chosen = data_choice().sizes.get(UPLOAD)
+    if cells[chosen] <= _PREVIEW_CELLS and extent / (chosen or space.cell_width) <= _PREVIEW_PIXELS:
+        return chosen
+    # Scattered cells are lost unless each is a few pixels wide.
+    least = max(chosen or 0, 3 * extent / _PREVIEW_PIXELS)
+    visible = (size for size in cells if size and size >= least and cells[size] <= _PREVIEW_CELLS)
+    return next(visible, list(cells)[-1])
 
 
 def offer_coarsening(resolutions: Resolutions) -> None:
-    """Suggest a size for data that is too fine to play, until the user has chosen one."""
+    """Suggest a size for data that is too fine to play, until one that will do is chosen."""
     sizes, cells = data_choice().sizes, resolutions.cells
     size = resolutions.finest(_COMFORTABLE_CELLS)
     if size is None or cells[sizes.get(UPLOAD)] <= _PREVIEW_CELLS:
@@ -95,7 +104,7 @@ def pick_area(whole: Space, crop: Box | None) -> None:
         )
 
 
-def _ends(values: np.ndarray) -> tuple[float, float, float]:
+def _ends(values: Floats) -> tuple[float, float, float]:
     """Round ends that hold all `values`, and a step of a hundredth of the way or less."""
     low, high = float(values.min()), float(values.max())
     if low == high:

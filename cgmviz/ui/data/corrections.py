@@ -7,19 +7,20 @@ import streamlit as st
 
 from cgmviz.io.options import Reading, listed
 from cgmviz.text import escape_markdown
-from cgmviz.ui.data.draft import Draft
+from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.settings import SETTINGS
-from cgmviz.ui.data.wording import crs_name
+from cgmviz.ui.data.wording import crs_name, told_apart
 from cgmviz.ui.widgets import held
 
-_ALWAYS_AT_HAND = ("crs", "nodata", "unit")
+_SHOWN_IF_FOUND = ("table", "count", "track", "time", "cell", "join", "x", "y")
 _FOR_TABLES = ("time_step", "cell_size", "repeats", "decimal", "encoding", "layout")
 _MOST_OFFERED = 500
 
 
-def show_corrections(draft: Draft, reading: Reading) -> None:
+def show_corrections(draft: Draft, attempt: Attempt) -> None:
     """The settings that matter for these files, and the rest in a fold."""
-    main, more = _arranged(draft, reading)
+    reading = attempt.reading
+    main, more = _arranged(attempt)
     for name in main:
         _control(name, draft, reading)
     _filters(draft, reading)
@@ -36,23 +37,26 @@ def show_corrections(draft: Draft, reading: Reading) -> None:
         )
 
 
-def _arranged(draft: Draft, reading: Reading) -> tuple[list[str], list[str]]:
-    found, offers, chosen = reading.found, reading.offers, draft.recipe.options
-    detected = ("table", "count", "track", "time", "cell", "join", "x", "y")
-    main = {name for name in detected if found.get(name) and name in offers}
-    main |= {name for name in ("cell_size", "time_step") if found.get(name)}
-    main |= {"crs", *chosen} | ({"times"} if len(offers.get("times", ())) > 1 else set())
-    if "x" in offers and "Place" not in reading.summary:
+def _arranged(attempt: Attempt) -> tuple[list[str], list[str]]:
+    """In view: what was detected, what was chosen, and what the reader has yet to find."""
+    found, offers, summary = attempt.reading.found, attempt.reading.offers, attempt.reading.summary
+    tabular, single = "x" in offers, attempt.data is None or len(attempt.data.times) == 1
+    main = {name for name in _SHOWN_IF_FOUND if found.get(name) and name in offers}
+    main |= {name for name in ("cell_size", "time_step", "unit") if found.get(name)}
+    main |= {"crs", *attempt.recipe.options}
+    if found.get("track"):
+        main -= {"count"}
+    if len(offers.get("times", ())) > 1:
+        main |= {"times"}
+    if tabular and "Place" not in summary:
         main |= {"cell", "x", "y"}
-    elif "count" in offers and "Counts" not in reading.summary:
+    elif tabular and "Counts" not in summary:
         main |= {"count"}
-    # A control stays where it was when the user changes it.
-    main -= {*_ALWAYS_AT_HAND[1:], "swap_xy", "timezone", "encoding"}
-    usable = {*found, *offers, *chosen, *_ALWAYS_AT_HAND}
-    if "x" in offers or not found:
-        usable |= set(_FOR_TABLES)
-    usable -= {name for name in ("table",) if name not in offers}
-    more = (usable | set(chosen)) - main
+    if tabular and single:
+        main |= {"time"}
+    more = {*found, *offers, "nodata", *(_FOR_TABLES if tabular or not found else ())} - main
+    if "table" not in offers:
+        more -= {"table"}
     return [name for name in SETTINGS if name in main], [name for name in SETTINGS if name in more]
 
 
@@ -66,7 +70,7 @@ def _control(name: str, draft: Draft, reading: Reading) -> None:
     shared: dict[str, Any] = {"help": help, "placeholder": _detected(name, reading)}
 
     def store(new: Any) -> None:
-        draft.choose({name: new})
+        draft.choose({name: None if new in ("", []) else new})
 
     if setting.kind == "text":
         st.text_input(setting.label, **shared, **held(key, value or "", lambda t: store(t.strip())))
@@ -74,7 +78,8 @@ def _control(name: str, draft: Draft, reading: Reading) -> None:
         text = ", ".join(map(str, value or ()))
         st.text_input(setting.label, **shared, **held(key, text, lambda t: store(_parts(t))))
     elif setting.kind == "number":
-        st.number_input(setting.label, value=None, format="%g", **shared, **held(key, value, store))
+        text = f"{value:.12g}" if isinstance(value, float) else value or ""
+        st.text_input(setting.label, **shared, **held(key, text, lambda t: store(_number(t))))
     elif setting.kind == "several":
         value = [value] if isinstance(value, str) else list(value or ())
         options = list(dict.fromkeys([*offered, *value]))
@@ -83,15 +88,30 @@ def _control(name: str, draft: Draft, reading: Reading) -> None:
         options = list(
             dict.fromkeys([*(setting.choices or offered), *[value] * (value is not None)])
         )
+        labels = setting.choices or _labels(name, offered)
         st.selectbox(
             setting.label,
             options,
             index=None,
-            format_func=lambda option: setting.choices.get(option, str(option)),
+            format_func=lambda option: labels.get(option, str(option)),
             accept_new_options=setting.kind == "code",
             **shared,
             **held(key, value, store),
         )
+
+
+def _labels(name: str, offered: list[str]) -> dict[str, str]:
+    if name == "count":
+        return {"*": "A column per time", "rows": "The number of rows"}
+    return told_apart(offered) if name in ("table", "geometry") else {}
+
+
+def _number(text: str) -> float | str:
+    """What is no number stays text, for the reader to say so."""
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
 
 
 def _parts(text: str) -> list[str]:
@@ -108,7 +128,10 @@ def _detected(name: str, reading: Reading) -> str:
         return "Not set"
     if isinstance(value, list):
         return ", ".join(value)
-    return f"{value:g}" if isinstance(value, float) else SETTINGS[name].choices.get(value, value)
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    labels = SETTINGS[name].choices or _labels(name, reading.offers.get(name, []))
+    return str(labels.get(value, value))
 
 
 def _filters(draft: Draft, reading: Reading) -> None:
@@ -116,7 +139,7 @@ def _filters(draft: Draft, reading: Reading) -> None:
 
     def keep(column: str, value: str | None) -> None:
         changed = where | {column: value}
-        draft.choose({"where": {k: v for k, v in changed.items() if v is not None}})
+        draft.choose({"where": {k: v for k, v in changed.items() if v is not None} or None})
 
     def pick(column: str) -> None:
         value = where.get(column)

@@ -1,6 +1,5 @@
 """One browser session's files and choices, and the last of them that could be read."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,7 +10,9 @@ from cgmviz.io.files import Upload
 from cgmviz.io.options import Options, Reading
 from cgmviz.io.reading import read_into
 from cgmviz.model import Snapshots
+from cgmviz.ui.data.wording import shared_start
 
+_TELLING_LENGTH = 8
 # Choosing an option withdraws those that settle the same thing another way.
 _RIVALS = {
     "count": ("track",),
@@ -55,12 +56,15 @@ class Attempt:
     def title(self) -> str:
         """The table that was read, or what the names of several files have in common."""
         names = self.recipe.names
-        if len(names) == 1 and "table" not in self.recipe.options:
-            return names[0]
-        if table := self.reading.found.get("table"):
+        table = self.reading.found.get("table")
+        if table and (len(names) > 1 or "table" in self.recipe.options):
             return str(table)
-        shared = re.sub(r"[\W_]*\d*$", "", os.path.commonprefix(names))  # noqa: RUF071
-        return f"{shared} ({len(names):,} files)" if len(shared) > 2 else names[0]
+        if len(names) == 1:
+            return names[0]
+        shared = re.sub(r"[\W_]*\d*$", "", shared_start(names))
+        if len(shared) >= _TELLING_LENGTH:
+            return f"{shared} ({len(names):,} files)"
+        return f"{names[0]} and {len(names) - 1:,} more"
 
 
 @dataclass
@@ -105,8 +109,8 @@ class Draft:
         self.newest = ()
 
     def choose(self, keywords: Mapping[str, Any]) -> None:
-        """Settle options. An empty value leaves its option to be detected again."""
-        given = {k: v for k, v in keywords.items() if v not in (None, "", [], {})}
+        """Settle options. None leaves its option to be detected again."""
+        given = {k: v for k, v in keywords.items() if v is not None}
         dropped = {*keywords, *(rival for name in given for rival in _RIVALS.get(name, ()))}
         kept = {k: v for k, v in self.recipe.options.items() if k not in dropped}
         self.recipe = replace(self.recipe, options=kept | given)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cgmviz.io.files import Upload
 from cgmviz.io.limits import MAX_FILE_BYTES
-from cgmviz.io.options import counted
+from cgmviz.io.options import counted, listed
 from cgmviz.text import escape_markdown
 from cgmviz.ui.data.draft import Draft
 from cgmviz.ui.data.session import start_over
@@ -18,6 +18,8 @@ def drop_zone(draft: Draft) -> None:
 
     def take() -> None:
         if files := st.session_state[key]:
+            if again := [file.name for file in files if file.name in draft.recipe.names]:
+                st.toast(f"Replaced the earlier {escape_markdown(listed(again, 3))}.")
             draft.add(Upload(file.name, file.getvalue()) for file in files)
 
     st.file_uploader(

@@ -1,4 +1,4 @@
-"""The data at a glance: what was read, a map, the totals over time and the notes."""
+"""The data at a glance: what was read, the totals over time and the notes."""
 
 import numpy as np
 import plotly.graph_objects as go
@@ -7,14 +7,9 @@ import streamlit as st
 from cgmviz.io.options import Reading
 from cgmviz.model import Snapshots, Space, earth
 from cgmviz.text import escape_html, escape_markdown
-from cgmviz.ui.charts import is_dark, show_chart
-from cgmviz.ui.data.session import set_crop
 from cgmviz.ui.data.wording import crs_name, for_the_page
-from cgmviz.ui.upload import Box
-from cgmviz.viz.canvas import Canvas
-from cgmviz.viz.colours import fit_scale
 from cgmviz.viz.labels import length_label
-from cgmviz.viz.maps import Panel, map_figure, number
+from cgmviz.viz.maps import number
 from cgmviz.viz.style import ACCENT, styled, translucent
 
 _MOST_TICKS = 4
@@ -71,41 +66,6 @@ def pick_snapshot(data: Snapshots) -> int:
     )
 
 
-def show_map(data: Snapshots, snapshot: int) -> None:
-    """A box that is dragged on it crops the data."""
-    scale = fit_scale(data.counts.ravel(), f"{data.unit.capitalize()} per cell")
-    panel = Panel(data.counts[snapshot])
-    figure = map_figure(data.space, [panel], scale, dark=is_dark(), row_height=420)
-    if figure.data[0].type != "image":
-        show_chart(figure)
-        return
-    figure.update_layout(dragmode="select", selectdirection="d")
-    # A new key after each box clears its outline.
-    key = f"data-map-{st.session_state.setdefault('data.boxes', 0)}"
-
-    def crop() -> None:
-        for box in st.session_state[key].selection.box[-1:]:
-            st.session_state["data.boxes"] += 1
-            if bounds := cells_under(data.space, box["x"], box["y"]):
-                set_crop(bounds)
-
-    show_chart(figure, key, on_select=crop, selection_mode="box")
-
-
-def cells_under(space: Space, across: list[float], down: list[float]) -> Box | None:
-    """The bounds, in the CRS's units, of the cells in this part of the map's picture."""
-    x, y = Canvas.of(space).centres.T
-    inside = (min(across) <= x) & (x <= max(across)) & (min(down) <= y) & (y <= max(down))
-    if not inside.any():
-        return None
-    # The picture may show blocks, whose outer cells lie beyond their centres.
-    rim = np.array(space.lattice.step) / 2 if space.lattice else 1e-6 * np.ptp(space.centres, 0)
-    centres = space.centres[inside]
-    bounds = (*(centres.min(axis=0) - rim), *(centres.max(axis=0) + rim))
-    left, bottom, right, top = (float(f"{value:.10g}") for value in bounds)
-    return left, bottom, right, top
-
-
 def totals_figure(data: Snapshots, snapshot: int) -> go.Figure:
     """The total at each time, with a dot on the snapshot that the map shows."""
     totals, offsets = data.counts.sum(axis=1), data.timeline.offsets
@@ -129,7 +89,10 @@ def totals_figure(data: Snapshots, snapshot: int) -> go.Figure:
     wanted = np.linspace(0, offsets[-1], min(count, len(offsets)))
     ticks = np.unique(np.abs(offsets - wanted[:, None]).argmin(axis=1))
     figure = styled(go.Figure(line), 190).update_layout(margin={"t": 8}, dragmode=False)
+    # The labels at the ends are centred on them, and need room.
+    rim = 0.013 * len(labels[0]) * offsets[-1]
     figure.update_xaxes(tickvals=offsets[ticks], ticktext=labels[ticks], tickangle=0)
+    figure.update_xaxes(range=(-rim, offsets[-1] + rim))
     return figure.update_yaxes(range=(0, 1.1 * totals.max()))
 
 

@@ -8,6 +8,7 @@ from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.wording import for_the_page
 
 _MOST_BUTTONS = 8
+_MOST_COLUMNS = 100
 
 
 def show_obstacle(draft: Draft, attempt: Attempt) -> None:
@@ -33,6 +34,9 @@ def show_obstacle(draft: Draft, attempt: Attempt) -> None:
                 help="Keep the files, and detect everything again.",
                 on_click=draft.forget_choices,
             )
+    if not draft.good and attempt.reading.head is not None:
+        st.caption("The first rows, as they were read")
+        st.dataframe(attempt.reading.head.iloc[:, :_MOST_COLUMNS].astype(str), hide_index=True)
     if draft.good:
         title = escape_markdown(draft.good.title[:80])
         st.caption(f"Nothing is lost: “{title}” is still loaded, as shown below.")

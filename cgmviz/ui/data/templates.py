@@ -13,7 +13,7 @@ from cgmviz.io.files import Upload
 
 _ROWS, _COLS = 8, 12
 _WEST, _SOUTH, _WIDTH, _HEIGHT = 2.29, 48.83, 0.012, 0.008
-_TIMES = [f"2024-05-06 {hour:02d}:00" for hour in (6, 8, 10, 12, 14)]
+_TIMES = [f"2024-05-06 {hour:02d}:00" for hour in range(6, 11)]
 
 
 @dataclass(frozen=True)

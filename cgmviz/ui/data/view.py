@@ -9,11 +9,11 @@ from cgmviz.ui.data import area, preview
 from cgmviz.ui.data.corrections import show_corrections
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.files import drop_zone, file_list
+from cgmviz.ui.data.map import show_map
 from cgmviz.ui.data.questions import offer_newest, show_obstacle
-from cgmviz.ui.data.session import read_if_due, session_draft, set_crop
+from cgmviz.ui.data.session import read_if_due, session_draft
 from cgmviz.ui.data.welcome import show_welcome
 from cgmviz.ui.data_choice import UPLOAD, DataChoice, data_choice
-from cgmviz.ui.resolution import Resolutions
 from cgmviz.ui.upload import Upload
 
 
@@ -40,7 +40,7 @@ def show_data() -> None:
             anchor=False,
             help="Grey values were detected. Change one that is wrong; clear it to detect again.",
         )
-        show_corrections(draft, attempt.reading)
+        show_corrections(draft, attempt)
     if draft.good and choice.upload:
         _show_loaded(draft, draft.good, choice.upload, choice)
         choice.write_url()
@@ -71,7 +71,7 @@ def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice
             show_chart(preview.totals_figure(chosen, snapshot), "data-totals")
         preview.show_notes(chosen)
     with picture:
-        _map(good, upload, resolutions, snapshot)
+        show_map(good.data.space, upload.crop, resolutions, snapshot)
 
 
 def _heading(draft: Draft, upload: Upload, choice: DataChoice) -> None:
@@ -89,20 +89,3 @@ def _heading(draft: Draft, upload: Upload, choice: DataChoice) -> None:
         ):
             choice.select(UPLOAD)
             st.switch_page(APP_ROOT / "pages" / "explore.py")
-
-
-def _map(good: Attempt, upload: Upload, resolutions: Resolutions, snapshot: int) -> None:
-    assert good.data
-    size = area.preview_size(resolutions)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        area.pick_resolution(resolutions)
-        with st.popover("Crop", icon=":material/crop:", help="Keep a part of the map."):
-            area.pick_area(good.data.space, upload.crop)
-        if upload.crop:
-            help = "Undo the crop."
-            st.button("Show all", type="tertiary", help=help, on_click=set_crop, args=[None])
-        remark = "Drag a box on the map to crop."
-        if size != data_choice().sizes.get(UPLOAD):
-            remark += f" Drawn at {resolutions.label(size)}."
-        st.caption(remark, width="stretch")
-    preview.show_map(resolutions.at(size), snapshot)

@@ -10,6 +10,8 @@ from cgmviz.ui.data_choice import data_choice
 
 
 def show_welcome(draft: Draft) -> None:
+    for notice in data_choice().notices:
+        st.warning(notice, icon=":material/link_off:")
     if name := data_choice().awaited.get("file"):
         st.info(
             f"Supply “{escape_markdown(name[:300])}”. Links hold settings but never data, and "

@@ -1,0 +1,70 @@
+"""The preview map, on which a dragged box crops the data."""
+
+import numpy as np
+import streamlit as st
+
+from cgmviz.model import Space
+from cgmviz.model.coarsening import merge_cells
+from cgmviz.ui.charts import is_dark, show_chart
+from cgmviz.ui.data import area
+from cgmviz.ui.data.session import set_crop
+from cgmviz.ui.data_choice import UPLOAD, data_choice
+from cgmviz.ui.resolution import Resolutions, Size
+from cgmviz.ui.upload import Box
+from cgmviz.viz.canvas import Canvas
+from cgmviz.viz.colours import fit_scale
+from cgmviz.viz.maps import Panel, map_figure
+
+_BOXES = "data.boxes"
+
+
+def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot: int) -> None:
+    """The map of one snapshot under its controls. `whole` is the space before any `crop`."""
+    size = area.preview_size(resolutions)
+    data = resolutions.at(size)
+    scale = fit_scale(data.counts.ravel(), f"{data.unit[:1].upper()}{data.unit[1:]} per cell")
+    panel = Panel(data.counts[snapshot])
+    figure = map_figure(data.space, [panel], scale, dark=is_dark(), row_height=420)
+    figure.update_coloraxes(colorbar_len=400)
+    remarks = ["Drag on the map to crop."] if (pictured := figure.data[0].type == "image") else []
+    if size != data_choice().sizes.get(UPLOAD):
+        remarks.append(f"Drawn at {resolutions.label(size)}.")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        area.pick_resolution(resolutions)
+        with st.popover("Crop", icon=":material/crop:", help="Keep a part of the map."):
+            area.pick_area(whole, crop)
+        if crop:
+            help = "Undo the crop."
+            st.button("Show all", type="tertiary", help=help, on_click=set_crop, args=[None])
+        st.caption(" ".join(remarks), width="stretch")
+    if not pictured:
+        show_chart(figure)
+        return
+    # A new key after each box clears its outline.
+    key = f"data-map-{st.session_state.setdefault(_BOXES, 0)}"
+
+    def take_box() -> None:
+        for box in st.session_state[key].selection.box[-1:]:
+            st.session_state[_BOXES] += 1
+            if bounds := bounds_under(resolutions.data.space, size, box["x"], box["y"]):
+                set_crop(bounds)
+            else:
+                data_choice().notify("That box holds no cells. Drag a larger one.")
+
+    figure.update_layout(dragmode="select", selectdirection="d")
+    show_chart(figure, key, on_select=take_box, selection_mode="box")
+
+
+def bounds_under(space: Space, size: Size, across: list[float], down: list[float]) -> Box | None:
+    """The bounds of the cells in this part of a picture that was drawn at `size`."""
+    blocks = merge_cells(space, size) if size else None
+    x, y = Canvas.of(blocks.space if blocks else space).centres.T
+    inside = (min(across) <= x) & (x <= max(across)) & (min(down) <= y) & (y <= max(down))
+    if not inside.any():
+        return None
+    # Blocks may be in another CRS, so the bounds are those of their cells.
+    centres = space.centres[inside[blocks.block_of] if blocks else inside]
+    rim = np.array(space.lattice.step) / 2 if space.lattice else 1e-9 * np.abs(centres).max()
+    bounds = (*(centres.min(axis=0) - rim), *(centres.max(axis=0) + rim))
+    left, bottom, right, top = (float(f"{value:.10g}") for value in bounds)
+    return left, bottom, right, top
