@@ -2,6 +2,7 @@
 
 import os
 import time
+import traceback
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -56,6 +57,10 @@ def _rows(name: str) -> Iterator[Row]:
         yield Row(name, f"failed: {error}", "a right answer", met=False)
     except InputError as error:
         raise click.ClickException(str(error)) from error
+    except Exception as error:
+        # A browser that times out must not cost the minutes that the other rows took.
+        traceback.print_exc()
+        yield Row(name, f"failed: {type(error).__name__}", "a right answer", met=False)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,9 @@ _TABLE = re.compile(r"(?<=<!-- table -->\n).*(?=<!-- end of table -->)", re.DOTA
 def line(row: Row) -> str:
     memory = "" if row.memory is None else f"{row.memory / 1e6:,.0f} MB"
     cells = (row.work, row.target, row.measured, memory, "met" if row.met else "**missed**")
-    return f"| {' | '.join(cells)} |"
+    # A failure's message may hold anything.
+    plain = (" ".join(cell.replace("|", "/").split()) for cell in cells)
+    return f"| {' | '.join(plain)} |"
 
 
 def rewrite(page: Path, rows: Sequence[Row], minutes: float) -> None:

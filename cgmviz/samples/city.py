@@ -141,4 +141,4 @@ def _draw_stops(random: np.random.Generator, day: np.ndarray, goes_out: np.ndarr
 
 
 def _people(bins: Ints, size: int) -> Floats:
-    return np.bincount(bins, minlength=size) * (_PEOPLE / _AGENTS)
+    return np.asarray(np.bincount(bins, minlength=size) * (_PEOPLE / _AGENTS))

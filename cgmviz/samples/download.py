@@ -51,7 +51,8 @@ def _fetch(url: str, path: Path) -> None:
         # Pooch moves the file into place only when it is whole.
         pooch.retrieve(url, None, path.name, path.parent, downloader=downloader)
     except requests.HTTPError as error:
-        raise InputError(f"{host} answered with error {error.response.status_code}") from error
+        status = getattr(error.response, "status_code", "unknown")
+        raise InputError(f"{host} answered with error {status}") from error
     except (requests.ConnectionError, requests.Timeout) as error:
         raise InputError(f"there is no network connection to {host}") from error
     except requests.RequestException as error:

@@ -51,8 +51,7 @@ def shown(locator):
 
 def hover_a_map(tab):
     """The label of a cell in the first static map."""
-    plot = tab.page.locator(".js-plotly-plot:has(.im)")
-    area = plot.first.locator(".nsewdrag").first
+    area = tab.page.locator(".js-plotly-plot .im image").first
     area.scroll_into_view_if_needed()
     box = area.bounding_box()
     tab.page.mouse.move(box["x"] + box["width"] / 8, box["y"] + box["height"] / 6, steps=3)
@@ -105,7 +104,10 @@ def test_a_template_is_downloaded_cropped_and_restored_from_its_link(visit, tmp_
     download.value.save_as(path := tmp_path / download.value.suggested_filename)
     west = pd.read_csv(path).query("lon < 2.356").groupby("time")["count"].sum()
 
-    uploader = Uploader(tab).upload(path)
+    with (large := tmp_path / "large.tif").open("wb") as sparse:
+        sparse.truncate(201 * 2**20)
+    uploader = Uploader(tab).upload(path, large)
+    expect(tab.page.get_by_test_id("stAlertContentWarning")).to_contain_text("'large.tif'")
     expect(uploader.facts).to_contain_text("96 cells")
     uploader.drag((0.01, 0.01), (0.5, 0.99))
     expect(uploader.facts).to_contain_text("48 cells")

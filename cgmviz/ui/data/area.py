@@ -39,7 +39,8 @@ def pick_resolution(resolutions: Resolutions) -> None:
             "page starts at a size that it solves quickly.",
             label_visibility="collapsed",
             width=250,
-            **held("data-size", sizes.get(UPLOAD, _AUTOMATIC) or 0.0, store),
+            # The browser would keep the label of a size whose number of cells has changed.
+            **held(f"data-size-{resolutions.cells}", sizes.get(UPLOAD, _AUTOMATIC) or 0.0, store),
         )
 
 

@@ -71,13 +71,15 @@ class Attempt:
 class Draft:
     """`recipe` is what the user asks for now, and `good` the last attempt that gave data.
 
-    `newest` names the files that the latest upload added to others. `uploads` counts uploads.
+    `newest` names the files that the latest upload added to others, and `refused` those that
+    were too large to upload. `uploads` counts uploads.
     """
 
     recipe: Recipe = field(default_factory=Recipe)
     attempt: Attempt | None = None
     good: Attempt | None = None
     newest: tuple[str, ...] = ()
+    refused: tuple[str, ...] = ()
     uploads: int = 0
 
     @property

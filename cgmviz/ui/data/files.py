@@ -5,10 +5,12 @@ import streamlit as st
 from cgmviz.io.files import Upload
 from cgmviz.io.limits import MAX_FILE_BYTES
 from cgmviz.io.options import counted, listed
+from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown
 from cgmviz.ui.data.draft import Draft
 from cgmviz.ui.data.session import start_over
 
+_MEGABYTES = MAX_FILE_BYTES // 2**20
 _MOST_LISTED = 60
 
 
@@ -25,12 +27,27 @@ def drop_zone(draft: Draft) -> None:
     st.file_uploader(
         "Add files" if draft.recipe.files else "Drop your files here, all at once",
         accept_multiple_files=True,
-        max_upload_size=MAX_FILE_BYTES // 2**20,
+        max_upload_size=_MEGABYTES,
         key=key,
         on_change=take,
         help="Tables, rasters, maps or a zip of them, as you got them. They stay in the memory "
         "of the computer that runs cgmviz until you close or reload this tab.",
     )
+
+
+def warn_of_large_files(draft: Draft) -> None:
+    """The uploader refuses them in the browser, and its own message goes when it is emptied."""
+    script = (ASSETS / "large_files.js").read_text()
+    watcher = st.components.v2.component("cgmviz_large_files", js=script)
+    with st.container(key="large_file_messages"):
+        picked = watcher(key="data-large", data=_MEGABYTES * 10**6, on_names_change=lambda: None)
+        draft.refused = tuple(picked.names or draft.refused)
+        if missing := [name for name in draft.refused if name not in draft.recipe.names]:
+            st.warning(
+                f"Left out {escape_markdown(listed(missing))}: the limit is {_MEGABYTES} MB a "
+                "file. Zip it, save it as Parquet, or keep only the area and times that you need.",
+                icon=":material/warning:",
+            )
 
 
 def file_list(draft: Draft) -> None:

@@ -52,6 +52,8 @@ def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot:
                 data_choice().notify("That box holds no cells. Drag a larger one.")
 
     figure.update_layout(dragmode="select", selectdirection="d")
+    # A drag may then start beside a narrow map.
+    figure.update_xaxes(constrain="range").update_yaxes(constrain="range")
     show_chart(figure, key, on_select=take_box, selection_mode="box")
 
 

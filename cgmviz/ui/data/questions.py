@@ -27,9 +27,10 @@ def show_obstacle(draft: Draft, attempt: Attempt) -> None:
             )
         if draft.newest:
             offer_newest(draft)
-        if draft.recipe.options:
+        if draft.recipe.options and not isinstance(attempt.error, Ambiguous):
             st.button(
-                "Forget my choices",
+                "Detect everything again",
+                key="data-forget",
                 type="tertiary",
                 help="Keep the files, and detect everything again.",
                 on_click=draft.forget_choices,

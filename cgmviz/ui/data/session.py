@@ -30,9 +30,13 @@ def read_if_due(draft: Draft) -> Attempt:
     bar = st.empty()
     if draft.attempt and not draft.due:
         return draft.attempt
-    attempt, label = Attempt(draft.recipe), "Reading the files…"
-    bar.progress(0.0, label)
-    with explained(), progress.watching(lambda done: bar.progress(done, label)):
+
+    def show(done: float) -> None:
+        bar.progress(done, "Reading the files…")
+
+    attempt = Attempt(draft.recipe)
+    show(0.0)
+    with explained(), progress.watching(show):
         attempt.run()
     if attempt.data is not None:
         _publish(attempt, draft.good)

@@ -8,7 +8,7 @@ from cgmviz.ui.charts import show_chart
 from cgmviz.ui.data import area, preview
 from cgmviz.ui.data.corrections import show_corrections
 from cgmviz.ui.data.draft import Attempt, Draft
-from cgmviz.ui.data.files import drop_zone, file_list
+from cgmviz.ui.data.files import drop_zone, file_list, warn_of_large_files
 from cgmviz.ui.data.map import show_map
 from cgmviz.ui.data.questions import offer_newest, show_obstacle
 from cgmviz.ui.data.session import read_if_due, session_draft
@@ -21,6 +21,7 @@ def show_data() -> None:
     st.html(ASSETS / "data.css")
     draft, choice = session_draft(), data_choice()
     choice.read_url()
+    warn_of_large_files(draft)
     if not draft.recipe.files:
         show_welcome(draft)
         return

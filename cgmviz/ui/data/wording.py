@@ -15,6 +15,8 @@ _CODE_LIKE = "|".join(name for name in _LABELS if "_" in name or name in ("crs",
 # Quoted text comes first, so that the user's own words are passed over.
 _TERMS = re.compile(
     r"""(?P<quoted>(?<!\w)'[^']*'|"[^"]*")"""
+    r"|(?<=with )(?P<paired>x|cell)(?= and (?:y|join)\b)"
+    r"|(?:(?<=with x and )|(?<=with cell and ))(?P<partner>y|join)\b"
     rf"|\b(?P<flagged>{_NAMES}) \(--[^)]*\)|(?P<flag> \(--[^)]*\))"
     rf"|\b(?P<verb>[Pp]ass)\b(?: (?P<passed>{_NAMES})\b(?!=))?|\b(?P<bare>{_CODE_LIKE})\b(?!=)"
 )
@@ -25,6 +27,8 @@ def in_page_terms(message: object) -> str:
 
     >>> in_page_terms("Correct 'cell_size', or pass the right crs (--crs).")
     "Correct 'cell_size', or set the right “Coordinate system”."
+    >>> in_page_terms("Name them with x and y (--x, --y).")
+    'Name them with “Longitude or x” and “Latitude or y”.'
     """
     return _TERMS.sub(_replacement, str(message))
 
@@ -35,7 +39,7 @@ def for_the_page(message: object) -> str:
 
 
 def _replacement(match: re.Match[str]) -> str:
-    name = match["flagged"] or match["passed"] or match["bare"]
+    name = next(filter(None, match.group("paired", "partner", "flagged", "passed", "bare")), None)
     verb = {"pass": "set", "Pass": "Set"}.get(match["verb"])
     return " ".join(filter(None, [match["quoted"], verb, name and f"“{_LABELS[name]}”"]))
 
