@@ -2,18 +2,22 @@
 
 import re
 import shlex
+from dataclasses import fields
 
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import cgmviz as cg
 from cgmviz.cli import main
+from cgmviz.io.options import Options
 from cgmviz.methods.registry import METHODS
 from cgmviz.paths import APP_ROOT
-from cgmviz.samples import sample
 
 PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").glob("*.md"))]
+INPUT = (APP_ROOT / "docs/input.md").read_text(encoding="utf-8")
 EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+TABLE = re.compile(r"^```csv\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^cgmviz (.*)$", re.MULTILINE)
 LINK = re.compile(r"\]\((?!\w+:|#)([^)#\s]+)")
 
@@ -28,7 +32,7 @@ def readers_folder(tmp_path, monkeypatch):
     """A working folder with the two files that examples speak of: counts.csv and cells.geojson."""
     import geopandas
 
-    city = sample("city")
+    city = cg.sample("city")
     cells = pd.Index(city.space.ids, name="cell")
     hours = [f"H{hour}" for hour in range(24)]
     pd.DataFrame(city.counts.T, cells, hours).to_csv(tmp_path / "counts.csv")
@@ -67,3 +71,15 @@ def test_links_lead_to_files(page):
 def test_the_command_lines_run(line, readers_folder):
     result = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
     assert result.exit_code == 0, result.output
+
+
+@pytest.mark.parametrize("table", TABLE.findall(INPUT), ids=lambda table: table.split()[0])
+def test_the_example_tables_open_with_no_options(table, tmp_path):
+    (path := tmp_path / "example.csv").write_text(table)
+    expected = [150, 150] if "120" in table else [2, 2]
+    assert cg.read(path).counts.sum(axis=1).tolist() == expected
+
+
+def test_every_reading_option_is_explained():
+    explained = INPUT.partition("## Options")[2]
+    assert [option.name for option in fields(Options) if f"`{option.name}`" not in explained] == []

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,8 @@ class Clocked(Method):
             return Reconstruction(data, lambda k: _paced(solve(pair_at(data, k)), Pace(data, k)))
         if getattr(self, "noise", None) is None:
             return Reconstruction(data, lambda k: _in_waves(pair_at(data, k), Pace(data, k), solve))
-        solve_exactly = replace(self, **{"noise": None}).solver_for(data)
+        noiseless: dict[str, Any] = {"noise": None}
+        solve_exactly = replace(self, **noiseless).solver_for(data)
 
         def solve_noisy(k: int) -> Interpolation:
             # The noise model speaks of whole counts, so it is fitted before they are split.

@@ -85,7 +85,8 @@ class _Control:
         # A value from a link stays among the stops, so it is kept exactly and can be gone back to.
         first = self.values.setdefault(f"{parameter.name}.first", start)
         value = self.values.setdefault(parameter.name, _AUTOMATIC if start is None else start)
-        extra = {first, value, 0 if parameter.allows_zero else None} - {None, _AUTOMATIC}
+        kept = (first, value, 0 if parameter.allows_zero else None)
+        extra = {stop for stop in kept if stop is not None and stop != _AUTOMATIC}
         stops = sorted(extra | set(log_steps(low, high, parameter.whole)))
         self._widget(
             st.select_slider,

@@ -41,7 +41,7 @@ class Directions:
             own = [plan.curvature(step) for plan, step in zip(others, steps, strict=True)]
             return (own + np.outer(rho, first.curvature(rho @ steps)) + damping * steps).ravel()
 
-        found, unfinished = None, True
+        found, unfinished = np.zeros_like(target), True
         if self._factors is not None:
             factors, scale = self._factors, np.sqrt(self._diagonal / diagonal)
             found, unfinished = _conjugate_gradients(
@@ -66,7 +66,7 @@ def _conjugate_gradients(
 
 def _dense_factors(plans: Sequence[Plan], rho: Floats, damping: Floats) -> Operator:
     size = len(plans[0].potential)
-    matrix = np.kron(np.outer(rho, rho), plans[0].dense_curvature())
+    matrix = np.asarray(np.kron(np.outer(rho, rho), plans[0].dense_curvature()), float)
     for start, plan in zip(range(0, len(matrix), size), plans[1:], strict=True):
         matrix[start : start + size, start : start + size] += plan.dense_curvature()
     matrix.flat[:: len(matrix) + 1] += damping

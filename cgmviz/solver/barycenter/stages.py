@@ -63,7 +63,7 @@ def _start(problem: Problem) -> tuple[float, Floats, int]:
         return max(problem.epsilon, ground.span / _EASY_RANGE), np.zeros_like(problem.histograms), 0
     epsilon = max(problem.epsilon, _BLUR_OF_BLOCKS * ground.width**ground.power)
     blocks, block_of = ground.merged()
-    histograms = np.array([np.bincount(block_of, shares) for shares in problem.histograms])
+    histograms = np.array([np.bincount(block_of, shares) for shares in problem.histograms], float)
     with progress.part(0, 8):
         found = solve_roughly(
             replace(problem, histograms=histograms, ground=blocks, epsilon=epsilon)

@@ -24,8 +24,8 @@ def scene(epsilon: float, dark: bool) -> Scene:
     cheapest, plan = (cg.transport(A, B, cost, epsilon=value).plan() for value in (0, epsilon))
     titles = ["Who goes where", "Cost C: distance squared", "Plan T: people on each route"]
     figure = panels(titles, 1, 3, 430, dark, horizontal_spacing=0.08)
-    labels = {"texttemplate": "%{customdata:.0f}", "textposition": "outside", "cliponaxis": False}
-    add_ends(figure, A, B, 1.25 * A.max(), constraintext="none", **labels)
+    labels: dict[str, Any] = {"texttemplate": "%{customdata:.0f}", "textposition": "outside"}
+    add_ends(figure, A, B, 1.25 * A.max(), constraintext="none", cliponaxis=False, **labels)
     figure.add_trace(ribbons(plan, A.max()), 1, 1)
     greys = [translucent(MUTED, 0.05), translucent(MUTED, 0.6)]
     font = {"color": ink(dark)}

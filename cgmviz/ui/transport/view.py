@@ -69,7 +69,7 @@ def _solve(data: cg.Snapshots, counts: Floats, price: float, model: Model) -> Tr
         cost = price * data.space.distances()
         return cg.transport(counts[0], counts[1], cost, model.epsilon, model.noise)
 
-    key = (data.fingerprint, counts.tobytes(), price, model)
+    key = (data.fingerprint, counts.tobytes(), price, model.epsilon, repr(model.noise))
     return remembered(key, f"Solving {model.name}", solve)
 
 

@@ -75,7 +75,7 @@ def _add_edge(figure: go.Figure, first: _Box, second: _Box, length: float) -> No
         left, right = sorted((first, second), key=lambda box: box.x)
         x0, x1 = left.x + left.width / 2, right.x - right.width / 2
         y0 = y1 = (first.top + first.bottom) / 2
-        shift = {"yshift": 11}
+        shift: dict[str, str | int] = {"yshift": 11}
     else:
         lower, upper = sorted((first, second), key=lambda box: box.top)
         x0, y0, x1, y1 = lower.x, lower.top, upper.x, upper.bottom

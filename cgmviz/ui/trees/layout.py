@@ -21,11 +21,11 @@ def arrange(edges: Edges) -> Rows:
     branches = near[root]
     below = _levels(near, branches, {root})
     if max(map(len, below)) <= _COMFORTABLE:
-        return [[root], *map(list, below)]
+        return [[root], *([*level] for level in below)]
 
     def halves(cut: int) -> Rows:
         above, under = (_levels(near, half, {root}) for half in (branches[:cut], branches[cut:]))
-        return [*map(list, reversed(above)), [root], *map(list, under)]
+        return [[*level] for level in [*reversed(above), [root], *under]]
 
     return min(map(halves, range(1, len(branches))), key=lambda rows: max(map(len, rows)))
 
