@@ -62,7 +62,7 @@ def _local_helsinki() -> dict[str, str]:
 @contextmanager
 def _visit(browser: Any, app: App, query: str = "") -> Iterator[Explorer]:
     tab = Tab(browser, app)
-    tab.context.set_default_timeout(180_000)
+    tab.page.set_default_timeout(180_000)
     try:
         yield Explorer(tab).open(query)
         if problems := tab.problems():

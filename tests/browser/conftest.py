@@ -24,20 +24,37 @@ def app(browser):
         yield app
 
 
+@pytest.fixture(scope="session")
+def profile(browser):
+    """One cache for all tests, since compiling Streamlit's scripts takes half of a visit."""
+    with browser.new_context() as context:
+        yield context
+
+
 @pytest.fixture
-def visit(browser, app):
-    """`visit("compare", data="lake", dark=True)` opens a page in a new browser session.
+def new_tab(profile, app):
+    """`new_tab(dark=True)` is a blank tab for a new session on the server.
 
     The test fails on a console error, a request to another host or a traceback on the server.
     """
     tabs = []
 
-    def visit(path="", *, app=app, dark=False, width=1440, context=None, **params):
-        tabs.append(Tab(browser, app, dark=dark, width=width, **(context or {})))
-        return tabs[-1].open(path, **params)
+    def new_tab(**look):
+        tabs.append(Tab(profile, app, **look))
+        return tabs[-1]
 
-    yield visit
+    yield new_tab
     problems = [problem for tab in tabs for problem in tab.problems()]
     for tab in tabs:
         tab.close()
     assert problems == []
+
+
+@pytest.fixture
+def visit(new_tab):
+    """`visit("compare", data="lake", dark=True)` opens a page. Its player starts paused."""
+
+    def visit(path="", *, dark=False, width=1440, **params):
+        return new_tab(dark=dark, width=width, reduced_motion="reduce").open(path, **params)
+
+    return visit

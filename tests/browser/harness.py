@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Browser, expect, sync_playwright
 
 from tests.loopback import Loopback, helsinki_archive, loopback
 
@@ -47,7 +47,9 @@ class App:
 
 
 def find_chromium():
-    names = [os.environ.get("CGMVIZ_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    # The shell has no windows to build, so each visit costs half as much.
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names.insert(0, os.environ.get("CGMVIZ_CHROMIUM"))
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 
@@ -114,19 +116,21 @@ def _wait_for_port(port, process, log):
 
 
 class Tab:
-    """One visitor, with a browser session of their own. `page` is Playwright's."""
+    """One visitor, with a session of their own on the server. `page` is Playwright's.
 
-    def __init__(self, browser, app, *, dark=False, width=1440, height=900, **context):
+    Given a browser's context rather than a browser, it shares that context's cache.
+    """
+
+    def __init__(self, browser, app, *, dark=False, width=1440, height=900, reduced_motion=None):
         self.app = app
         self.errors = []
         self._log_start = app.log.stat().st_size
-        self.context = browser.new_context(
-            viewport={"width": width, "height": height},
-            color_scheme="dark" if dark else "light",
-            **context,
-        )
-        self.context.set_default_timeout(PATIENCE * 1000)
-        self.page = self.context.new_page()
+        self._own_context = browser.new_context() if isinstance(browser, Browser) else None
+        self.page = (self._own_context or browser).new_page()
+        self.page.set_default_timeout(PATIENCE * 1000)
+        self.page.set_viewport_size({"width": width, "height": height})
+        scheme = "dark" if dark else "light"
+        self.page.emulate_media(color_scheme=scheme, reduced_motion=reduced_motion)
         self.page.on("pageerror", lambda error: self.errors.append(f"uncaught: {error}"))
         self.page.on("console", self._on_console)
         self.page.on("request", self._on_request)
@@ -145,9 +149,9 @@ class Tab:
         self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
         return self.settle()
 
-    def choose(self, label, option):
-        """Pick an option in the select box with this label."""
-        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first
+    def choose(self, label, option, within=None):
+        """Pick an option in the first select box with this label."""
+        box = (within or self.page).get_by_test_id("stSelectbox").filter(has_text=label).first
         box.get_by_role("combobox").click()
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
@@ -177,7 +181,8 @@ class Tab:
         return self.errors + ([log] if "Traceback" in log else [])
 
     def close(self):
-        self.context.close()
+        self.page.evaluate("try { localStorage.clear() } catch {}")
+        (self._own_context or self.page).close()
 
     def _on_console(self, message):
         source = message.location.get("url", "")

@@ -19,19 +19,8 @@ ONLY_2D = """
 
 
 @pytest.fixture
-def explore(browser, app):
-    """`explore(query)` opens the page in a new browser session, which must meet no problem."""
-    tabs = []
-
-    def explore(query="", **options):
-        tabs.append(Tab(browser, app, **options))
-        return Explorer(tabs[-1]).open(query)
-
-    yield explore
-    problems = [problem for tab in tabs for problem in tab.problems()]
-    for tab in tabs:
-        tab.close()
-    assert problems == []
+def explore(new_tab):
+    return lambda query="", **look: Explorer(new_tab(**look)).open(query)
 
 
 def numbers(locator):

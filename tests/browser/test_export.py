@@ -59,7 +59,7 @@ def test_every_download_holds_the_view(visit, browser, tmp_path):
         player.press("Play")
         player.wait_for_change(before)
 
-    tab.choose("Method", "Linear")
+    tab.choose("Method", "Linear", within=menu)
     expect(menu.get_by_role("button", name="Flows", exact=True)).to_be_disabled()
     assert download(menu, "CSV", tmp_path).name == "city-linear.csv"
 

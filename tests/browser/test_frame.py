@@ -18,7 +18,7 @@ STREAMLIT += ["--server.port={port}", "--server.headless=true"]
 @pytest.mark.parametrize("title", PAGES)
 def test_a_deep_link_works_on_a_cold_server(browser, title):
     with running_app(command=STREAMLIT if title == "Learn" else None) as cold:
-        tab = Tab(browser, cold).open(title.lower(), data="lake")
+        tab = Tab(browser, cold, reduced_motion="reduce").open(title.lower(), data="lake")
         check_page(tab, title)
         assert tab.params["data"] == "lake"
         assert tab.problems() == []

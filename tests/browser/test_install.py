@@ -42,7 +42,7 @@ def test_the_installed_app_has_every_page_and_command(install, browser, tmp_path
     assert "CTMC" in run(cgmviz, "evaluate", "--sample", "lake", "-m", "ctmc", cwd=tmp_path)
 
     with running_app(command=[cgmviz, "--no-browser", "--port", "{port}"]) as app:
-        tab = Tab(browser, app).open()
+        tab = Tab(browser, app, reduced_motion="reduce").open()
         for title in PAGES:
             check_page(tab.go_to(title), title)
         assert tab.problems() == []
