@@ -13,7 +13,9 @@ def test_four_distances_a_drawn_plan_and_the_effect_of_noise(visit):
     page = tab.page
     expect(page.get_by_test_id("stMetricValue")).to_have_count(4)
     expect(page.locator(".st-key-transport-map .imagelayer image")).to_be_visible()
-    expect(page.locator(".st-key-transport-map .js-line")).to_have_count(50)
+    page.locator(".st-key-transport-map .js-line").first.wait_for(state="attached")
+    heads = "all => all.filter(mark => mark.getBBox().width > 0).length"
+    assert page.locator(".st-key-transport-map .point").evaluate_all(heads) == 50
     expect(page.locator(".st-key-transport-matrix .hm image")).to_be_visible()
     expect(page.locator(".st-key-transport-fit .scatterlayer .point").first).to_be_visible()
 
