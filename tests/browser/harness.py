@@ -71,12 +71,12 @@ def free_port():
 
 
 @contextmanager
-def running_app(env=None, command=None):
+def running_app(env=None, command=None, port=None):
     """Start `cgmviz` in an empty folder, with an empty download cache.
 
     `command` replaces the launcher; "{port}" in it stands for the port.
     """
-    port = free_port()
+    port = port or free_port()
     command = command or [sys.executable, "-m", "cgmviz", "--no-browser", "--port", "{port}"]
     with tempfile.TemporaryDirectory() as folder, loopback() as outside:
         if archive := helsinki_archive():

@@ -9,18 +9,24 @@ from playwright.sync_api import expect
 
 from cgmviz.paths import APP_ROOT
 from cgmviz.ui.navigation import PAGES
-from tests.browser.harness import Tab, check_page, running_app
+from tests.browser.harness import Tab, check_page, free_port, running_app
 
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", APP_ROOT / "app.py"]
 STREAMLIT += ["--server.port={port}", "--server.headless=true"]
 
 
+@pytest.fixture(scope="module")
+def port():
+    """The cold servers take turns at one address, so that the browser's cache stays warm."""
+    return free_port()
+
+
 @pytest.mark.parametrize("title", PAGES)
-def test_a_deep_link_works_on_a_cold_server(browser, title):
-    with running_app(command=STREAMLIT if title == "Learn" else None) as cold:
-        tab = Tab(browser, cold, reduced_motion="reduce").open(title.lower(), data="lake")
+def test_a_deep_link_works_on_a_cold_server(profile, port, title):
+    with running_app(command=STREAMLIT if title == "Learn" else None, port=port) as cold:
+        tab = Tab(profile, cold, reduced_motion="reduce").open(title.lower(), data="line")
         check_page(tab, title)
-        assert tab.params["data"] == "lake"
+        assert tab.params["data"] == "line"
         assert tab.problems() == []
         tab.close()
 
@@ -33,7 +39,7 @@ def test_the_server_listens_on_this_computer_alone(app):
 
 
 def test_data_and_settings_survive_a_change_of_page_and_a_reload(visit):
-    tab = visit(data="lake", panel1="ctmc:q=0.3", panel2="linear")
+    tab = visit(data="lake", size=4, panel1="ctmc:q=0.3", panel2="linear")
     tab.choose("Resolution", "2 units")
     before = tab.params
     assert (before["size"], before["panel1"]) == ("2", "ctmc:q=0.3")
