@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -11,11 +10,7 @@ import click
 from cgmviz.cli.launcher import DEFAULT_PORT, launch
 from cgmviz.errors import ConvergenceError, InputError
 
-COMMANDS = tuple(
-    name
-    for name in ("inspect", "interpolate", "evaluate", "render")
-    if find_spec(f"cgmviz.cli.{name}")
-)
+COMMANDS = ("inspect", "interpolate", "evaluate", "render")
 
 
 class _Commands(click.Group):

@@ -145,17 +145,10 @@ def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor | No
 @contextmanager
 def _processes(count: int) -> Iterator[Executor]:
     try:
-        with ProcessPoolExecutor(count, get_context("spawn"), _use_one_thread) as executor:
+        with ProcessPoolExecutor(count, get_context("spawn")) as executor:
             yield executor
     except BrokenExecutor as error:
         raise InputError(_WORKER_STOPPED) from error
-
-
-def _use_one_thread() -> None:
-    from threadpoolctl import threadpool_limits
-
-    # The processes already fill the cores, and more threads would only fight over them.
-    threadpool_limits(1)
 
 
 @contextmanager

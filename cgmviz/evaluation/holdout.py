@@ -17,6 +17,7 @@ from cgmviz.evaluation.metrics import mape, misplaced_share
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
 from cgmviz.model import Snapshots
+from cgmviz.solver.threads import one_thread
 
 
 class Estimate(NamedTuple):
@@ -160,6 +161,7 @@ def _folds(
             yield data.select(slice(first, None, 2 * gap)), times
 
 
+@one_thread()
 def _run(task: _Task) -> _Outcome:
     name, method, visible, times = task
     estimates, where = [], ""

@@ -12,6 +12,7 @@ from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.solver.coupling import Coupling, Infeasible, Network
 from cgmviz.solver.kernel import Operator, Steering
+from cgmviz.solver.threads import one_thread
 
 # Once every cell is this close to its count, in logarithms, a sweep is not worth its cost.
 _CLOSE = 0.1
@@ -30,6 +31,7 @@ class Scaled:
     converged: bool
 
 
+@one_thread()
 def scale(
     network: Network, tolerance: float, max_iterations: int, start: Floats | None = None
 ) -> Scaled:

@@ -10,6 +10,7 @@ from typing import Any
 
 from cgmviz import progress
 from cgmviz.errors import ConvergenceError, InputError
+from cgmviz.solver.threads import one_thread
 from cgmviz.ui.cache import ByteCache
 from cgmviz.viz.task import Task
 
@@ -103,7 +104,7 @@ class Jobs:
     def _attempt(self, run: _Run) -> None:
         task = run.task
         try:
-            with progress.watching(lambda fraction: self._take_turn(run, fraction)):
+            with one_thread(), progress.watching(lambda fraction: self._take_turn(run, fraction)):
                 task.solve()
         except progress.Cancelled:
             pass

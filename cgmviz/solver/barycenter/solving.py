@@ -11,11 +11,13 @@ from cgmviz.solver.barycenter.limits import check_size
 from cgmviz.solver.barycenter.newton import plans_at
 from cgmviz.solver.barycenter.problem import Problem, Solution
 from cgmviz.solver.barycenter.stages import solve_entropic
+from cgmviz.solver.threads import one_thread
 
 # A histogram with less weight than this moves the barycenter by less than rounding does.
 _LEAST_WEIGHT = 1e-14
 
 
+@one_thread()
 def solve(problem: Problem, guess: Floats | None = None) -> Solution:
     """The barycenter, converged or not: see its residual. `guess` holds nearby potentials."""
     check_size(problem)
