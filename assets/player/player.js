@@ -19,6 +19,9 @@ import { Tooltip } from "./tooltip.js";
 import { Track } from "./track.js";
 import { Transport } from "./transport.js";
 
+// Playback skips every other refresh of a 60 Hz screen, which leaves the solver more of the machine.
+const LEAST_FRAME_MS = 25;
+
 // Streams outlive a player, so coming back to its page needs nothing sent again.
 const sharedStore = new Store();
 
@@ -154,7 +157,10 @@ class Player {
     const { view } = this;
     const { clock, camera, painter, timeline } = view;
     const stale = this.#stale;
-    [this.#request, this.#stale] = [null, {}];
+    this.#request = null;
+    const early = clock.playing && now - (this.#lastDrawn ?? -Infinity) < LEAST_FRAME_MS;
+    if (early && camera.key === this.arranged && !stale.values) return this.requestDraw();
+    this.#stale = {};
     // After a stall, such as a hidden tab, the clock goes on from where it was.
     if (clock.playing) clock.advance(Math.min((now - (this.#lastDrawn ?? now)) / 1000, 0.25));
     this.#lastDrawn = clock.playing ? now : null;

@@ -5,11 +5,13 @@ import os
 import runpy
 import socket
 import sys
+import threading
 
 import click
 
 from cgmviz.errors import InputError
 from cgmviz.paths import APP_ROOT
+from cgmviz.samples import sample
 
 DEFAULT_PORT = 8501
 _PORTS_TO_TRY = 100
@@ -35,6 +37,8 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
     click.echo(_greeting(host, free))
     flags = [f"--{name}={value}" for name, value in options.items()]
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
+    # The opening sample is simulated while the server starts, and is remembered.
+    threading.Thread(target=sample, args=["city"], daemon=True).start()
     runpy.run_module("streamlit", run_name="__main__")
 
 

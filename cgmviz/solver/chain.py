@@ -70,6 +70,8 @@ class ChainKernel:
             if max(near.weights.max(), near.ahead.start.max()) > math.exp(_FRESH):
                 jumps = _Gauged(self.graph, near.log_sums)
         transition = self._in_gauge(jumps, potential)
+        if transition is None and near is not None:
+            transition = self._in_gauge(_Gauged(self.graph, _predicted(near, potential)), potential)
         if transition is None:
             gauge = log_series(self.graph.log_product, potential) - self.rate
             transition = self._in_gauge(_Gauged(self.graph, gauge), potential)
@@ -98,6 +100,15 @@ class ChainKernel:
             return None
         weights = np.divide(1, series.total, out=np.zeros(self.size), where=live)
         return SeriesTransition(jumps, series, weights, jumps.gauge + drift, self._log_idle)
+
+
+def _predicted(near: SeriesTransition, potential: Floats) -> Floats:
+    """The log sums of `potential`, to first order in its change since `near`."""
+    assert isinstance(near.jumps, _Gauged)
+    before = near.jumps.gauge + log_of(near.ahead.start)
+    known = np.isfinite(before) & np.isfinite(potential)
+    change = np.subtract(potential, before, out=np.zeros(len(before)), where=known)
+    return near.log_sums + near.pull(change)
 
 
 class _Gauged:
