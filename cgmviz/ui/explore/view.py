@@ -29,7 +29,7 @@ def show_explore() -> None:
             st.warning(escape_markdown(notice), icon=":material/link_off:")
         span = _span_or_offer(state, dataset)
     if span is not None:
-        _stage(dataset, span)
+        _stage(dataset, span, _sidebar_values())
 
 
 def _span_or_offer(state: State, dataset: Dataset) -> Span | None:
@@ -48,9 +48,22 @@ def _span_or_offer(state: State, dataset: Dataset) -> Span | None:
     return None
 
 
+def _sidebar_values() -> dict[str, Any]:
+    """What the sidebar's widgets hold now."""
+    return {
+        key: value
+        for key, value in st.session_state.to_dict().items()
+        if key.startswith(("explore.", "datasets.")) and isinstance(value, str | int | float)
+    }
+
+
 @st.fragment
-def _stage(dataset: Dataset, span: Span) -> None:
+def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
     """All that the player's requests run again."""
+    # Streamlit sends a change in the sidebar with a request of the player's that is due at the
+    # same moment, and then runs only this fragment.
+    if _sidebar_values() != drawn_for:
+        st.rerun()
     with explained():
         state = session_state()
         request = take_request(state)
