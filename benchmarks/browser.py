@@ -22,16 +22,17 @@ _FPS_SECONDS = 4
 # The targets for times are "about" so much.
 _ABOUT = 1.2
 
-# Resolves to the seconds from the next key press until the first panel, with another title, is
+# Measures the seconds from the next key press until the first panel, with another title, is
 # solved in full and drawn.
 _START_STOPWATCH = """panel => {
   const title = panel.ariaLabel;
-  window.stopwatch = new Promise(resolve => document.addEventListener("keydown", key => {
+  window.stopwatch = null;
+  document.addEventListener("keydown", key => {
     const look = () => panel.ariaLabel !== title && panel.ariaBusy === "false"
-      ? setTimeout(() => resolve((performance.now() - key.timeStamp) / 1000))
+      ? setTimeout(() => { window.stopwatch = (performance.now() - key.timeStamp) / 1000; })
       : requestAnimationFrame(look);
     look();
-  }, { once: true, capture: true }));
+  }, { once: true, capture: true });
 }"""
 _COUNT_PAINTS = """async seconds => {
   const prototype = CanvasRenderingContext2D.prototype, { putImageData } = prototype;
@@ -107,7 +108,7 @@ def _steps(user: Explorer, key: str) -> list[float]:
     for _ in range(_REPEATS):
         user.panels.first.evaluate(_START_STOPWATCH)
         user.slider().press(key)
-        times.append(user.page.evaluate("window.stopwatch"))
+        times.append(user.page.wait_for_function("window.stopwatch", polling=200).json_value())
         if "Solved" not in (status := user.panels.first.locator(".status").inner_text()):
             raise Failed(f"the panel says {status}")
         user.page.wait_for_timeout(300)
