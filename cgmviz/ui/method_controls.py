@@ -16,7 +16,7 @@ from cgmviz.text import escape_markdown
 from cgmviz.ui.widgets import held
 from cgmviz.viz.units import in_real_units, sigma_in_counts
 
-_AUTOMATIC = "auto"
+_AUTOMATIC = -1.0
 _NOISES = ("None", "Gaussian", "Poisson")
 _SIGMA = Number(
     "sigma",
@@ -92,7 +92,7 @@ class _Control:
             st.select_slider,
             parameter,
             options=[_AUTOMATIC] * automatic + stops,
-            format_func=lambda stop: stop if stop == _AUTOMATIC else parameter.format(stop),
+            format_func=lambda stop: "auto" if stop == _AUTOMATIC else parameter.format(stop),
         )
         return None if value == _AUTOMATIC else value
 

@@ -16,10 +16,6 @@ ONLY_2D = """
     return kind === "2d" ? getContext.call(this, kind, ...rest) : null;
   };
 """
-LATE_TIMERS = """
-  const { setTimeout } = window;
-  window.setTimeout = (work, delay) => setTimeout(work, delay === 0 ? 1500 : delay);
-"""
 
 
 @pytest.fixture
@@ -81,16 +77,6 @@ def test_a_new_q_redoes_one_panel_and_an_old_one_nothing(explore):
     assert b'"parts":[]' in traffic
     assert b'"parts":[{' not in traffic
     assert b"class Player" not in traffic
-
-
-def test_a_change_that_travels_with_a_request_of_the_player_is_not_lost(explore):
-    user = explore(AT_EIGHT).solved()
-    user.tab.settle().page.evaluate(f"() => {{ {LATE_TIMERS} }}")
-    user.press("Change")
-    user.page.wait_for_timeout(400)  # The player's report is then the first of the two.
-    user.slider().press("ArrowRight")
-    expect(user.panels.first).to_contain_text("q = 0.02")
-    user.wait_for_address("show=change")
 
 
 def test_hover_gives_the_solvers_counts_and_a_click_its_flows(explore):

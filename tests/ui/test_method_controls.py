@@ -43,7 +43,7 @@ def test_every_setting_has_a_control_with_help_and_valid_ends(kind):
         for end in (0, -1):
             slider = app.select_slider[position]
             stop = slider.options[end]
-            slider.set_value(stop if stop == "auto" else float(stop)).run()
+            slider.set_value(-1.0 if stop == "auto" else float(stop)).run()
             assert not app.exception
 
 
