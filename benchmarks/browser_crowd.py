@@ -62,15 +62,10 @@ def _name(seed: int) -> str:
 def _arrive(browser: Any, app: App, file: Path) -> Explorer:
     """The players are paused, or ten of them would take both cores from the server."""
     user = Explorer(Tab(browser, app, reduced_motion="reduce"))
-    Uploader(user.tab.open("data")).upload(file).press("Open in Explore")
-    for number in (3, 2):
-        user.page.get_by_test_id("stSidebar").get_by_text(f"{number} · ").click()
-        user.tab.settle()
-        user.press("Remove")
-        user.tab.settle()
-    user.solved("CTMC").slider().press("Home")
-    user.tab.settle()
-    return user.solved()
+    # The panels that a visitor has chosen stay when the data changes.
+    user.open("data=line&panel1=ctmc:q=0.001").solved().tab.settle()
+    Uploader(user.tab.go_to("Data")).upload(file).press("Open in Explore")
+    return user.solved("CTMC")
 
 
 def _change_q_together(users: list[Explorer]) -> None:
