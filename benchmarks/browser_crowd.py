@@ -27,8 +27,9 @@ def crowd(browser: Any) -> Row:
     with (
         running_app({"CGMVIZ_MEMORY_MB": str(_CACHE_MB)}) as app,
         tempfile.TemporaryDirectory() as folder,
+        browser.new_context() as profile,
     ):
-        users = [_arrive(browser, app, _counts(Path(folder), seed)) for seed in range(_VISITORS)]
+        users = [_arrive(profile, app, _counts(Path(folder), seed)) for seed in range(_VISITORS)]
         server, memory = psutil.Process(app.process.pid), []
         try:
             for _ in range(_ROUNDS):
@@ -59,9 +60,9 @@ def _name(seed: int) -> str:
     return f"visitor{seed}counts"
 
 
-def _arrive(browser: Any, app: App, file: Path) -> Explorer:
+def _arrive(profile: Any, app: App, file: Path) -> Explorer:
     """The players are paused, or ten of them would take both cores from the server."""
-    user = Explorer(Tab(browser, app, reduced_motion="reduce"))
+    user = Explorer(Tab(profile, app, reduced_motion="reduce"))
     # The panels that a visitor has chosen stay when the data changes.
     user.open("data=line&panel1=ctmc:q=0.001").solved().tab.settle()
     Uploader(user.tab.go_to("Data")).upload(file).press("Open in Explore")

@@ -19,6 +19,7 @@ class ByteCache(Generic[_Value]):
     def __init__(self, max_bytes: int) -> None:
         self.max_bytes = max_bytes
         self._entries: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
+        self._uncollected = 0
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> _Value | None:
@@ -36,8 +37,15 @@ class ByteCache(Generic[_Value]):
             if size <= self.max_bytes:
                 self._entries[key] = (value, size)
             total = sum(size for _, size in self._entries.values())
+            self._uncollected += size * (size > self.max_bytes)
             while total > self.max_bytes:
-                total -= self._entries.popitem(last=False)[1][1]
+                dropped = self._entries.popitem(last=False)[1][1]
+                total, self._uncollected = total - dropped, self._uncollected + dropped
+            if self._uncollected <= self.max_bytes / 4:
+                return
+            self._uncollected = 0
+        # Results refer to themselves, and Python times its collections by objects, not by bytes.
+        gc.collect()
 
 
 def bytes_held(value: object) -> int:

@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import numpy as np
 
 from cgmviz.ui.cache import ByteCache, bytes_held
@@ -29,3 +32,19 @@ def test_arrays_behind_views_and_closures_are_counted_once():
     hidden = block(2)
     held = bytes_held({"view": hidden[:1], "same": hidden[1:2], "closure": lambda: hidden})
     assert 2 * MEGABYTE < held < 2.01 * MEGABYTE
+
+
+def test_a_dropped_value_that_refers_to_itself_is_freed():
+    class Result:
+        def __init__(self):
+            self.counts, self.itself = np.zeros(1000), self
+
+    cache = ByteCache(12_000)
+    gc.disable()
+    try:
+        cache.put("old", Result())
+        old = weakref.ref(cache.get("old"))
+        cache.put("new", Result())
+        assert old() is None
+    finally:
+        gc.enable()

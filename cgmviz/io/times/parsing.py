@@ -55,8 +55,11 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if all(map(_NUMBER.fullmatch, labels)):
         return Times(*from_numbers(labels, hint, reading))
     labels = _range_starts(labels)
-    if pd.Series(labels, dtype="str").str.fullmatch(_ISO).all():
-        with suppress(ValueError):  # Mixed offsets and 24:00 take the slow way.
+    texts = pd.Series(labels, dtype="str")
+    offsets = texts.str.replace(r"^[^:]*[\d:.]*", "", regex=True)
+    # Mixed offsets and 24:00 take the slow way.
+    if texts.str.fullmatch(_ISO).all() and offsets.nunique() == 1:
+        with suppress(ValueError):
             return Times(pd.to_datetime(labels, format="ISO8601"), "date")
     if stamp_of(labels[0]) is not None:
         stamps = [stamp for label in labels if (stamp := stamp_of(label))]
