@@ -19,7 +19,9 @@ _TIMES = [step / 20 for step in sorted(range(21), key=lambda s: abs(min(s, 20 - 
 
 def against_pot() -> Iterator[Row]:
     ours = measure(_frames, morning(1000), _EPSILON, _TIMES)
-    variant, seconds, differences = _pot_until_cap(morning(1000), ours.answer)
+    # On a slow machine a fixed cap would stop POT before the target is decided.
+    cap = max(CAP_SECONDS, 30 * ours.seconds)
+    variant, seconds, differences = _pot_until_cap(morning(1000), ours.answer, cap)
     ratio, done = f"{seconds / ours.seconds:.0f} ×", len(differences)
     if done < len(_TIMES):
         ratio = f"over {ratio}"
@@ -40,14 +42,16 @@ def finest() -> Iterator[Row]:
         yield Row(work, measured, "converges; under 2 GB", fits, timing.memory)
 
 
-def _pot_until_cap(problem: Problem, expected: Floats) -> tuple[str, float, list[float]]:
+def _pot_until_cap(
+    problem: Problem, expected: Floats, cap: float
+) -> tuple[str, float, list[float]]:
     """POT's fastest right variant, its time, and how far off each frame that it finished is."""
     from benchmarks import peer
 
     variants: Sequence[str] = _VARIANTS
     seconds, differences = 0.0, []
     for t, frame in zip(_TIMES, expected, strict=True):
-        left = CAP_SECONDS - seconds
+        left = cap - seconds
         best = peer.fastest(peer.barycenter, problem, (_EPSILON, t), variants, frame, left)
         variants, seconds = [best.variant], seconds + best.timing.seconds
         if best.difference is None:
