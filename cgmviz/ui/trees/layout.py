@@ -21,7 +21,7 @@ def arrange(edges: Edges) -> Rows:
     branches = near[root]
     below = _levels(near, branches, {root})
     if max(map(len, below)) <= _COMFORTABLE:
-        return [[root], *([*level] for level in below)]
+        return [[*level] for level in [[root], *below]]
 
     def halves(cut: int) -> Rows:
         above, under = (_levels(near, half, {root}) for half in (branches[:cut], branches[cut:]))
