@@ -112,12 +112,11 @@ def _pick_data(choice: DataChoice) -> None:
     titles[UPLOAD] = f"Your data: {choice.upload.name}" if choice.upload else "Your own files…"
     sample = SAMPLES.get(choice.key)
     about = f"\n\n**{sample.title}.** {sample.description}\n\n{sample.credit}" if sample else ""
-    st.selectbox(
+    held(st.selectbox, "datasets.key", choice.key, choice.select)(
         "Data",
         titles,
         format_func=titles.__getitem__,
         help="A sample, or your own files from the Data page. All pages share it." + about,
-        **held("datasets.key", choice.key, choice.select),
     )
 
 
@@ -174,14 +173,15 @@ def _pick_size(
     if len(cells) == 1:
         return size
     with st.container(gap="xxsmall"):
-        st.selectbox(
+        held(
+            st.selectbox, "datasets.size", size or 0.0, lambda option: choice.resize(option or None)
+        )(
             "Resolution",
             # A select box takes None for "nothing chosen", so the data's own cells are 0.
             [option or 0.0 for option in offered],
             format_func=lambda option: resolutions.label(option or None),
             help="The width of a cell. Wider ones merge their neighbours and keep every total: "
             "they solve faster, and hide movement within a cell.",
-            **held("datasets.size", size or 0.0, lambda option: choice.resize(option or None)),
         )
         if remark:
             st.caption(remark)

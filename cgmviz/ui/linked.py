@@ -8,10 +8,9 @@ import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.text import escape_markdown
-from cgmviz.ui.widgets import held
+from cgmviz.ui.widgets import Draw, held
 
 _Value = TypeVar("_Value")
-Draw = Callable[..., Any]
 
 
 @dataclass(frozen=True)
@@ -34,8 +33,7 @@ class Linked:
     ) -> _Value:
         """One of `options`, which gives the words to show for each."""
         value = self.read(name, _among(options), default)
-        binding = self._binding(name, value)
-        draw(label, list(options), format_func=options.__getitem__, **binding, **more)
+        self._held(draw, name, value)(label, list(options), format_func=options.__getitem__, **more)
         return value
 
     def slide(
@@ -65,7 +63,7 @@ class Linked:
     ) -> _Value:
         """Any value that `parse` reads from the address without raising `InputError`."""
         value = self.read(name, parse, default)
-        draw(label, **self._binding(name, value), **more)
+        self._held(draw, name, value)(label, **more)
         return value
 
     def read(self, name: str, parse: Callable[[str], _Value], default: _Value) -> _Value:
@@ -113,8 +111,8 @@ class Linked:
     def _key(self, name: str) -> str:
         return f"{self.page}-{name}"
 
-    def _binding(self, name: str, value: object) -> dict[str, Any]:
-        return held(self._key(name), value, lambda new: self.write(name, new))
+    def _held(self, draw: Draw, name: str, value: object) -> Draw:
+        return held(draw, self._key(name), value, lambda new: self.write(name, new))
 
 
 def _among(options: Iterable[_Value]) -> Callable[[str], _Value]:

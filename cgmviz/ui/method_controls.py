@@ -2,8 +2,9 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -13,7 +14,7 @@ from cgmviz.methods.parameters import Choice, NoiseChoice, Number
 from cgmviz.model import Snapshots
 from cgmviz.solver.noise import Gaussian, Poisson
 from cgmviz.text import escape_markdown
-from cgmviz.ui.widgets import held
+from cgmviz.ui.widgets import Draw, held
 from cgmviz.viz.units import in_real_units, sigma_in_counts
 
 _AUTOMATIC = -1.0
@@ -126,12 +127,11 @@ class _Control:
             **options,
         )
 
-    def _widget(self, draw: Callable[..., Any], parameter: Any, **options: Any) -> Any:
+    def _widget(self, draw: Draw, parameter: Any, **options: Any) -> Any:
         name = parameter.name
-        binding = held(
-            f"{self.prefix}.{name}", self.values[name], lambda new: self.values.update({name: new})
-        )
-        draw(parameter.label, help=parameter.help, **options, **binding)
+        store = partial(self.values.__setitem__, name)
+        widget = held(draw, f"{self.prefix}.{name}", self.values[name], store)
+        widget(parameter.label, help=parameter.help, **options)
         return self.values[name]
 
 

@@ -1,14 +1,18 @@
 """Widgets whose value is kept elsewhere."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+Draw = Callable[..., Any]
 
-def held(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
-    """The keywords that make a widget show `value`, and hand a user's change to `store`."""
+
+def held(draw: Draw, key: str, value: Any, store: Callable[[Any], None]) -> Draw:
+    """The widget `draw`, made to show `value` and to hand a user's change to `store`."""
     replaced = st.session_state.get(key, value)
     # Setting it only when it differs leaves a slider alone while it is being dragged.
     if key not in st.session_state or replaced != value:
@@ -24,7 +28,26 @@ def held(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
         if not (echo or gone):
             store(new)
 
-    return {"key": key, "on_change": changed}
+    def widget(label: str, *arguments: Any, **keywords: Any) -> None:
+        # A new widget holds its default for a moment, and a request sent then would carry that.
+        start = _default(draw, value, keywords.get("options", arguments[0] if arguments else ()))
+        draw(label, *arguments, key=key, on_change=changed, **start | keywords)
+
+    return widget
+
+
+def _default(draw: Draw, value: Any, options: Iterable[Any]) -> dict[str, Any]:
+    """The keyword that makes `value` this widget's default."""
+    keyword = _default_keyword(draw)
+    if keyword == "index":
+        return {"index": next((at for at, one in enumerate(options) if one == value), None)}
+    return {keyword: value}
+
+
+@cache
+def _default_keyword(draw: Draw) -> str:
+    takes = inspect.signature(draw).parameters
+    return next(keyword for keyword in ("index", "default", "value") if keyword in takes)
 
 
 def _only_a_fragment_runs() -> bool:

@@ -46,7 +46,9 @@ def test_the_ranking_can_be_read_downloaded_and_watched(visit):
 
 
 def test_long_work_can_be_cancelled_and_resumed(visit):
-    tab = visit("compare", data="city", methods="auto~barycenter", gap=2, view="settings")
+    # Minutes of work, so that it cannot end by itself.
+    slow = {"data": "harbour", "size": "full", "methods": "barycenter:debiased=yes"}
+    tab = visit("compare", view="settings", **slow)
     page = tab.page
     expect(rows(tab).filter(has_text="Linear")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()

@@ -51,7 +51,9 @@ def shown(locator):
 
 def hover_a_map(tab):
     """The label of a cell in the first static map."""
-    area = tab.page.locator(".js-plotly-plot .im image").first
+    # Compare draws its maps again as each method ends, which would drop the label.
+    expect(tab.page.get_by_role("progressbar")).to_have_count(0)
+    area = tab.settle().page.locator(".js-plotly-plot .im image").first
     area.scroll_into_view_if_needed()
     box = area.bounding_box()
     tab.page.mouse.move(box["x"] + box["width"] / 8, box["y"] + box["height"] / 6, steps=3)
@@ -93,7 +95,7 @@ def test_users_text_stays_text_on_every_page(visit):
         if title == "Compare":
             page.get_by_role("radio", name="Maps").click()
         if title != "Learn":  # It has formulas of its own, and shows no upload.
-            assert MARKUP in hover_a_map(tab.settle())
+            assert MARKUP in hover_a_map(tab)
             assert page.locator(RENDERED).count() == 0
 
 

@@ -54,7 +54,7 @@ def test_histograms_are_drawn_with_the_mouse_or_the_keys(visit):
     first = page.get_by_role("slider", name="Start a, cell 1", exact=True)
     first.press("ArrowUp")
     page.wait_for_url("**a=60-50-*")
-    bars = "() => document.querySelector('.js-plotly-plot').calcdata[0].map(bar => bar.s)"
-    page.wait_for_function(f"({bars})()[0] === 60")
+    plot = "document.querySelector('.js-plotly-plot')"
+    page.wait_for_function(f"{plot}?.calcdata?.[0][0].s === 60")
     page.go_back()
     expect(first).to_have_attribute("aria-valuenow", "50")

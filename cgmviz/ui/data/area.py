@@ -29,7 +29,9 @@ def pick_resolution(resolutions: Resolutions) -> None:
             sizes[UPLOAD] = option or None
 
     if len(resolutions.cells) > 1:
-        st.selectbox(
+        # The browser would keep the label of a size whose number of cells has changed.
+        key = f"data-size-{resolutions.cells}"
+        held(st.selectbox, key, sizes.get(UPLOAD, _AUTOMATIC) or 0.0, store)(
             "Resolution",
             [_AUTOMATIC, *(size or 0.0 for size in resolutions.cells)],
             format_func=lambda o: (
@@ -39,8 +41,6 @@ def pick_resolution(resolutions: Resolutions) -> None:
             "page starts at a size that it solves quickly.",
             label_visibility="collapsed",
             width=250,
-            # The browser would keep the label of a size whose number of cells has changed.
-            **held(f"data-size-{resolutions.cells}", sizes.get(UPLOAD, _AUTOMATIC) or 0.0, store),
         )
 
 
@@ -93,7 +93,7 @@ def pick_area(whole: Space, crop: Box | None) -> None:
             box[axis::2] = span
             set_crop((box[0], box[1], box[2], box[3]))
 
-        st.slider(
+        held(st.slider, f"data-area-{axis}-{low}-{high}", tuple(box[axis::2]), store)(
             label,
             low,
             high,
@@ -101,7 +101,6 @@ def pick_area(whole: Space, crop: Box | None) -> None:
             format=f"%.{max(0, -round(math.log10(step)))}f" + "°" * degrees,
             help="Keep the cells whose centres lie in this range. You can also drag a box on the "
             "map. The notes say how much is left out.",
-            **held(f"data-area-{axis}-{low}-{high}", tuple(box[axis::2]), store),
         )
 
 

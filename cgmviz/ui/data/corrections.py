@@ -73,30 +73,29 @@ def _control(name: str, draft: Draft, reading: Reading) -> None:
         draft.choose({name: None if new in ("", []) else new})
 
     if setting.kind == "text":
-        st.text_input(setting.label, **shared, **held(key, value or "", lambda t: store(t.strip())))
+        held(st.text_input, key, value or "", lambda t: store(t.strip()))(setting.label, **shared)
     elif setting.kind == "list":
         text = ", ".join(map(str, value or ()))
-        st.text_input(setting.label, **shared, **held(key, text, lambda t: store(_parts(t))))
+        held(st.text_input, key, text, lambda t: store(_parts(t)))(setting.label, **shared)
     elif setting.kind == "number":
         text = f"{value:.12g}" if isinstance(value, float) else value or ""
-        st.text_input(setting.label, **shared, **held(key, text, lambda t: store(_number(t))))
+        held(st.text_input, key, text, lambda t: store(_number(t)))(setting.label, **shared)
     elif setting.kind == "several":
         value = [value] if isinstance(value, str) else list(value or ())
         options = list(dict.fromkeys([*offered, *value]))
-        st.multiselect(setting.label, options, **shared, **held(key, value, store))
+        held(st.multiselect, key, value, store)(setting.label, options, **shared)
     else:
         options = list(
             dict.fromkeys([*(setting.choices or offered), *[value] * (value is not None)])
         )
         labels = setting.choices or _labels(name, offered)
-        st.selectbox(
+        held(st.selectbox, key, value, store)(
             setting.label,
             options,
             index=None,
             format_func=lambda option: labels.get(option, str(option)),
             accept_new_options=setting.kind == "code",
             **shared,
-            **held(key, value, store),
         )
 
 
@@ -144,14 +143,13 @@ def _filters(draft: Draft, reading: Reading) -> None:
     def pick(column: str) -> None:
         value = where.get(column)
         values = [*reading.filters.get(column, [])[:_MOST_OFFERED], *[value] * (value is not None)]
-        st.selectbox(
+        held(st.selectbox, f"data-where-{column}", value, partial(keep, column))(
             f"Rows with {escape_markdown(column[:60])}",
             list(dict.fromkeys(values)),
             index=None,
             format_func=lambda option: option or "(blank)",
             placeholder="Any value",
             help="Keep only the rows that have this value in the column.",
-            **held(f"data-where-{column}", value, partial(keep, column)),
         )
 
     for column in where:

@@ -41,26 +41,24 @@ def _span_controls(state: State, data: Snapshots) -> None:
         play_a_pair(state, data) if mode == _PAIR else state.change(pair=None)
 
     pair = state.settings.pair
-    st.segmented_control(
+    held(st.segmented_control, "explore.mode", _PAIR if pair else _SERIES, choose)(
         "Play",
         (_PAIR, _SERIES),
         required=True,
         width="stretch",
         help="A pair goes straight from one snapshot to a later one. Those between are hidden, so "
         "you can check the methods on them. The whole series goes from each snapshot to the next.",
-        **held("explore.mode", _PAIR if pair else _SERIES, choose),
     )
     if pair:
         _pair_controls(state, pair, data.timeline.labels)
         return
     every = state.settings.every
-    st.selectbox(
+    held(st.selectbox, "explore.every", every, lambda step: state.change(every=step))(
         "Snapshots that methods see",
         sorted({*range(1, min(len(data.times), 5)), every}),
         format_func=lambda step: "All" if step == 1 else f"One in {step}",
         help="Hide some snapshots from the methods, then choose Error above the maps to see how "
         "well each method recovers them.",
-        **held("explore.every", every, lambda step: state.change(every=step)),
     )
 
 
@@ -75,19 +73,17 @@ def _pair_controls(state: State, pair: tuple[int, int], labels: tuple[str, ...])
     if len(set(labels)) < len(labels):
         labels = tuple(f"{label} (#{index})" for index, label in enumerate(labels))
     with st.container(horizontal=len(labels[0]) < 9, wrap=False, gap="xsmall"):
-        st.selectbox(
+        held(st.selectbox, "explore.first", first, start_at)(
             "From",
             range(len(labels) - 1),
             format_func=labels.__getitem__,
             help="The snapshot to start from.",
-            **held("explore.first", first, start_at),
         )
-        st.selectbox(
+        held(st.selectbox, "explore.last", last, lambda end: state.change(pair=(first, end)))(
             "To",
             range(first + 1, len(labels)),
             format_func=labels.__getitem__,
             help="The snapshot to end at. Those between the two are hidden from the methods.",
-            **held("explore.last", last, lambda end: state.change(pair=(first, end))),
         )
 
 
@@ -105,14 +101,13 @@ def _panel_picker(state: State) -> None:
         state.editing = len(methods) if index == _ADD else index
 
     state.editing = min(state.editing, len(methods) - 1)
-    st.pills(
+    held(st.pills, PANEL_PICKER, state.editing, pick)(
         "Panels",
         names,
         required=True,
         format_func=names.__getitem__,
         help=f"Pick a panel to set its method, or add one, up to {MAX_PANELS}. All share one "
         "clock, one view and one colour scale.",
-        **held(PANEL_PICKER, state.editing, pick),
     )
 
 
@@ -121,16 +116,16 @@ def _panel_controls(state: State, data: Snapshots) -> None:
     method = methods[index]
     summaries = [f"**{kind.name}.** {kind.summary}" for kind in METHODS.values()]
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
-        st.selectbox(
+        held(
+            st.selectbox,
+            f"explore.method{index}",
+            _key_of(method),
+            lambda key: _put(state, index, _fresh(state, key)),
+        )(
             f"Method of panel {index + 1}",
             [*METHODS, OBSERVED],
             format_func=_name_of,
             help="\n\n".join([*summaries, "**Observed.** The snapshots, hidden ones included."]),
-            **held(
-                f"explore.method{index}",
-                _key_of(method),
-                lambda key: _put(state, index, _fresh(state, key)),
-            ),
         )
         st.button(
             "Remove",

@@ -13,7 +13,7 @@ from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.export import files
 from cgmviz.ui.export.code import command_lines, python_script
 from cgmviz.ui.export.view import View
-from cgmviz.ui.widgets import held
+from cgmviz.ui.widgets import Draw, held
 from cgmviz.viz.panel import Panel
 from cgmviz.viz.render import Look, font_advice
 from cgmviz.viz.scene import Scene
@@ -79,19 +79,19 @@ def _menu(view: View) -> None:
 
 
 def _look_controls(view: View) -> None:
-    def kept(name: str) -> dict[str, Any]:
+    def kept(draw: Draw, name: str) -> Draw:
         store = partial(_choices(view.dataset).__setitem__, name)
-        return held(f"export.{name}", getattr(view.look, name), store)
+        return held(draw, f"export.{name}", getattr(view.look, name), store)
 
     # Text is sent as it is typed. Sent on leaving the box, it would miss a click on a download.
-    st.text_input("Title", help="The heading above the maps.", live="100ms", **kept("title"))
+    kept(st.text_input, "title")("Title", help="The heading above the maps.", live="100ms")
     if view.dataset.upload:
         help = "Who made the data, and under which licence. It goes under the maps."
-        st.text_input("Data credit", help=help, live="100ms", **kept("credit"))
+        kept(st.text_input, "credit")("Data credit", help=help, live="100ms")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "The width of a picture or an animation. Its height follows from the maps."
-        st.selectbox("Width", _WIDTHS, format_func=_WIDTHS.__getitem__, help=help, **kept("width"))
-        st.toggle("Dark", help="Draw on a dark ground, to suit dark slides.", **kept("dark"))
+        kept(st.selectbox, "width")("Width", _WIDTHS, format_func=_WIDTHS.__getitem__, help=help)
+        kept(st.toggle, "dark")("Dark", help="Draw on a dark ground, to suit dark slides.")
 
 
 def _rendered_buttons(view: View) -> None:
