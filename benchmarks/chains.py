@@ -1,7 +1,6 @@
 """The rows of the CGM methods."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.result import Interpolation
 
 _Q = 0.01
+_TURNS = 3
 _CTMC = cg.CTMC(q=_Q)
 _VARIANTS = ("sinkhorn", "sinkhorn_stabilized", "sinkhorn_log")
 
@@ -29,11 +29,12 @@ def against_pot_at_500_m() -> Iterator[Row]:
 
 def finest() -> Iterator[Row]:
     work = "CTMC q = 0.01, 250 m (13,231 cells)"
-    yield _relative(work, _morning(250), _morning(500), "the time at 500 m", 8)
+    fine, coarse = _in_turns((morning(250), _CTMC), (morning(500), _CTMC))
+    yield _relative(work, fine, coarse, "the time at 500 m", 8)
 
 
 def city() -> Iterator[Row]:
-    small, large = (measure(_middle, synthetic_city(side), _CTMC) for side in (128, 256))
+    small, large = _in_turns((synthetic_city(128), _CTMC), (synthetic_city(256), _CTMC))
     row = _relative("Simulated city, 65,536 cells", large, small, "the time at 16,384 cells", 6)
     fits = large.memory is not None and large.memory < 1e9
     yield row._replace(target=f"{row.target}; under 1 GB", met=row.met and fits)
@@ -58,14 +59,15 @@ def noise() -> Iterator[Row]:
 def _against_pot(metres: int, work: str, factor: int, variants: tuple[str, ...]) -> Row:
     from benchmarks import peer
 
-    ours = _morning(metres)
+    ours = measure(_middle, morning(metres), _CTMC)
     best = peer.fastest(peer.ctmc_middle, morning(metres), _Q, variants, ours.answer)
     met = best.timing.seconds >= factor * ours.seconds
     return Row(work, best.beside(ours), f"≥ {factor} × faster than POT", met, ours.memory)
 
 
 def _beside_plain(work: str, method: Method) -> Row:
-    return _relative(work, _morning(250, method), _morning(250), "the plain CTMC's time", 2)
+    timing, plain = _in_turns((morning(250), method), (morning(250), _CTMC))
+    return _relative(work, timing, plain, "the plain CTMC's time", 2)
 
 
 def _relative(work: str, timing: Timing, base: Timing, about: str, factor: int) -> Row:
@@ -75,9 +77,11 @@ def _relative(work: str, timing: Timing, base: Timing, about: str, factor: int) 
     return Row(work, f"{measured}: {timing} against {base}", target, ratio <= factor, timing.memory)
 
 
-@cache
-def _morning(metres: int, method: Method = _CTMC) -> Timing:
-    return measure(_middle, morning(metres), method)
+def _in_turns(*cases: tuple[Problem, Method]) -> list[Timing]:
+    """Each case's median timing. They take turns, since a shared machine's speed drifts."""
+    turns = [[measure(_middle, *case) for case in cases] for _ in range(_TURNS)]
+    by_case = zip(*turns, strict=True)
+    return [sorted(timings, key=lambda timing: timing.seconds)[_TURNS // 2] for timings in by_case]
 
 
 def _solve(problem: Problem, method: Method) -> Interpolation:
