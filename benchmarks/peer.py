@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import ot
-from scipy.linalg import expm
+from scipy import sparse
 
 from benchmarks.inputs import Problem
 from benchmarks.timing import CAP_SECONDS, Failed, Timing, measure
@@ -18,6 +18,8 @@ from cgmviz.methods.pair import TOLERANCE
 AGREEMENT = 1e-5
 
 _UNLIMITED = 10**9
+# Products of smaller entries would be subnormal, which would slow POT.
+_NEGLIGIBLE = 1e-150
 
 
 class Peer(NamedTuple):
@@ -73,7 +75,7 @@ def difference(frames: Floats, others: Floats) -> float:
 def ctmc_middle(problem: Problem, q: float, variant: str) -> Floats:
     """The CTMC's frame at t = ½, by a dense exponential and `ot.sinkhorn`."""
     a, b, space = problem
-    half = np.maximum(expm(hop_generator(space, q / 2, 4).toarray()), 0)
+    half = _exponential(hop_generator(space, q / 2, 4))
     rows, cols = np.flatnonzero(a), np.flatnonzero(b)
     with warnings.catch_warnings(action="ignore"):
         cost = -np.log(half[rows] @ half[:, cols])
@@ -98,6 +100,19 @@ def barycenter(problem: Problem, setting: tuple[float, float], variant: str) -> 
             **options,
         )
     return np.asarray(found)
+
+
+def _exponential(generator: sparse.csr_array) -> Floats:
+    """A series with no negative term. The tails of SciPy's `expm` spoil POT's answer at 500 m."""
+    rate, size = -generator.diagonal().min(), generator.shape[0]
+    jumps = generator + rate * sparse.eye_array(size)
+    term = np.exp(-rate) * np.eye(size)
+    total, count = term.copy(), 0
+    while term.max() > _NEGLIGIBLE:
+        count += 1
+        term = (jumps / count) @ term
+        total += term
+    return total
 
 
 def _scalings(a: Floats, b: Floats, cost: Floats, variant: str) -> tuple[Floats, Floats]:
