@@ -58,7 +58,7 @@ class Player {
     parent.append(this.node);
 
     const { signal } = this.#ended;
-    const refresh = () => this.view.scene && this.#refresh();
+    const refresh = () => this.view.scene && this.node.isConnected && this.#refresh();
     listenForKeys(this.node, actions, signal);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh, { signal });
     this.resizes = new ResizeObserver(refresh);

@@ -1,5 +1,6 @@
 """The Explore page from top to bottom."""
 
+import time
 from typing import Any
 
 import streamlit as st
@@ -14,6 +15,8 @@ from cgmviz.ui.explore.state import State, drop_own_params, session_state, state
 from cgmviz.ui.export.controls import export_controls
 from cgmviz.ui.page import explained
 from cgmviz.viz.span import Span
+
+_SENDING_SECONDS = 0.06
 
 
 def show_explore() -> None:
@@ -30,6 +33,9 @@ def show_explore() -> None:
         span = _span_or_offer(state, dataset)
     if span is not None:
         _stage(dataset, span, _sidebar_values())
+        # A waiting request of the player's starts when this run ends. Streamlit then drops the
+        # fragment's unsent elements, and the browser would take the player down for a moment.
+        time.sleep(_SENDING_SECONDS)
 
 
 def _span_or_offer(state: State, dataset: Dataset) -> Span | None:
