@@ -2,11 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+INSTALLED_FROM := pyproject.toml requirements.txt $(wildcard cgmviz/solver/kernels/*.c)
 
 # uv installs many times faster than pip, but only pip knows the user's own index settings.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install $(1)
 
-.PHONY: run test lint format check-wheel check-git check-oldest bench accuracy
+.PHONY: run test lint format docs check-wheel check-git check-oldest bench accuracy pictures
 
 run: .venv/.app
 	$(BIN)/cgmviz $(ARGS)
@@ -14,11 +15,15 @@ run: .venv/.app
 test: .venv/.dev
 	$(PYTEST) --numprocesses 2 --dist loadfile $(ARGS)
 
-lint: .venv/.dev
+lint: .venv/.dev node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+	npm run --silent lint
+
+docs: .venv/.dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
 
 format: .venv/.dev
 	$(BIN)/ruff check --fix --exit-zero --quiet .
@@ -31,7 +36,7 @@ check-wheel check-git: check-%: .venv/.dev
 # Runs the tests with every dependency at its lower bound.
 check-oldest: .venv/.tools
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
-	sed 's/>=/==/' requirements.txt > build/oldest/bounds.txt
+	sed 's/>=/==/; s/,<.*//' requirements.txt > build/oldest/bounds.txt
 	$(BIN)/uv pip install --quiet --python build/oldest -c build/oldest/bounds.txt -e '.[dev]'
 	OPENBLAS_NUM_THREADS=1 build/oldest/bin/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
@@ -41,6 +46,16 @@ bench: .venv/.dev
 accuracy: .venv/.dev
 	$(BIN)/python -m benchmarks.accuracy $(ARGS)
 
+node_modules/.installed: package.json package-lock.json
+	npm ci --silent --ignore-scripts
+	@touch $@
+
+# The recordings at the top of the README.
+RECORD := $(BIN)/cgmviz render --width 1000 --dark
+pictures: .venv/.app
+	$(RECORD) --sample tokyo --pair 6 10 --out docs/tokyo.gif
+	$(RECORD) --sample lake --pair 0 8 -m ctmc:q=1 -m displacement --out docs/lake.gif
+
 .venv/.tools:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \
 		"cgmviz needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
@@ -48,10 +63,10 @@ accuracy: .venv/.dev
 	$(BIN)/pip install --quiet uv
 	@touch $@
 
-.venv/.app: .venv/.tools pyproject.toml requirements.txt
+.venv/.app: .venv/.tools $(INSTALLED_FROM)
 	$(call install,--editable .)
 	@touch $@
 
-.venv/.dev: .venv/.tools pyproject.toml requirements.txt
+.venv/.dev: .venv/.tools $(INSTALLED_FROM)
 	$(call install,--editable '.[dev]')
 	@touch $@ .venv/.app
