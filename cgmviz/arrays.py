@@ -13,20 +13,32 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
+# Far tails rightly underflow to 0, whatever the caller has told NumPy to do about that.
+allow_underflow = np.errstate(under="ignore")
+
+_MISSING = "Mark NaN or masked values with Snapshots(..., missing=mask), or replace them with 0."
+
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """A float64 copy of `values`. Masked entries become NaN, so that checks see them."""
     try:
         if np.iscomplexobj(values):
             raise TypeError("complex numbers")
-        if np.ma.isMaskedArray(values):
-            return np.ma.filled(np.ma.array(values, dtype=np.float64, copy=True), np.nan)
-        return np.array(values, dtype=np.float64)
+        return np.array(_unmasked(values), dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{name} must be a regular array of real numbers, but reading it gave: {error}. "
             "Convert it to numbers first."
         ) from error
+
+
+def _unmasked(values: Any) -> Any:
+    if np.ma.isMaskedArray(values):
+        return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+    # NumPy drops the masks of arrays inside a list.
+    if isinstance(values, list | tuple) and not all(isinstance(one, Real) for one in values):
+        return [_unmasked(one) for one in values]
+    return values
 
 
 def as_counts(values: ArrayLike, name: str, size: int | None = None) -> Floats:
@@ -39,7 +51,7 @@ def as_counts(values: ArrayLike, name: str, size: int | None = None) -> Floats:
             "Flatten a grid row by row, leaving out masked cells."
         )
     for bad, rule, remedy in (
-        (~np.isfinite(counts), "finite", "Replace missing values with 0, or drop those cells."),
+        (~np.isfinite(counts), "finite", _MISSING),
         (counts < 0, "non-negative", "If negative values mean no data, set them to 0."),
     ):
         if bad.any():

@@ -24,6 +24,11 @@ def watching(watcher: Watcher) -> Iterator[None]:
         _watcher.reset(token)
 
 
+def current() -> Watcher:
+    """Where progress goes now."""
+    return _watcher.get() or (lambda fraction: None)
+
+
 def report(fraction: float) -> None:
     """Say how far the current work is. This is also where it can be cancelled."""
     if watcher := _watcher.get():

@@ -3,12 +3,18 @@
 import html
 import re
 import unicodedata
+from collections.abc import Iterable
+from typing import Any
 
-# Streamlit looks for links, emoji, icons and arrows after it has undone backslash escapes, so
-# those patterns are broken by a character that has no width.
-_JOINER = "\u2060"
+# Streamlit looks for these after it has undone backslash escapes. An empty coloured span breaks
+# them, and unlike a character of no width it leaves nothing in text that is copied.
+_BREAK = ":red[]"
 _REWRITTEN = re.compile(
-    r"(?<=:)(?=[\w+/-])(?!\d\d(?!\w))|(?<=@)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.IGNORECASE
+    r"""(?<=:)(?=//) | (?<=@)(?=\w) | (?<=www)(?=\.)        # links
+    | (?<=:)(?!\d\d:)(?=[\w+-]+: | [a-z][\w+-]*$)           # emoji and icons, but not 07:30:00
+    | (?<=[-<>~])(?=[->=])                                  # arrows and signs
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -22,8 +28,8 @@ def escape_markdown(text: object) -> str:
     >>> print(escape_markdown("**x** costs $5"))
     \*\*x\*\* costs \$5
     """
-    line = _REWRITTEN.sub(_JOINER, " ".join(str(text).split()))
-    return _PUNCTUATION.sub(r"\\\g<0>", line)
+    pieces = _REWRITTEN.split(" ".join(str(text).split()))
+    return _BREAK.join(_PUNCTUATION.sub(r"\\\g<0>", piece) for piece in pieces)
 
 
 def escape_html(text: object) -> str:
@@ -37,14 +43,14 @@ def escape_html(text: object) -> str:
     return escaped.translate({ord(sign): f"&#{ord(sign)};" for sign in "\"'${"})
 
 
-def safe_file_name(text: object, fallback: str = "data") -> str:
+def safe_file_name(text: object) -> str:
     """A file name without folders that is valid on every system and harmless in a shell.
 
     >>> safe_file_name("../Työpäivä </script>.csv")
     'Työpäivä-script-.csv'
     """
     name = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFC", str(text)))
-    name = name.encode()[:_NAME_BYTES].decode(errors="ignore").strip(".-") or fallback
+    name = name.encode()[:_NAME_BYTES].decode(errors="ignore").strip(".-") or "data"
     return f"_{name}" if _DEVICES.match(name) else name
 
 
@@ -69,6 +75,27 @@ def format_count(value: float, digits: int = 8) -> str:
     ('18,142,400', '99.97', '0.0123')
     """
     return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
+
+
+def listed(values: Iterable[Any], most: int = 6) -> str:
+    """A few of `values` for a message.
+
+    >>> listed("abcd", 2)
+    "'a', 'b' and 2 more"
+    """
+    values = list(values)
+    shown = ", ".join(repr(v[:80] if isinstance(v, str) else v) for v in values[:most])
+    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    """`number` with its noun, in the plural if need be."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def exact_number(value: float) -> str:
+    """The fewest digits that read back as `value`."""
+    return repr(float(value)).removesuffix(".0")
 
 
 def _is_formula(text: str) -> bool:

@@ -1,10 +1,12 @@
 import html
+import unicodedata
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
+from cgmviz.paths import APP_ROOT
 from cgmviz.text import escape_html, escape_markdown, restore_cell, safe_cell, safe_file_name
 
 awkward = st.text("</script>*_$=+-@'\"`[]()!#&:\\ \t1xä.")
@@ -17,7 +19,16 @@ def test_escaped_markdown_renders_as_the_text_itself(text):
     (line,) = MarkdownIt().parseInline(escape_markdown(text))
     assert all(token.type == "text" for token in line.children)
     shown = "".join(token.content for token in line.children)
-    assert shown.replace("\u2060", "") == " ".join(text.split())
+    assert shown.replace(":red[]", "") == " ".join(text.split())
+
+
+def test_no_source_writes_a_character_that_cannot_be_seen():
+    suffixes = (".py", ".js", ".css")
+    for folder in ("cgmviz", "assets", "pages"):
+        for path in (one for one in (APP_ROOT / folder).rglob("*") if one.suffix in suffixes):
+            text = path.read_text(encoding="utf-8")
+            assert not [sign for sign in set(text) if unicodedata.category(sign) == "Cf"], path
+    assert escape_markdown("EPSG:3035 at 07:30:00") == r"EPSG\:3035 at 07\:30\:00"
 
 
 @quick

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from cgmviz import progress
 from cgmviz.arrays import Bools, Floats, Ints
-from cgmviz.solver.barycenter.plan import placed
-from cgmviz.solver.barycenter.problem import Problem, Solution
-from cgmviz.solver.barycenter.stages import solve_roughly
+from cgmviz.solver.barycenter.gluing import placed
+from cgmviz.solver.barycenter.multiscale import solve_in_stages
+from cgmviz.solver.barycenter.problem import BarycenterProblem, BarycenterSolution
 
 _GUIDE_EPSILON = 0.05
 _GUIDE_STEPS = 100
@@ -19,7 +19,7 @@ _MASS_SCALE = 1e6
 _PRICE_TOLERANCE = 1e-9
 
 
-def solve_exactly(problem: Problem) -> Solution:
+def solve_exactly(problem: BarycenterProblem) -> BarycenterSolution:
     """Start from the routes that a small ε favours, and add any that prices show to be cheaper.
 
     The plans are stacked, with a row for each occupied cell of each histogram. The result is
@@ -41,13 +41,13 @@ def solve_exactly(problem: Problem) -> Solution:
     plans = [placed(stacked[owners == k], cells[owners == k]) for k in range(len(problem.weights))]
     arrivals = np.array([plan.sum(axis=0) for plan in plans])
     error = np.abs(stacked.sum(axis=1) - mass).sum() + np.ptp(arrivals, axis=0).sum()
-    return Solution(problem.weights @ arrivals, rounds, float(error + gap), plans=plans)
+    return BarycenterSolution(problem.weights @ arrivals, rounds, float(error + gap), plans=plans)
 
 
-def _likely_routes(problem: Problem, owners: Ints, costs: Floats) -> Bools:
+def _likely_routes(problem: BarycenterProblem, owners: Ints, costs: Floats) -> Bools:
     blurred = replace(problem, epsilon=_GUIDE_EPSILON, max_iterations=_GUIDE_STEPS)
     with progress.part(0, 2):
-        guide = solve_roughly(blurred)
+        guide = solve_in_stages(blurred, rough=True)
     assert guide.potentials is not None
     regret = costs / _GUIDE_EPSILON - guide.potentials[owners]
     routes = _lowest(regret - regret.min(axis=1, keepdims=True))

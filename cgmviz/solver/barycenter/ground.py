@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,12 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from cgmviz.arrays import Floats, Ints
+from cgmviz.solver.barycenter.tiles import Tiles, split
 
-_TILE_CELLS = 64
+# Gaussian weights, half a block wide, on the four nearest blocks are close to bilinear on a grid.
+_NEIGHBOURS, _SPREAD = 4, 0.5
+# In block widths. A cell on a block's edge stays on its side of it, whatever the rounding.
+_NUDGE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,7 @@ class Ground:
     positions: Floats
     squared: bool
     width: float = 1.0
+    _tiles: dict[bytes, Tiles] = field(default_factory=dict, repr=False)
 
     @property
     def size(self) -> int:
@@ -35,45 +40,36 @@ class Ground:
     def power(self) -> int:
         return 2 if self.squared else 1
 
-    @cached_property
-    def _axes(self) -> Floats:
-        """A row per coordinate, on which NumPy is several times faster."""
-        return np.ascontiguousarray(self.positions.T)
+    @property
+    def metric(self) -> str:
+        """The cost's name in SciPy."""
+        return "sqeuclidean" if self.squared else "euclidean"
 
-    def costs(self, origins: Ints, destinations: Ints | slice = slice(None)) -> Floats:
+    def costs(self, origins: Ints | slice = slice(None)) -> Floats:
         """A new array of costs, with a row per origin."""
-        metric = "sqeuclidean" if self.squared else "euclidean"
-        return np.asarray(cdist(self.positions[origins], self.positions[destinations], metric))
+        return np.asarray(cdist(self.positions[origins], self.positions, self.metric))
 
-    def least_costs(self, origins: Ints) -> Floats:
-        """For each cell, a lower bound on the cost from any of `origins`, by their box."""
-        points = self._axes[:, origins]
-        low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
-        gaps = self._axes - np.minimum(np.maximum(self._axes, low), high)
-        squares = np.einsum("ij,ij->j", gaps, gaps)
-        return np.asarray(squares if self.squared else np.sqrt(squares))
-
-    def tiles(self, cells: Ints) -> list[Ints]:
-        """`cells`, split into small groups that lie close together."""
-        if len(cells) <= _TILE_CELLS:
-            return [cells]
-        points = self.positions[cells]
-        order = np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")
-        return [tile for half in np.array_split(cells[order], 2) for tile in self.tiles(half)]
+    def tiles(self, cells: Ints) -> Tiles:
+        """`cells` in small groups that lie close together. Every stage and frame asks again."""
+        if (key := cells.tobytes()) not in self._tiles:
+            self._tiles[key] = Tiles(self.positions, self.squared, split(self.positions, cells))
+        return self._tiles[key]
 
     def merged(self) -> tuple[Ground, Ints]:
         """A ground of blocks with at most half as many cells, and each cell's block."""
         width, block_of = self.width, np.arange(self.size)
         while block_of.max() >= self.size / 2:
             width *= 2
-            corners = np.floor(self.positions / width + 1e-6)
-            block_of = np.unique(corners, axis=0, return_inverse=True)[1]
+            corners = np.floor(self.positions / width + _NUDGE)
+            block_of = np.zeros(self.size, int)
+            for axis in corners.T:
+                block_of = np.unique(block_of * (axis.max() + 1) + axis, return_inverse=True)[1]
         sums = np.column_stack([np.bincount(block_of, axis) for axis in self.positions.T])
         return Ground(sums / np.bincount(block_of)[:, None], self.squared, width), block_of
 
     def spread(self, values: Floats, finer: Ground) -> Floats:
         """Interpolate (k, n) `values` to the cells of `finer`."""
-        distances, near = KDTree(self.positions).query(finer.positions, range(1, 5))
-        weights = np.exp(-2 * (distances / self.width) ** 2) * (near < self.size)
+        distances, near = KDTree(self.positions).query(finer.positions, range(1, _NEIGHBOURS + 1))
+        weights = np.exp(-((distances / (_SPREAD * self.width)) ** 2) / 2) * (near < self.size)
         weights /= weights.sum(axis=1, keepdims=True)
         return np.asarray((values[:, near % self.size] * weights).sum(axis=2))

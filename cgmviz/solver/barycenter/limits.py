@@ -1,19 +1,19 @@
 """The sizes past which a barycenter is refused, before any work is done."""
 
 from cgmviz.errors import InputError
-from cgmviz.solver.barycenter.problem import Problem
+from cgmviz.solver.barycenter.problem import BarycenterProblem
 
 DEBIASED_CELLS = 1_000
 EXACT_CELLS = 2_000
 BLURRED_CELLS = 4_000
-SHARP_CELLS = 20_000
+SHARP_CELLS = 52_000
 # Up to this ε, each cell sends people to few enough others for a fine grid.
 SHARP_EPSILON = {"euclidean": 0.25, "squared": 5.0}
 # With three or more histograms, the limit on the cells times the histograms after the first.
 UNKNOWNS = 6_000
 
 
-def check_size(problem: Problem) -> None:
+def check_size(problem: BarycenterProblem) -> None:
     kind, limit, otherwise = _limit(problem)
     others = len(problem.weights) - 1
     if others > 1:
@@ -28,7 +28,7 @@ def check_size(problem: Problem) -> None:
         )
 
 
-def _limit(problem: Problem) -> tuple[str, int, str]:
+def _limit(problem: BarycenterProblem) -> tuple[str, int, str]:
     """The kind of problem, its limit, and what would lift that."""
     sharp = SHARP_EPSILON["squared" if problem.ground.squared else "euclidean"]
     if problem.epsilon == 0:

@@ -1,107 +1,133 @@
-"""Damped Newton on the dual, min Σ w_k F_k(g_k) with Σ w_k g_k = 0, at one ε.
+"""Damped Newton steps on the dual, min Σ w_k F_k(g_k) with Σ w_k g_k = 0, at one ε.
 
-F_k is the `value` of plan k. At the minimum all plans have the same arrivals: the barycenter.
+The gradient of F_k is plan k's arrivals. At the minimum they all agree: the barycenter. This is
+the dual of Cuturi and Peyré (2016), *A smoothed dual approach for variational Wasserstein
+problems*. Most steps are taken on rough kernels, which are narrow and in single precision.
 """
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
-from cgmviz.solver.barycenter.direction import Directions
-from cgmviz.solver.barycenter.plan import Plan
-from cgmviz.solver.barycenter.problem import Problem, Solution
-from cgmviz.solver.barycenter.source import Source
+from cgmviz.solver.barycenter.direction import NewtonDirections
+from cgmviz.solver.barycenter.iterate import DualIterate
+from cgmviz.solver.barycenter.plan import GibbsPlan
+from cgmviz.solver.barycenter.problem import BarycenterProblem, BarycenterSolution
+from cgmviz.solver.barycenter.support import DENSE_CELLS
 
-_FIRST_RADIUS = 10.0
+# Rough kernels give way to exact ones at this gap, which is still well above their own error,
+_ROUGH_GAP = 5e-5
+# or after this many steps, three times the usual number: what they lack may be the obstacle.
+_ROUGH_STEPS = 20
+# Their Hessian goes on serving the exact kernels while each step cuts the gap to this share.
+_ROUGH_HESSIAN_RATE = 0.25
+# Arrivals do not count if this share of the tolerance would cover them in every cell.
+_SLIGHT = 0.01
+# On rough kernels arrivals below this, over the number of cells, are mostly truncation error.
+_ROUGH_SLIGHT = 1e-5
+
+# The trust radius bounds the move of a potential that has no curvature. It grows after a whole
+# step that used it, but on a rough Hessian not far past the depth that its kernels can see.
+_LEAST_RADIUS, _FIRST_RADIUS, _ROUGH_RADIUS = 1.0, 10.0, 30.0
+_RADIUS_GROWTH = 3.0
+# By then a step is a billionth of Newton's.
 _MAX_HALVINGS = 30
-_ROUGH_DEPTH = 14.0
+# A step is solved for to a relative error of 3 √gap, and 0.2 at worst. Such a forcing term keeps
+# convergence superlinear (Dembo, Eisenstat and Steihaug, 1982, *Inexact Newton methods*).
+_FORCING, _LOOSEST = 3.0, 0.2
+# The last step aims this far inside the tolerance, so that it is the last.
+_AIM = 0.3
+
+# Newton's method crawls where arrivals are off by a large factor, which a projection mends. One is
+# made above this gap, or if cells off by this share of their arrivals hold this much of it.
+_PROJECT_GAP, _FAR_OFF, _FAR_OFF_PART = 1e-2, 0.3, 0.05
 
 
-def plans_at(problem: Problem, potentials: Floats, rough: bool = False) -> list[Plan]:
-    """The plans, on kernels whose missing entries are a small part of the tolerance."""
-    exact = float(np.log(100 * problem.ground.size / min(problem.tolerance, 1)))
-    depth = _ROUGH_DEPTH if rough else exact
-    return [
-        Plan(Source(shares, problem.ground), problem.epsilon, depth, potential)
-        for shares, potential in zip(problem.histograms, potentials, strict=True)
-    ]
+def solve_from(
+    problem: BarycenterProblem, potentials: Floats, rough: bool = False
+) -> BarycenterSolution:
+    """Solve from (k, n) `potentials`. A `rough` solution ignores what its kernels leave out."""
+    newton, limit = _Descent(problem), problem.max_iterations
+    point = DualIterate.at(problem, potentials, rough=not problem.cautious)
+    if rough:
+        point = newton.descend(point, problem.tolerance, limit)
+    else:
+        if point.rough:
+            goal = max(_ROUGH_GAP, problem.tolerance)
+            point = newton.descend(point, goal, min(limit, _ROUGH_STEPS))
+            newton.stand_ins = point.plans if point.gap <= goal else None
+            point = DualIterate.at(problem, point.potentials)
+        point = newton.descend(point, problem.tolerance, limit)
+    residual = point.gap + (0 if rough else point.neglected)
+    shares = problem.weights @ point.arrivals
+    return BarycenterSolution(shares, newton.steps, residual, point.potentials)
 
 
-def balance(problem: Problem, potentials: Floats, rough: bool = False) -> Solution:
-    """Solve from `potentials`. A `rough` solution ignores what its kernels leave out."""
-    weights, tolerance, size = problem.weights, problem.tolerance, problem.ground.size
-    plans = plans_at(problem, potentials, rough)
-    # Arrivals far below this do not count, so their potentials are left alone.
-    slight = 0.01 * tolerance / size
-    directions, radius, steps = Directions(weights), _FIRST_RADIUS, 0
-    while True:
-        plans = _swept(plans, weights, slight)
-        if not rough and _disagreement(plans) <= tolerance < 4 * _neglected(plans):
-            plans = [plan.rebuilt() for plan in plans]
-        residual = _disagreement(plans) + (0 if rough else _neglected(plans))
-        progress.report_residual(_disagreement(plans), tolerance)
-        if residual <= tolerance or steps >= problem.max_iterations:
-            break
-        step = directions(plans, _damping(plans, radius, slight))
-        plans, halvings = _searched(plans, weights, step)
-        radius = max(radius / 2**halvings, 1) if halvings else min(3 * radius, 1e4)
-        steps += 1
-    shares = weights @ _arrivals(plans)
-    return Solution(shares, steps, residual, np.array([plan.potential for plan in plans]))
+class _Descent:
+    """What is kept from step to step. `stand_ins` are plans with a cheaper Hessian."""
+
+    def __init__(self, problem: BarycenterProblem) -> None:
+        self.steps, self._cautious = 0, problem.cautious
+        self.stand_ins: list[GibbsPlan] | None = None
+        self._tolerance, self._size = problem.tolerance, problem.ground.size
+        self._directions, self._radius = (
+            NewtonDirections(problem.weights, self._size <= DENSE_CELLS),
+            _FIRST_RADIUS,
+        )
+
+    def descend(self, point: DualIterate, goal: float, limit: int) -> DualIterate:
+        """Step until the error is at most `goal`, or `limit` steps have been taken in all."""
+        while True:
+            far_off = point.spread @ (point.spread > _FAR_OFF * point.most)
+            if self._cautious or point.gap > _PROJECT_GAP or far_off > _FAR_OFF_PART * point.gap:
+                point = point.projected(self._slight(point.rough))
+            if not point.rough and point.gap <= goal and point.neglected > (1 - _AIM) * goal:
+                point = point.rebuilt()
+            progress.report_residual(point.gap, self._tolerance)
+            if point.gap + (0 if point.rough else point.neglected) <= goal or self.steps >= limit:
+                return point
+            point = self._stepped(point)
+
+    def _slight(self, rough: bool) -> float:
+        return max(_SLIGHT * self._tolerance, _ROUGH_SLIGHT if rough else 0) / self._size
+
+    def _stepped(self, point: DualIterate) -> DualIterate:
+        plans, gap, radius = self.stand_ins or point.plans, point.gap, self._radius
+        rough = point.rough or self.stand_ins is not None
+        slight = self._slight(rough)
+        damping = (np.abs(point.excess) + slight) / radius + plans[0].rounding * point.most
+        accuracy = min(_LOOSEST, max(_FORCING * math.sqrt(gap), _AIM * self._tolerance / gap))
+        step = self._directions(plans, point.excess, damping, accuracy)
+        point, halvings = _searched(point, step)
+        if halvings:
+            self._radius = max(radius / 2**halvings, _LEAST_RADIUS)
+        elif rough:
+            self._radius = min(radius * _RADIUS_GROWTH, _ROUGH_RADIUS)
+        else:
+            self._radius = max(radius, min(radius, np.abs(step).max()) * _RADIUS_GROWTH)
+        if point.gap > _ROUGH_HESSIAN_RATE * gap:
+            self.stand_ins = None
+        self.steps += 1
+        return point
 
 
-def _arrivals(plans: Sequence[Plan]) -> Floats:
-    return np.array([plan.arrivals for plan in plans])
+def _searched(point: DualIterate, step: Floats) -> tuple[DualIterate, int]:
+    """The point after the largest halving of `step` that helps, and the number of halvings."""
 
-
-def _disagreement(plans: Sequence[Plan]) -> float:
-    """At least the L1 distance between any two plans' arrivals."""
-    return float(np.ptp(_arrivals(plans), axis=0).sum())
-
-
-def _neglected(plans: Sequence[Plan]) -> float:
-    return sum(plan.neglected for plan in plans)
-
-
-def _moved(plans: Sequence[Plan], steps: Floats) -> list[Plan]:
-    return [plan.moved(step) for plan, step in zip(plans, steps, strict=True)]
-
-
-def _swept(plans: Sequence[Plan], weights: Floats, slight: float) -> list[Plan]:
-    """One Bregman projection. It mends arrivals that are off by a large factor; Newton cannot."""
-    logs = np.log(_arrivals(plans) + slight)
-    return [plan.fresh() for plan in _moved(plans, weights @ logs - logs)]
-
-
-def _damping(plans: Sequence[Plan], radius: float, slight: float) -> Floats:
-    """A diagonal that lets a cell with no curvature move by `radius` at most."""
-    first, others = plans[0].arrivals, _arrivals(plans[1:])
-    return np.asarray((np.abs(others - first) + slight) / radius + 1e-12 * (others + first))
-
-
-def _searched(plans: list[Plan], weights: Floats, step: Floats) -> tuple[list[Plan], int]:
-    """The plans after the largest halving of `step` that helps, and the number of halvings."""
-
-    def value(at: Sequence[Plan]) -> float:
-        return float(weights @ [plan.value for plan in at])
-
-    def slope(at: Sequence[Plan]) -> float:
-        return float(weights @ (step * (_arrivals(at) - at[0].arrivals)).sum(axis=1))
-
-    def helps(at: Sequence[Plan]) -> bool:
+    def helps(trial: DualIterate) -> bool:
         # Near the minimum the value's change is lost in rounding, but the slope's is not.
-        return value(at) < value(plans) or slope(at) <= -0.5 * slope(plans)
+        return trial.slope(step) <= -point.slope(step) / 2 or trial.rise_from(point) < 0
 
     for halvings in range(_MAX_HALVINGS):
         # Most bad steps show on the old kernels, which saves building new ones.
-        trial = _moved(plans, step / 2**halvings)
+        trial = point.moved(step / 2**halvings)
         if not helps(trial):
             continue
-        if helps(trial := [plan.fresh() for plan in trial]):
+        if helps(trial := trial.fresh()):
             return trial, halvings
-        if any(plan.potential is not plan.kernel.anchor for plan in plans):
+        if any(plan.drift for plan in point.plans):
             # The old kernels may be what misleads, and then no step would ever seem to help.
-            return [plan.rebuilt() for plan in plans], halvings + 1
-    return plans, _MAX_HALVINGS
+            return point.rebuilt(), halvings + 1
+    return point, _MAX_HALVINGS

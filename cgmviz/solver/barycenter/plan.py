@@ -1,89 +1,103 @@
-"""The entropic plan that spreads one histogram under a potential on the destinations."""
+"""The entropic plan that spreads one histogram under a dual potential on the destinations."""
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
-from scipy import sparse
 
-from cgmviz.arrays import Floats, Ints
-from cgmviz.solver.barycenter.source import Kernel, Source
+from cgmviz.arrays import Floats
+from cgmviz.solver.barycenter.kernel import TruncatedKernel
 
-# A kernel is stale once the potential has moved this far from its anchor.
-_REACH = 45.0
-_DENSE_REACH = 80.0
-# Past this, its scalings would leave the float range.
-_SPARSE_RANGE = 300.0
+# A truncated kernel is stale once the potential has drifted this far from the one it absorbed.
+# That is more than its depth, since a drift is mostly smooth, and neighbours move together.
+STALE_DRIFT = 40.0
+# Past this, a row's sum could leave the float range or be mostly what the floor removed.
+_USABLE_DRIFT: dict[type, float] = {np.float64: 100.0, np.float32: 42.0}
+# The Hessian is a difference of near equals, so it is lost below this share of the arrivals.
+_ROUNDING: dict[type, float] = {np.float64: 1e-12, np.float32: 1e-6}
 
 
-class Plan:
-    """diag(u) K diag(v), whose rows sum to the source's mass and whose columns to `arrivals`.
+class GibbsPlan:
+    """diag(u) K diag(v), whose rows sum to the histogram and whose columns to `arrivals`.
 
-    `value` is Σ_i mass_i log Σ_j exp(potential_j - C_ij / ε): convex in the potential, with
-    `arrivals` as its gradient.
+    Its potential is the kernel's plus `offset`. They are kept apart, since at a small ε the sum is
+    so large that it would round the last steps away.
     """
 
-    def __init__(
-        self,
-        source: Source,
-        epsilon: float,
-        depth: float,
-        potential: Floats,
-        kernel: Kernel | None = None,
-    ) -> None:
-        self.source, self.epsilon, self.depth, self.potential = source, epsilon, depth, potential
-        usable = _DENSE_REACH if source.dense else _SPARSE_RANGE
-        if kernel is None or np.ptp(potential - kernel.anchor) > usable:
-            kernel = source.kernel(epsilon, potential, depth)
-        self.kernel, self._transposed = kernel, kernel.matrix.T
-        offset = potential - kernel.anchor
-        self.v = np.exp(offset - offset.max())
-        self._sums = kernel.matrix @ self.v
-        self.u = source.mass / self._sums
-        self.arrivals: Floats = self.v * (self._transposed @ self.u)
-        self.log_sums: Floats = np.log(self._sums) + kernel.tops + offset.max()
-        self.value = float(source.mass @ self.log_sums)
+    def __init__(self, kernel: TruncatedKernel, offset: Floats | None = None) -> None:
+        if offset is not None and np.ptp(offset) > _USABLE_DRIFT[kernel.precision]:
+            kernel, offset = kernel.absorbing(kernel.absorbed + offset), None
+        if offset is None:
+            offset = np.zeros_like(kernel.absorbed)
+        self.kernel, self._offset, self._top = kernel, offset, offset.max()
+        self.drift = self._top - offset.min()
+        self.v = np.exp(offset - self._top)
+        self._sums, reached = kernel.there_and_back(self.v, kernel.mass, np.divide)
+        self.u = kernel.mass / self._sums
+        self.arrivals: Floats = self.v * reached
+        self._row_curvature = self.u / self._sums
+
+    @property
+    def potential(self) -> Floats:
+        return self.kernel.absorbed + self._offset
+
+    def rise_from(self, other: GibbsPlan) -> float:
+        """The change in F = Σ_i mass_i log Σ_j exp(potential_j - C_ij / ε).
+
+        F is convex in the potential, and its gradient is `arrivals`.
+        """
+        return float((self._value - other._value).sum())
+
+    @cached_property
+    def _value(self) -> Floats:
+        """F, as the kernel's large part and the offset's small one."""
+        mass = self.kernel.mass
+        return np.array([mass @ self.kernel.tops, mass @ np.log(self._sums) + self._top])
 
     @property
     def neglected(self) -> float:
         """An upper bound on the L1 error in `arrivals` from the kernel's missing entries."""
         return float(2 * np.exp(-self.kernel.depth) * self.u.sum() * self.v.sum())
 
-    def fresh(self) -> Plan:
-        """This plan, rebuilt if its kernel is stale. A stale kernel understates `value`."""
-        stale = not self.source.dense and np.ptp(self.potential - self.kernel.anchor) > _REACH
+    @property
+    def rounding(self) -> float:
+        """The least curvature that can be told from none, as a share of the arrivals."""
+        return _ROUNDING[self.kernel.precision]
+
+    def fresh(self) -> GibbsPlan:
+        """This plan, rebuilt if its kernel is stale. A stale kernel understates F."""
+        stale = self.drift > STALE_DRIFT and not self.kernel.support.dense
         return self.rebuilt() if stale else self
 
-    def moved(self, step: Floats) -> Plan:
-        return Plan(self.source, self.epsilon, self.depth, self.potential + step, self.kernel)
+    def moved(self, step: Floats) -> GibbsPlan:
+        return GibbsPlan(self.kernel, self._offset + step)
 
-    def rebuilt(self) -> Plan:
-        """The same plan on a kernel anchored at its potential."""
-        return Plan(self.source, self.epsilon, self.depth, self.potential)
+    def rebuilt(self) -> GibbsPlan:
+        """The same plan on a kernel that has absorbed its potential."""
+        return GibbsPlan(self.kernel.absorbing(self.potential))
 
     def curvature(self, step: Floats) -> Floats:
-        """The Hessian of `value`, diag(arrivals) - Pᵀ diag(1 / mass) P, times `step`."""
-        means = self.kernel.matrix @ (self.v * step) / self._sums
-        return np.asarray(self.arrivals * step - self.v * (self._transposed @ (self.u * means)))
+        """The Hessian of F, diag(arrivals) - Pᵀ diag(1 / mass) P, times `step`."""
+        _, back = self.kernel.there_and_back(self.v * step, self._row_curvature, np.multiply)
+        return np.asarray(self.arrivals * step - self.v * back)
+
+    def diagonal_curvature(self) -> Floats:
+        """The Hessian's diagonal."""
+        own = self.v * (self.v * self.kernel.squares_back(self._row_curvature))
+        return np.maximum(self.arrivals - own, 0)
 
     def dense_curvature(self) -> Floats:
-        """The Hessian itself, for a dense kernel."""
-        root = self.kernel.matrix * self.v
-        root *= (np.sqrt(self.source.mass) / self._sums)[:, None]
-        hessian = root.T @ root
-        hessian *= -1
-        hessian.flat[:: len(hessian) + 1] += self.arrivals
-        return np.asarray(hessian)
-
-    def matrix(self) -> sparse.csr_array:
-        """The plan, with a row for each of the source's cells."""
-        kernel = sparse.csr_array(self.kernel.matrix)
-        values = self.v[kernel.indices]
-        values *= kernel.data
-        values *= np.repeat(self.u, np.diff(kernel.indptr))
-        return sparse.csr_array((values, kernel.indices, kernel.indptr), kernel.shape)
-
-
-def placed(rows: sparse.csr_array, cells: Ints) -> sparse.csr_array:
-    """The (n, n) matrix that has `rows` in the rows `cells`, and nothing in the others."""
-    where = (cells, np.arange(len(cells)))
-    return sparse.csr_array((np.ones(len(cells)), where), rows.shape[::-1]) @ rows
+        """The (n, n) Hessian itself."""
+        kernel, size = self.kernel, len(self.v)
+        root = np.zeros((len(self.u), size))
+        for blocks, rows, columns in kernel.stacks:
+            ends = kernel.destinations[columns].reshape(len(blocks), -1)
+            tiles = root[rows].reshape(len(blocks), -1, size)
+            for tile, block, places in zip(tiles, blocks, ends, strict=True):
+                # Backwards, so that a column's entries are written after any padding that names it.
+                tile[:, places[::-1]] = block[:, ::-1]
+        root *= self.v
+        root *= np.sqrt(self._row_curvature)[:, None]
+        links = root.T @ root
+        return np.asarray(np.diag(links.sum(axis=1)) - links)

@@ -1,48 +1,79 @@
 """A very sparse stand-in for a plan's Hessian, to factorise as a preconditioner.
 
 The Hessian is a graph Laplacian, in which each row of the plan joins all its destinations to one
-another. Here they are joined only to the row's largest, and a few links per cell are drawn from
-those, with odds by importance and weights that keep the expected sum.
+another. Here they are joined only to the row's largest, its hub, and a few links per cell are
+drawn from those, with weights that keep the expected sum. A link's odds go by its share of the
+degrees at its ends, which stands in for the effective resistance of Spielman and Srivastava
+(2011), *Graph sparsification by effective resistances*.
 """
 
 import numpy as np
-from scipy import sparse
 
-from cgmviz.arrays import Ints
+from cgmviz.arrays import Floats, Ints
+from cgmviz.solver.barycenter.plan import GibbsPlan
 
-_LINKS_PER_END = 2.5
+# Fewer links take more conjugate gradient steps, and more make the factors slow.
+_LINKS_PER_END = 5.0
+# Links with slight odds are most of the entries. A row ignores those worth this many links at most.
+_IGNORED_LINKS = 3.0
 # The draw may cut off a group of cells. This share of the undrawn weight holds them in place.
 _TETHER = 0.001
+# Added to a degree, so that a cell where nobody arrives has finite odds. No tolerance sees it.
+_TINY = 1e-30
 
 
-def sketch(plan: sparse.csr_array) -> sparse.csr_array:
-    """An (n, n) Laplacian close to the Hessian of `plan`, whose values are used up."""
-    weights, ends, starts, size = plan.data, plan.indices, plan.indptr[:-1], plan.shape[1]
-    counts = np.diff(plan.indptr)
-    largest = _row_argmax(plan)
-    hubs = ends[largest]
-    weights[largest] = 0
-    degrees = plan.sum(axis=0) + np.bincount(hubs, np.add.reduceat(weights, starts), size)
-    rates = _LINKS_PER_END / (degrees + 1e-300)
-    odds = rates[ends]
-    odds += np.repeat(rates[hubs], counts)
-    odds *= weights
-    np.minimum(odds, 1, out=odds)
+def sketch(plan: GibbsPlan) -> tuple[Ints, Ints, Floats]:
+    """The rows, columns and values of an (n, n) Laplacian close to the Hessian of `plan`."""
+    hubs, degrees = _hubs(plan)
+    origins, ends, weights, odds = _links(plan, hubs, _LINKS_PER_END / (degrees + _TINY))
     # An evenly spaced draw needs no random numbers, and gives each row its share.
-    running = np.cumsum(odds)
-    drawn = np.searchsorted(running, np.arange(0.5, running[-1]))
-    origins = hubs[np.searchsorted(starts, drawn, side="right") - 1]
-    links = sparse.csr_array((weights[drawn] / odds[drawn], (origins, ends[drawn])), (size, size))
-    links = links + links.T
-    sure = odds[drawn] == 1
-    both_ends = np.concatenate([origins[sure], ends[drawn[sure]]])
-    unsure = degrees - np.bincount(both_ends, np.tile(weights[drawn[sure]], 2), size)
-    return sparse.diags_array(links.sum(axis=1) + _TETHER * np.maximum(unsure, 0)) - links
+    drawn = np.flatnonzero(np.diff(np.floor(np.cumsum(odds) + 0.5), prepend=0))
+    origins, ends, size = origins[drawn], ends[drawn], len(degrees)
+    odds = np.tile(odds[drawn], 2)
+    links, rows = np.tile(weights[drawn], 2) / odds, np.append(origins, ends)
+    unsure = np.maximum(degrees - np.bincount(rows, links * (odds == 1), size), 0)
+    diagonal, cells = np.bincount(rows, links, size) + _TETHER * unsure, np.arange(size)
+    return (
+        np.append(rows, cells),
+        np.concatenate([ends, origins, cells]),
+        np.append(-links, diagonal),
+    )
 
 
-def _row_argmax(matrix: sparse.csr_array) -> Ints:
-    """Where in `matrix.data` each row's largest entry is. No row is empty."""
-    starts = matrix.indptr[:-1]
-    tops = np.repeat(np.maximum.reduceat(matrix.data, starts), np.diff(matrix.indptr))
-    found = np.flatnonzero(matrix.data == tops)
-    return found[np.searchsorted(found, starts)]
+def _hubs(plan: GibbsPlan) -> tuple[Ints, Floats]:
+    """Each row's hub, and the weight of all the links at each cell."""
+    kernel = plan.kernel
+    hubs, largest, v = (
+        np.empty_like(kernel.cells),
+        np.empty_like(plan.u),
+        plan.v[kernel.destinations].astype(kernel.precision),
+    )
+    for blocks, rows, columns in kernel.stacks:
+        count, height, width = blocks.shape
+        shares = (blocks * v[columns].reshape(count, 1, width)).reshape(-1, width)
+        places, each = shares.argmax(axis=1), np.arange(len(shares))
+        largest[rows] = shares[each, places]
+        hubs[rows] = kernel.destinations[columns][each // height * width + places]
+    degrees = plan.arrivals + np.bincount(hubs, kernel.mass - 2 * plan.u * largest, len(plan.v))
+    return hubs, np.maximum(degrees, plan.rounding * plan.arrivals)
+
+
+def _links(plan: GibbsPlan, hubs: Ints, rates: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """The hubs, other ends, weights and odds of the links that have a chance to be drawn."""
+    kernel, found = plan.kernel, []
+    for blocks, rows, columns in kernel.stacks:
+        count, height, width = blocks.shape
+        ends = kernel.destinations[columns].reshape(count, 1, width)
+        # The plan's entries times the sum of the rates at their ends, as a product of rank two.
+        u, v = plan.u[rows], plan.v[ends]
+        left = np.column_stack([u, u * rates[hubs[rows]]]).reshape(count, height, 2)
+        odds = left @ np.concatenate([v * rates[ends], v], axis=1)
+        odds *= blocks
+        kept = (odds > _IGNORED_LINKS / width).ravel().nonzero()[0]
+        row = kept // width
+        found.append(
+            (hubs[rows][row], ends.take(kept - (row - row // height) * width), odds.take(kept))
+        )
+    origins, ends, odds = map(np.concatenate, zip(*found, strict=True))
+    weights = odds / (rates[origins] + rates[ends])
+    return origins, ends, weights, np.minimum(odds, origins != ends)

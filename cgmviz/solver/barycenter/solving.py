@@ -7,10 +7,10 @@ import numpy as np
 from cgmviz.arrays import Floats
 from cgmviz.solver.barycenter.debiased import solve_debiased
 from cgmviz.solver.barycenter.exact import solve_exactly
+from cgmviz.solver.barycenter.iterate import DualIterate
 from cgmviz.solver.barycenter.limits import check_size
-from cgmviz.solver.barycenter.newton import plans_at
-from cgmviz.solver.barycenter.problem import Problem, Solution
-from cgmviz.solver.barycenter.stages import solve_entropic
+from cgmviz.solver.barycenter.multiscale import solve_entropic
+from cgmviz.solver.barycenter.problem import BarycenterProblem, BarycenterSolution
 from cgmviz.solver.threads import one_thread
 
 # A histogram with less weight than this moves the barycenter by less than rounding does.
@@ -18,7 +18,8 @@ _LEAST_WEIGHT = 1e-14
 
 
 @one_thread()
-def solve(problem: Problem, guess: Floats | None = None) -> Solution:
+@np.errstate(under="ignore")
+def solve(problem: BarycenterProblem, guess: Floats | None = None) -> BarycenterSolution:
     """The barycenter, converged or not: see its residual. `guess` holds nearby potentials."""
     check_size(problem)
     order = np.argsort(-problem.weights, kind="stable")
@@ -34,15 +35,15 @@ def solve(problem: Problem, guess: Floats | None = None) -> Solution:
     )
 
 
-def _solve_ranked(problem: Problem, guess: Floats | None) -> Solution:
+def _solve_ranked(problem: BarycenterProblem, guess: Floats | None) -> BarycenterSolution:
     alone = len(problem.weights) == 1
     if problem.epsilon == 0:
         # By the triangle inequality, a majority wins outright under a distance.
         wins = alone or (problem.weights[0] > 0.5 and not problem.ground.squared)
-        return Solution(problem.histograms[0]) if wins else solve_exactly(problem)
+        return BarycenterSolution(problem.histograms[0]) if wins else solve_exactly(problem)
     if problem.debiased:
-        return Solution(problem.histograms[0]) if alone else solve_debiased(problem)
+        return BarycenterSolution(problem.histograms[0]) if alone else solve_debiased(problem)
     if alone:
-        (blur,) = plans_at(problem, np.zeros_like(problem.histograms))
-        return Solution(blur.arrivals, residual=blur.neglected)
+        (blur,) = DualIterate.at(problem, np.zeros_like(problem.histograms)).plans
+        return BarycenterSolution(blur.arrivals, residual=blur.neglected)
     return solve_entropic(problem, guess)

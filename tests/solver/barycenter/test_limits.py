@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cgmviz as cg
-from cgmviz.solver.barycenter import source
+from cgmviz.solver.barycenter import kernel
 
 
 @pytest.mark.parametrize(
@@ -12,8 +12,8 @@ from cgmviz.solver.barycenter import source
         (cg.Barycenter(0), 2_000, ", or use a small ε above 0"),
         (cg.Barycenter(0.3), 4_000, ", or lower ε"),
         (cg.Barycenter(6, "squared"), 4_000, ", or lower ε"),
-        (cg.Barycenter(0.25), 20_000, ""),
-        (cg.Barycenter(5, "squared"), 20_000, ""),
+        (cg.Barycenter(0.25), 52_000, ""),
+        (cg.Barycenter(5, "squared"), 52_000, ""),
     ],
 )
 def test_too_many_cells_are_refused_with_a_remedy(method, limit, remedy):
@@ -31,6 +31,6 @@ def test_more_histograms_get_fewer_cells():
 
 
 def test_a_kernel_stops_growing_at_its_limit(monkeypatch):
-    monkeypatch.setattr(source, "MAX_ENTRIES", 1_000)
+    monkeypatch.setattr(kernel, "MAX_ENTRIES", 1_000)
     with pytest.raises(cg.InputError, match="limited to 1,000 routes"):
         cg.interpolate(np.ones(441), np.ones(441), cg.Space.grid(21, 21), cg.Barycenter())

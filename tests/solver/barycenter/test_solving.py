@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cgmviz as cg
-from cgmviz.solver.barycenter import Ground, Problem, solve, source, stages
+from cgmviz.solver.barycenter import BarycenterProblem, Ground, multiscale, newton, solve, support
 from tests.dense import misfit
 from tests.solver.barycenter.plain import optimality_error, random_shares
 
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def posed(space, counts, weights, epsilon, squared=False):
     shares = counts / counts.sum(axis=1, keepdims=True)
     ground = Ground(space.positions, squared)
-    return Problem(shares, np.array(weights), ground, epsilon, False, 1e-8, 500)
+    return BarycenterProblem(shares, np.array(weights), ground, epsilon, False, 1e-8, 500)
 
 
 def assert_solved(problem):
@@ -27,10 +27,10 @@ def assert_solved(problem):
 @pytest.mark.parametrize("epsilon", [0.02, 1])
 @pytest.mark.parametrize("weights", [[0.4, 0.6], [0.3, 0.45, 0.25]])
 def test_sparse_kernels_give_the_dense_answer(weights, epsilon, squared, monkeypatch):
-    counts = random_shares(len(weights), 156, empty=0.3)
-    problem = posed(cg.Space.grid(12, 13), counts, weights, epsilon, squared)
+    counts = random_shares(len(weights), 143, empty=0.3)
+    problem = posed(cg.Space.grid(11, 13), counts, weights, epsilon, squared)
     dense = solve(problem)
-    for module in (source, stages):
+    for module in (multiscale, newton, support):
         monkeypatch.setattr(module, "DENSE_CELLS", 20)
     found = solve(problem)
     assert optimality_error(problem, found) <= 1e-8

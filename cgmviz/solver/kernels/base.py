@@ -8,20 +8,28 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from cgmviz.arrays import Floats
+from cgmviz.solver.walks.base import Walk
 
 Operator = Callable[[Floats], Floats]
 
+# Added to a preconditioner's divisors, which are 0 where nobody is. It changes no answer.
+TINY = 1e-60
 
-class Steering(NamedTuple):
+
+class StepTooLong(ArithmeticError):
+    """A trial potential is hundreds of nats from what the last one predicts."""
+
+
+class NewtonTerms(NamedTuple):
     """The parts of a Newton step that depend on the kind of kernel.
 
-    `restrain` is added to the curvature to damp the step, `precondition` roughly inverts their
-    sum, and `soften` corrects the step where a quadratic model is known to overshoot.
+    `damp` is added to the curvature to damp the step, `precondition` roughly inverts their
+    sum, and `correct` corrects the step where a quadratic model is known to overshoot.
     """
 
-    restrain: Operator
+    damp: Operator
     precondition: Operator
-    soften: Operator = lambda step: step
+    correct: Operator = lambda step: step
 
 
 class Kernel(Protocol):
@@ -32,22 +40,28 @@ class Kernel(Protocol):
     @property
     def transposed(self) -> Kernel: ...
 
-    def condition(self, potential: Floats, near: Any = None) -> Transition:
-        """Weight the far end by exp(potential), which may be 0, and normalise the rows.
+    def h_transform(self, potential: Floats, near: Any = None, trial: bool = False) -> Transition:
+        """Doob's h-transform: weight the far end by exp(potential), and normalise the rows.
 
-        `near` is this kernel's transition for a similar potential, to save work.
+        `near` is this kernel's transition for a similar potential, to save work. For a `trial`,
+        which a line search can shorten, it may raise `StepTooLong` rather than take long.
         """
 
     def best_reachable(self, values: Floats) -> Floats:
         """For each cell i, the largest of `values` over the cells j with K_ij > 0."""
 
-    def steering(
-        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
-    ) -> Steering:
-        """How to take a Newton step for the curvature diag(arrived + diagonal) - Pᵀ diag(mass) P.
+    def curvature_model(self) -> CurvatureModel:
+        """What damps and preconditions the Newton steps of one solve."""
 
-        `flux` and `arrived` are a passage's. `damping` is how firmly to hold back each cell, and
-        is 0 where the potential is not free.
+
+class CurvatureModel(Protocol):
+    def __call__(
+        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> NewtonTerms:
+        """The terms for the Hessian diag(arrived + diagonal) - Pᵀ diag(mass) P.
+
+        `flux` and `arrived` are a forward pass's. `damping` is how firmly to hold back each cell,
+        and is 0 where the potential is not free.
         """
 
 
@@ -58,20 +72,15 @@ class Transition(Protocol):
     def log_sums(self) -> Floats:
         """s, which is -∞ in cells that cannot reach any weight."""
 
-    def carry(self, mass: Floats) -> Passage:
+    def carry(self, mass: Floats) -> ForwardPass:
         """Send `mass` through P."""
 
-    def pull(self, values: Floats) -> Floats:
-        """P · values, for a vector or a block of columns."""
-
-    def push(self, mass: Floats) -> Floats:
-        """Pᵀ · mass, for a vector or a block of columns."""
-
-    def staying(self) -> Floats:
-        """A lower bound on the diagonal of P."""
+    @property
+    def walk(self) -> Walk:
+        """What one person does under P."""
 
 
-class Passage(Protocol):
+class ForwardPass(Protocol):
     """Some mass on its way through a transition."""
 
     @property
@@ -81,16 +90,11 @@ class Passage(Protocol):
     def frames(self, ts: Floats) -> Floats:
         """Where the mass is at each t from 0 to 1."""
 
-    def shortened(self, neglect: float) -> tuple[Operator, Operator]:
-        """Quicker `pull` and `push`, which may miss the share `neglect` of this mass."""
+    def shortened(self, neglect: float) -> Walk:
+        """A quicker walk, which may miss the share `neglect` of this mass."""
 
     def flux(self) -> Floats:
-        """How much moves where, in a form that adds up over passages and suits the kernel."""
-
-
-def scale_rows(factors: Floats, block: Floats) -> Floats:
-    """diag(factors) · block, for a vector or a block of columns."""
-    return factors * block if block.ndim == 1 else factors[:, None] * block
+        """How much moves where, in a form that adds up over passes and suits the kernel."""
 
 
 def log_of(values: Floats) -> Floats:

@@ -4,19 +4,19 @@ import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints
-from cgmviz.solver.kernel import Transition
+from cgmviz.solver.walks.base import Walk
 
 _BATCH = 32
 
 
-def plan_rows(transition: Transition, mass: Floats, cells: Ints) -> Floats:
+def plan_rows(walk: Walk, mass: Floats, cells: Ints) -> Floats:
     """Rows `cells` of the plan diag(mass) P."""
     rows = np.empty((len(cells), len(mass)))
     for start in range(0, len(cells), _BATCH):
         batch = cells[start : start + _BATCH]
         sources = np.zeros((len(mass), len(batch)))
         sources[batch, np.arange(len(batch))] = mass[batch]
-        rows[start : start + _BATCH] = transition.push(sources).T
+        rows[start : start + _BATCH] = walk.push(sources).T
     return rows
 
 
@@ -32,7 +32,7 @@ def largest_moves(rows: Floats, cells: Ints, count: int) -> tuple[Ints, Ints, Fl
     return cells[row], destinations, flat[top]
 
 
-def strongest_flows(transition: Transition, mass: Floats, count: int) -> tuple[Ints, Ints, Floats]:
+def strongest_flows(walk: Walk, mass: Floats, count: int) -> tuple[Ints, Ints, Floats]:
     """The `count` largest flows between different cells: origins, destinations and amounts.
 
     Destinations are dealt into a few groups. No flow exceeds its origin's flow into one group,
@@ -40,8 +40,8 @@ def strongest_flows(transition: Transition, mass: Floats, count: int) -> tuple[I
     """
     size = len(mass)
     group = np.random.default_rng(0).permutation(size) % _BATCH
-    by_group = transition.pull(np.eye(_BATCH)[group])
-    by_group[np.arange(size), group] -= transition.staying()
+    by_group = walk.pull(np.eye(_BATCH)[group])
+    by_group[np.arange(size), group] -= walk.staying
     bound = mass * (by_group.max(axis=1) + 1e-15)
     order = np.argsort(-bound)
     best = (np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
@@ -51,7 +51,7 @@ def strongest_flows(transition: Transition, mass: Floats, count: int) -> tuple[I
             break
         progress.report(start / np.count_nonzero(bound > weakest))
         cells = order[start : start + _BATCH]
-        found = largest_moves(plan_rows(transition, mass, cells), cells, count)
+        found = largest_moves(plan_rows(walk, mass, cells), cells, count)
         origins, destinations, amounts = (np.concatenate(p) for p in zip(best, found, strict=True))
         keep = np.argsort(-amounts, kind="stable")[:count]
         best = (origins[keep], destinations[keep], amounts[keep])

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
-from cgmviz.solver.coupling import Edge, Network
-from cgmviz.solver.kernel import Kernel
-from cgmviz.solver.marginal import Marginal
-from cgmviz.solver.scaling import scale
+from cgmviz.solver.kernels.base import Kernel
+from cgmviz.solver.scaling.marginal import Marginal
+from cgmviz.solver.scaling.network import Edge, Network
+from cgmviz.solver.scaling.newton import scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +38,9 @@ def solve_tree(
             scaled = scale(network, tolerance, max_iterations)
         iterations = max(iterations, scaled.iterations)
         residual = max(residual, scaled.coupling.residual)
-        for node, passage in zip(ends, scaled.coupling.passages, strict=True):
+        for node, forward_pass in zip(ends, scaled.coupling.passes, strict=True):
             if node not in observed:
-                shares[node] = passage.arrived
+                shares[node] = forward_pass.arrived
     return Beliefs(shares, iterations, residual)
 
 

@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
-from cgmviz.arrays import Floats
-from cgmviz.solver.chain import count_spans
-from cgmviz.solver.graph import Graph
-from cgmviz.solver.kernel import Kernel, Operator, Steering, log_of, scale_rows
-from cgmviz.solver.product import ProductKernel
-from cgmviz.solver.series import Series, SeriesTransition
+from cgmviz.arrays import Floats, Ints
+from cgmviz.lazy import cached_property
+from cgmviz.solver.kernels.base import TINY, CurvatureModel, Kernel, NewtonTerms, log_of
+from cgmviz.solver.kernels.decay import Decay
+from cgmviz.solver.kernels.graph import Graph
+from cgmviz.solver.kernels.laplacian import Laplacian
+from cgmviz.solver.kernels.markov import count_spans
+from cgmviz.solver.kernels.product import ProductKernel
+from cgmviz.solver.kernels.taylor import Stepper, TaylorSeries
+from cgmviz.solver.kernels.uniformisation import UniformisedTransition
+from cgmviz.solver.walks.base import scale_rows
+from cgmviz.solver.walks.single import reciprocal
+
+# The share of the damping that holds back a potential's level; found by trial.
+_LEVEL_DAMPING = 0.03
 
 
 def gravity_kernel(
-    decay: Operator, population: Floats, jumps: float, neighbours: Graph, jump_square: float
+    decay: Decay, population: Floats, jumps: float, neighbours: Graph, jump_square: float
 ) -> Kernel:
     """exp(Q) for Q_ij ∝ population_j · decay_ij, at `jumps` per person on average.
 
@@ -42,7 +51,7 @@ class GravityKernel:
     Every jump is possible at some rate inside the float range, so no gauge is needed.
     """
 
-    decay: Operator
+    decay: Decay
     sending: Floats
     drawing: Floats
     idle: Floats
@@ -58,22 +67,35 @@ class GravityKernel:
     def transposed(self) -> GravityKernel:
         return replace(self, sending=self.drawing, drawing=self.sending)
 
-    def condition(
-        self, potential: Floats, near: SeriesTransition | None = None
-    ) -> SeriesTransition:
+    def h_transform(
+        self, potential: Floats, near: UniformisedTransition | None = None, trial: bool = False
+    ) -> UniformisedTransition:
         peak = potential.max()
-        ahead = Series.of(self.backward, np.exp(potential - peak))
+        ahead = TaylorSeries.of(self.backward, np.exp(potential - peak))
         sums = ahead.total
-        weights = np.divide(1, sums, out=np.zeros(self.size), where=sums > 1e-300)
-        log_idle = self.idle + self.sending * self.drawing
-        return SeriesTransition(self, ahead, weights, log_of(sums) + peak - self.rate, log_idle)
+        return UniformisedTransition(self, ahead, reciprocal(sums), log_of(sums) + peak - self.rate)
 
-    def backward(self, values: Floats) -> Floats:
+    @cached_property
+    def diagonal(self) -> Floats:
+        return self.idle + self.sending * self.drawing
+
+    def leaving(self, values: Floats) -> Floats:
+        return self.sending * self.decay.from_others(self.drawing * values)
+
+    def draw(self, cells: Ints, weights: Floats, rng: np.random.Generator) -> Ints:
+        return self.decay.draw(cells, self.drawing * weights, rng)
+
+    @cached_property
+    def backward(self) -> Stepper:
+        return Stepper(self._step)
+
+    @property
+    def forward(self) -> Stepper:
+        return self.transposed.backward
+
+    def _step(self, values: Floats) -> Floats:
         jumped = scale_rows(self.sending, self.decay(scale_rows(self.drawing, values)))
         return jumped + scale_rows(self.idle, values)
-
-    def forward(self, mass: Floats) -> Floats:
-        return self.transposed.backward(mass)
 
     def best_reachable(self, values: Floats) -> Floats:
         inhabited = self.drawing > 0
@@ -85,17 +107,18 @@ class GravityKernel:
         moved = sent * self.decay(drawn.T).T + drawn * self.decay(sent.T).T - 2 * sent * drawn
         return np.maximum(moved.sum(axis=0), 0)
 
-    def steering(
-        self, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
-    ) -> Steering:
+    def curvature_model(self) -> CurvatureModel:
+        return partial(self._newton_terms, self.neighbours.laplacian())
+
+    def _newton_terms(
+        self, links: Laplacian, flux: Floats, arrived: Floats, diagonal: Floats, damping: Floats
+    ) -> NewtonTerms:
         # Beyond the reach, jumps act like many short hops, which cross empty cells as well.
         passing = self.decay(flux / self.decay(np.ones(self.size))) * self.jump_square / 4
         first, second, _ = self.neighbours.links
-        level = 0.03 * damping
-        smooth = self.neighbours.laplacian_solver(
-            passing[first] + passing[second], diagonal + level
-        )
-        rough = 1 / (np.minimum(flux, arrived) + diagonal + level + 1e-300)
-        return Steering(
+        level = _LEVEL_DAMPING * damping
+        smooth = links.inverse(passing[first] + passing[second], diagonal + level)
+        rough = 1 / (np.minimum(flux, arrived) + diagonal + level + TINY)
+        return NewtonTerms(
             lambda step: level * step, lambda residual: smooth(residual) + rough * residual
         )

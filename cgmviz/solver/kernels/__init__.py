@@ -1,0 +1,1 @@
+"""Reference processes, as operators: Markov chains, their products, and explicit matrices."""

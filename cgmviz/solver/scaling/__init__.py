@@ -1,0 +1,1 @@
+"""The Schrödinger system: dual potentials that give a kernel the observed marginals."""

@@ -1,0 +1,1 @@
+"""What one person does under a solved model: transition probabilities, and exact samples."""
