@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.arrays import Bools, Floats, Ints, read_only
 
 # Files round their coordinates, so a centre may miss its slot by this share of a step.
 _SLACK = 0.02
@@ -25,6 +27,10 @@ class Lattice:
     origin: tuple[float, float]
     step: tuple[float, float]
 
+    def __post_init__(self) -> None:
+        for name in ("rows", "cols"):
+            object.__setattr__(self, name, read_only(np.array(getattr(self, name))))
+
     @classmethod
     def fit(cls, x: Floats, y: Floats, step: tuple[float, float] | None = None) -> Lattice | None:
         """The lattice that has these centres, or None if they are irregular or repeat."""
@@ -42,6 +48,18 @@ class Lattice:
         lattice = cls(rows, cols, shape, origin, step)
         return lattice if len(np.unique(lattice.slots)) == len(x) else None
 
+    @classmethod
+    def of_rectangles(cls, polygons: NDArray[Any]) -> Lattice | None:
+        """The lattice of these polygons, or None unless they are equal, aligned rectangles."""
+        import shapely
+
+        left, bottom, right, top = shapely.bounds(polygons).T
+        step = (float(np.mean(right - left)), float(np.mean(top - bottom)))
+        sizes = np.column_stack([right - left, top - bottom, shapely.area(polygons)])
+        if not np.allclose(sizes, [*step, step[0] * step[1]], rtol=_SLACK / 2, atol=0):
+            return None
+        return cls.fit((left + right) / 2, (bottom + top) / 2, step)
+
     @property
     def slots(self) -> Ints:
         """Each cell's index in the flattened raster."""
@@ -52,6 +70,20 @@ class Lattice:
         x = self.origin[0] + (self.cols + 0.5) * self.step[0]
         y = self.origin[1] - (self.rows + 0.5) * self.step[1]
         return np.column_stack([x, y])
+
+    @property
+    def axes(self) -> tuple[Floats, Floats]:
+        """The x of each column's middle, and the y of each row's."""
+        down, across = (np.arange(length) + 0.5 for length in self.shape)
+        return self.origin[0] + across * self.step[0], self.origin[1] - down * self.step[1]
+
+    def raster(self, values: NDArray[Any], vacant: Any = np.nan) -> NDArray[Any]:
+        """(..., n) `values` as (..., rows, cols), with `vacant` where there is no cell."""
+        raster = np.full(
+            values.shape[:-1] + self.shape, vacant, np.result_type(values, type(vacant))
+        )
+        raster[..., self.rows, self.cols] = values
+        return raster
 
     def subset(self, cells: Ints | Bools) -> Lattice:
         """These cells alone, on the smallest raster that holds them."""

@@ -19,19 +19,32 @@ def symmetric_graph(first: Ints, second: Ints, size: int) -> sparse.csr_array:
     return graph
 
 
+def digitising_gap(polygons: Any) -> float:
+    """How far borders may miss each other, as digitised ones do: tiny beside a cell."""
+    import shapely
+
+    return 1e-3 * float(np.sqrt(np.median(shapely.area(polygons))))
+
+
+def grown(polygons: Any, margin: float) -> Any:
+    """The polygons with `margin` added all round, and their corners kept sharp."""
+    import shapely
+
+    return shapely.buffer(polygons, margin, quad_segs=1, join_style="mitre", mitre_limit=2)
+
+
 def touching_polygons(polygons: Any, corners: bool) -> tuple[Ints, Ints]:
     """Pairs of polygons that share a stretch of border, or with `corners` any point."""
     import shapely
 
-    # Digitised borders rarely coincide exactly, so bridge gaps that are tiny beside a cell.
-    gap = 1e-3 * float(np.sqrt(np.median(shapely.area(polygons))))
-    grown = shapely.buffer(polygons, gap, quad_segs=1, join_style="mitre", mitre_limit=2)
-    first, second = shapely.STRtree(grown).query(grown, predicate="intersects")
+    gap = digitising_gap(polygons)
+    shapes = grown(polygons, gap)
+    first, second = shapely.STRtree(shapes).query(shapes, predicate="intersects")
     first, second = first[first < second], second[first < second]
     if corners:
         return first, second
     # Two polygons that meet at a corner overlap in about (2 gap)²; a border gives far more.
-    border = shapely.area(shapely.intersection(grown[first], grown[second])) > 20 * gap**2
+    border = shapely.area(shapely.intersection(shapes[first], shapes[second])) > 20 * gap**2
     return first[border], second[border]
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -16,16 +17,28 @@ from cgmviz.arrays import Bools, Floats, Ints, as_whole, read_only
 from cgmviz.errors import InputError
 from cgmviz.model import earth
 from cgmviz.model.lattice import Lattice
+from cgmviz.model.measures import FiniteVolumes, finite_volumes, true_areas
 from cgmviz.model.neighbours import link_islands, symmetric_graph, touching_polygons
+
+# Cells are uneven if nine in ten geometric hop rates do not lie within this factor of each other.
+_UNEVEN_RATIO = 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Space:
     """A set of cells. Build one with `grid`, `from_lattice` or `from_polygons`.
 
-    `centres` is (n, 2), x first, in the units of `crs`, which is None for plain coordinates.
-    `lattice` is None unless the cells lie on a regular raster.
+    Attributes
+    ----------
+    centres : ndarray, shape (n, 2)
+        Each cell's x and y, in the units of `crs`.
+    crs : str or None
+        The coordinate reference system, or None for plain coordinates.
+    lattice : Lattice or None
+        Each cell's row and column, if the cells lie on a regular raster.
 
+    Examples
+    --------
     >>> Space.grid(2, 3).adjacency().sum(axis=1)
     array([2., 3., 2., 2., 3., 2.])
     """
@@ -36,6 +49,7 @@ class Space:
     _ids: tuple[str, ...] | None = None
     _polygons: NDArray[Any] | None = None
     _graphs: dict[int, sparse.csr_array] = field(default_factory=dict, init=False)
+    _volumes: dict[int, FiniteVolumes] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         read_only(self.centres)
@@ -52,7 +66,15 @@ class Space:
 
     @classmethod
     def grid(cls, rows: int, cols: int, mask: ArrayLike | None = None) -> Space:
-        """A plain grid with unit spacing, in row-major order. `mask` is True on cells to keep."""
+        """A plain grid with unit spacing, in row-major order.
+
+        Parameters
+        ----------
+        rows, cols : int
+            The size of the grid.
+        mask : array_like of bool, shape (rows, cols), optional
+            True on the cells to keep.
+        """
         shape = (as_whole(rows, "rows", 1), as_whole(cols, "cols", 1))
         keep = np.ones(shape, dtype=bool) if mask is None else np.asarray(mask)
         if keep.shape not in (shape, (rows * cols,)) or not np.isin(keep, (0, 1)).all():
@@ -74,23 +96,39 @@ class Space:
     def from_polygons(
         cls, polygons: Any, crs: Any = None, ids: Sequence[Any] | None = None
     ) -> Space:
-        """Cells from valid Shapely polygons. Equal, aligned rectangles become a lattice."""
+        """Cells from polygons. Equal, aligned rectangles become a lattice.
+
+        Parameters
+        ----------
+        polygons : sequence of Shapely polygons, GeoSeries or GeoDataFrame
+            The valid outline of each cell.
+        crs : str or pyproj.CRS, optional
+            The CRS of the coordinates. By default it is that of a GeoPandas object.
+        ids : sequence, optional
+            A name for each cell. By default it is the index of a GeoPandas object, if that is
+            more than its row numbers.
+        """
         import shapely
 
-        shapes = np.asarray(polygons, dtype=object)
+        if isinstance(polygons, pd.Series | pd.DataFrame):
+            if ids is None and has_labels(polygons.index) and polygons.index.is_unique:
+                ids = list(polygons.index)
+            polygons = getattr(polygons, "geometry", polygons)
+        crs = getattr(polygons, "crs", None) if crs is None else crs
+        shapes = read_only(np.array(polygons, dtype=object))
+        if shapes.ndim != 1 or not shapely.is_valid_input(shapes).all():
+            raise InputError(
+                "polygons must be a list of Shapely polygons, a GeoSeries or a GeoDataFrame, but "
+                f"got {repr(polygons)[:60]}. To open a file or a table, use cg.read."
+            )
         usable = shapely.is_valid(shapes) & (shapely.area(shapes) > 0)
         if len(shapes) == 0 or not usable.all():
             raise InputError(
                 f"Cells must be valid polygons with an area, but {(~usable).sum():,} of "
                 f"{len(shapes):,} are not. Repair them with shapely.make_valid, or use cg.read."
             )
-        left, bottom, right, top = shapely.bounds(shapes).T
-        step = (float(np.mean(right - left)), float(np.mean(top - bottom)))
-        sizes = np.column_stack([right - left, top - bottom, shapely.area(shapes)])
-        if np.allclose(sizes, [*step, step[0] * step[1]], rtol=0.01, atol=0):
-            lattice = Lattice.fit((left + right) / 2, (bottom + top) / 2, step)
-            if lattice is not None:
-                return cls.from_lattice(lattice, crs, ids)
+        if (lattice := Lattice.of_rectangles(shapes)) is not None:
+            return cls.from_lattice(lattice, crs, ids)
         centres = shapely.get_coordinates(shapely.centroid(shapes))
         return cls(centres, earth.crs_text(crs), None, _as_ids(ids), shapes)
 
@@ -101,6 +139,11 @@ class Space:
     def size(self) -> int:
         """The number of cells."""
         return len(self.centres)
+
+    @property
+    def numbered(self) -> bool:
+        """Whether the cells' ids are no more than their positions."""
+        return self._ids is None and self.lattice is None
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -120,26 +163,28 @@ class Space:
         if self.lattice is None:
             return np.asarray(self._polygons)
         half = np.array(self.lattice.step) / 2
-        return np.asarray(shapely.box(*(self.centres - half).T, *(self.centres + half).T))
+        return read_only(shapely.box(*(self.centres - half).T, *(self.centres + half).T))
+
+    @cached_property
+    def areas(self) -> Floats:
+        """Each cell's true area: square metres, or plain units with no CRS."""
+        return read_only(true_areas(self))
 
     @cached_property
     def cell_width(self) -> float:
         """The side of a square with the median cell's area: metres, or plain units with no CRS."""
-        if self.lattice is not None:
-            areas = np.array(self.lattice.step[0] * self.lattice.step[1])
-        else:
-            import shapely
+        return float(np.sqrt(np.median(self.areas)))
 
-            areas = shapely.area(self.polygons)
-        if self.crs is None or earth.is_flat(self.crs):
-            return float(np.sqrt(np.median(areas))) * earth.metres_per_unit(self.crs)
-        nudge = 1e-3 * float(np.sqrt(np.median(areas)))
-        here = earth.geocentric(self.centres, self.crs)
-        east, north = (
-            np.linalg.norm(earth.geocentric(self.centres + shift, self.crs) - here, axis=1) / nudge
-            for shift in nudge * np.eye(2)
-        )
-        return float(np.sqrt(np.median(areas * east * north)))
+    @cached_property
+    def uneven(self) -> bool:
+        """Whether cells differ so in size or shape that equal hop rates would distort a walk."""
+        if self.lattice is not None and earth.is_flat(self.crs):
+            low, high = np.sort(self.lattice.step) ** 2
+        elif self.size > 1:
+            low, high = np.quantile(self.finite_volumes().rates.data, [0.05, 0.95])
+        else:
+            return False
+        return bool(high > _UNEVEN_RATIO * low)
 
     @cached_property
     def positions(self) -> Floats:
@@ -167,14 +212,21 @@ class Space:
         if neighbours not in (4, 8):
             raise InputError(f"neighbours must be 4 or 8, but got {neighbours!r}.")
         if neighbours not in self._graphs:
-            touching = self._sides if neighbours == 4 else self._touching(corners=True)
+            touching = self.sides if neighbours == 4 else self._touching(corners=True)
             self._graphs[neighbours] = link_islands(touching, self.positions)
-        return self._graphs[neighbours]
+        return self._graphs[neighbours].copy()
+
+    def finite_volumes(self, neighbours: int = 4) -> FiniteVolumes:
+        """The hop rates under which a walk is Brownian motion, however the map is cut."""
+        if neighbours not in self._volumes:
+            self._volumes[neighbours] = finite_volumes(self, neighbours)
+        volumes = self._volumes[neighbours]
+        return FiniteVolumes(volumes.rates.copy(), volumes.bounded)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was assumed to make the cells usable."""
-        islands = connected_components(self._sides, directed=False)[0] - 1
+        islands = connected_components(self.sides, directed=False)[0] - 1
         if islands == 0:
             return ()
         subject = "1 island shares" if islands == 1 else f"{islands:,} islands share"
@@ -189,6 +241,11 @@ class Space:
             return Space.from_lattice(self.lattice.subset(cells), self.crs, ids)
         return Space(self.centres[cells], self.crs, None, ids, self.polygons[cells])
 
+    @property
+    def sides(self) -> sparse.csr_array:
+        """The symmetric 0/1 matrix of cells that share a side, with no links to islands."""
+        return self._sides.copy()
+
     @cached_property
     def _sides(self) -> sparse.csr_array:
         return self._touching(corners=False)
@@ -199,6 +256,11 @@ class Space:
         span = self.lattice.shape[1] * self.lattice.step[0]
         wraps = abs(span - 360) < self.lattice.step[0] / 2 and earth.is_geographic(self.crs)
         return symmetric_graph(*self.lattice.touching(corners, wraps), self.size)
+
+
+def has_labels(index: pd.Index) -> bool:
+    """Whether a pandas index is more than the row numbers that pandas gives by default."""
+    return index.name is not None or not index.equals(pd.RangeIndex(len(index)))
 
 
 def _as_ids(ids: Sequence[Any] | None) -> tuple[str, ...] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -11,12 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Floats, read_only
+from cgmviz.arrays import Floats, Ints, read_only
 from cgmviz.errors import InputError
+from cgmviz.text import exact_number
 
 _DAY = 86_400
+_SECONDS = {"day": _DAY, "hour": 3600, "minute": 60}
 _HALF_SECOND = pd.Timedelta(milliseconds=500)
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "empty")
+# Intervals within this factor of each other are alike: months differ, but a step skipped doubles.
+_ALIKE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +64,20 @@ class Timeline:
         """The time elapsed since the first, in seconds for dates."""
         elapsed = self.times - self.times[0]
         return read_only(np.array(elapsed.total_seconds() if self.dated else elapsed, dtype=float))
+
+    @cached_property
+    def step(self) -> float:
+        """The length of a typical interval, in the unit of `offsets`."""
+        return typical_step(self.offsets)
+
+    @cached_property
+    def gaps(self) -> tuple[int, ...]:
+        """The intervals from which snapshots are missing: those of over 1.5 typical steps.
+
+        >>> Timeline.of([6, 7, 8, 12, 13]).gaps
+        (2,)
+        """
+        return tuple(gaps_in(self.offsets).tolist())
 
     def time_at(self, interval: int, t: float) -> Any:
         """The time a share `t` of the way from snapshot `interval` to the next."""
@@ -111,6 +130,20 @@ class Timeline:
         text = np.format_float_positional(value, precision=digits, trim="-")
         return text if self.unit in (None, "year") else f"{self.unit} {text}"
 
+    def duration(self, length: float) -> str:
+        """A difference of `offsets` as people would write it.
+
+        >>> Timeline.of(["2024-03-01", "2024-03-02"]).duration(86_400)
+        '24 hours'
+        """
+        unit = self.unit
+        if self.dated:
+            # From 2 up, so that a daily rhythm is one of 24 hours.
+            unit = next((name for name, size in _SECONDS.items() if length >= 2 * size), "second")
+            length /= _SECONDS.get(unit, 1)
+        number = np.format_float_positional(length, 3, fractional=False, trim="-")
+        return number if unit is None else f"{number} {unit}{'s' * (number != '1')}"
+
     @cached_property
     def labels(self) -> tuple[str, ...]:
         """The label of each snapshot."""
@@ -127,3 +160,46 @@ class Timeline:
         if at_midnight and (self._shortest_step >= 7 * _DAY or len(self.times) == 1):
             return "%Y-%m-%d"
         return "%Y-%m-%d %H:%M" if self._shortest_step >= 300 else "%Y-%m-%d %H:%M:%S"
+
+
+def typical_step(offsets: Floats) -> float:
+    """The mean of the intervals that are like the median one, or 1 if there are none."""
+    steps = np.sort(np.diff(offsets))
+    if len(steps) == 0:
+        return 1.0
+    median = steps[(len(steps) - 1) // 2]
+    return float(steps[(steps < _ALIKE * median) & (_ALIKE * steps > median)].mean())
+
+
+def gaps_in(offsets: Floats) -> Ints:
+    """The positions of the intervals that are much longer than the typical one."""
+    return np.flatnonzero(np.diff(offsets) > _ALIKE * typical_step(offsets))
+
+
+def spread_out(positions: Sequence[int], most: int) -> list[int]:
+    """At most `most` of `positions`, spread over their whole range.
+
+    Steps of the golden ratio cannot fall in with a daily or weekly cycle, as equal steps can.
+
+    >>> spread_out(range(1, 23), 4)
+    [3, 8, 12, 17]
+    """
+    if len(positions) <= most:
+        return list(positions)
+    chosen: set[int] = set()
+    place = 0.5
+    while len(chosen) < most:
+        chosen.add(positions[int(place * len(positions))])
+        place = (place + (5**0.5 - 1) / 2) % 1
+    return sorted(chosen)
+
+
+def time_texts(times: pd.Index) -> list[str]:
+    """Times in full: ISO 8601 for dates, and for numbers the fewest digits that lose nothing.
+
+    >>> time_texts(pd.Index([7.0, 7.25])), time_texts(pd.DatetimeIndex(["2024-03-01 08:30"]))
+    (['7', '7.25'], ['2024-03-01T08:30:00'])
+    """
+    if isinstance(times, pd.DatetimeIndex):
+        return [time.isoformat() for time in times]
+    return [exact_number(time) for time in times]

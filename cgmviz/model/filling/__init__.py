@@ -1,0 +1,1 @@
+"""Estimates for missing counts and missing snapshots."""
