@@ -6,29 +6,37 @@
 array([20., 40., 20.])
 """
 
+from typing import TYPE_CHECKING, Any
+
 from cgmviz.errors import ConvergenceError, InputError
 from cgmviz.evaluation.auto import Auto
 from cgmviz.evaluation.holdout import evaluate
-from cgmviz.io.reading import read
-from cgmviz.methods.barycenter import Barycenter
-from cgmviz.methods.ctmc import CTMC
-from cgmviz.methods.gravity import Gravity
+from cgmviz.io.read.reader import read
+from cgmviz.methods.baselines.linear import Linear
+from cgmviz.methods.baselines.pchip import Pchip
+from cgmviz.methods.baselines.previous import Previous
+from cgmviz.methods.chains.ctmc import CTMC
+from cgmviz.methods.chains.gravity import Gravity
+from cgmviz.methods.chains.path import PathCGM
+from cgmviz.methods.chains.propagation import propagate
 from cgmviz.methods.interpolation import interpolate, reconstruct
-from cgmviz.methods.linear import Linear
-from cgmviz.methods.path import PathCGM
-from cgmviz.methods.pchip import Pchip
-from cgmviz.methods.previous import Previous
-from cgmviz.methods.propagation import propagate
-from cgmviz.methods.transport import transport
+from cgmviz.methods.transport.barycenter import Barycenter
+from cgmviz.methods.transport.displacement import Displacement
+from cgmviz.methods.transport.distance import transport
+from cgmviz.methods.transport.survey import Survey
 from cgmviz.model import Snapshots, Space
 from cgmviz.samples import sample
 from cgmviz.solver.noise import Gaussian, Poisson
+
+if TYPE_CHECKING:
+    from cgmviz.viz.notebook import play
 
 __all__ = [
     "CTMC",
     "Auto",
     "Barycenter",
     "ConvergenceError",
+    "Displacement",
     "Gaussian",
     "Gravity",
     "InputError",
@@ -39,11 +47,26 @@ __all__ = [
     "Previous",
     "Snapshots",
     "Space",
+    "Survey",
     "evaluate",
     "interpolate",
+    "play",
     "propagate",
     "read",
     "reconstruct",
     "sample",
     "transport",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # The player brings the drawing libraries, which a program that only solves need not load.
+    if name == "play":
+        from cgmviz.viz.notebook import play
+
+        return play
+    raise AttributeError(f"module 'cgmviz' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -7,7 +7,7 @@ import numpy as np
 from cgmviz.arrays import Floats
 from cgmviz.methods.base import Method
 from cgmviz.methods.pair import Pair
-from cgmviz.methods.transport import transport
+from cgmviz.methods.transport.distance import transport
 from cgmviz.model import Snapshots
 
 _BLUR_METRES = 1000
@@ -42,6 +42,6 @@ def method_plan(data: Snapshots, method: Method, first: int, last: int) -> Float
     As in `evaluate`, it sees only the snapshots that continue the rhythm of these two.
     """
     step = last - first
-    visible = data.select(slice(first % step, None, step))
+    visible = data.select(slice(first % step, None, step), refill=True)
     result = method.solve_series(visible).interval(first // step)
     return result.plan() if result.has_flows else None

@@ -2,45 +2,50 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import closing
-from typing import Any, NamedTuple
+from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from cgmviz import progress
-from cgmviz.arrays import Floats, as_whole
+from cgmviz import parallel, progress
+from cgmviz.arrays import Floats
 from cgmviz.errors import ConvergenceError, InputError
-from cgmviz.evaluation.metrics import mape, misplaced_share
+from cgmviz.evaluation.folds import folds
+from cgmviz.evaluation.folds import scorable as scorable
+from cgmviz.evaluation.metrics import against_observed, mape, misplaced_share
+from cgmviz.methods.bands import as_level
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
+from cgmviz.methods.series import Reconstruction
 from cgmviz.model import Snapshots
+from cgmviz.model.timeline import spread_out as spread_out
 from cgmviz.solver.threads import one_thread
 
 
 class Estimate(NamedTuple):
-    """What the method called `method` made of the snapshot at position `hidden`."""
+    """What the method called `method` made of the snapshot at position `hidden`.
+
+    If a level was asked for, `band` is the low and high counts, or the reason that there are none.
+    """
 
     method: str
     hidden: int
     counts: Floats
     seconds: float
     notes: tuple[str, ...]
+    band: tuple[Floats, Floats] | str | None = None
 
 
 class _Task(NamedTuple):
-    """All that a method gets. The hidden counts are not in it, so they cannot leak."""
-
     name: str
     method: Method
-    visible: Snapshots
-    times: dict[int, Any]
-
-
-_Outcome = list[Estimate] | InputError | ConvergenceError
-_Outcomes = Generator[tuple[_Task, _Outcome], None, None]
+    visible: list[int]
+    hidden: list[int]
 
 
 def evaluate(
@@ -48,35 +53,56 @@ def evaluate(
     methods: Mapping[str, Method],
     gap: int = 1,
     *,
+    outage: int | None = None,
     hidden: Sequence[int] | None = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
     """Score each method on snapshots that it has not seen.
 
-    To estimate snapshot h, a method gets only the snapshots h ± gap, h ± 3·gap and so on.
-    `hidden` lists the positions to score, by default all that have such a snapshot on both sides.
-    An `executor` is given 2·gap tasks for each method.
+    Missing counts are estimated afresh from the snapshots that a method sees, and are never scored.
 
-    There is a row for each method and time. `misplaced` is the share of people put in the wrong
-    cell, `mape` the mean relative error over cells that are not empty, and `seconds` the
-    processor time taken, with work on the whole series shared among its estimates.
+    Parameters
+    ----------
+    data : Snapshots
+        Three or more snapshots.
+    methods : mapping of str to Method
+        The methods, by the names to list them under.
+    gap : int
+        To estimate snapshot h, a method gets only the snapshots h ± gap, h ± 3·gap and so on.
+    outage : int, optional
+        Instead, hide runs of this many snapshots, one run at a time, with all the others visible.
+    hidden : sequence of int, optional
+        The positions to score, by default all that have a visible snapshot on both sides. With
+        `outage`, a run starts at each that no earlier run holds, and is scored whole.
+    executor : concurrent.futures.Executor, optional
+        Where to work, in a task for each method and visible series. By default, on the free cores.
 
+    Returns
+    -------
+    DataFrame
+        A row for each `method` and `time`. `misplaced` is the share of people put in the wrong
+        cell, `mape` the mean relative error over cells that are not empty, and `seconds` the
+        processor time taken, with work on the whole series shared among its estimates.
+
+    Examples
+    --------
     >>> import cgmviz as cg
     >>> data = cg.Snapshots([[8, 0], [6, 2], [0, 8]], [7, 8, 9], cg.Space.grid(1, 2))
     >>> cg.evaluate(data, {"blend": cg.Linear()}).drop(columns="seconds").round(3)
       method  time  misplaced   mape
     0  blend   8.0       0.25  0.667
     """
-    return score(data, estimate(data, methods, gap, hidden=hidden, executor=executor), methods)
+    found = estimate(data, methods, gap, outage=outage, hidden=hidden, executor=executor)
+    return score(data, found, methods)
 
 
 def score(data: Snapshots, estimates: Iterable[Estimate], names: Iterable[str]) -> pd.DataFrame:
     """The rows of `evaluate` for the methods in `names`, in that order and then by time."""
-    rows: defaultdict[str, list[tuple[Any, ...]]] = defaultdict(list)
-    for name, position, counts, seconds, _ in estimates:
-        truth = data.counts[position]
-        errors = misplaced_share(counts, truth), mape(counts, truth)
-        rows[name].append((name, data.times[position], *errors, seconds))
+    rows: defaultdict[str, list[tuple[object, ...]]] = defaultdict(list)
+    for one in estimates:
+        both = against_observed(one.counts, data, one.hidden)
+        errors = misplaced_share(*both), mape(*both)
+        rows[one.method].append((one.method, data.times[one.hidden], *errors, one.seconds))
     ordered = [row for name in names for row in sorted(rows[name])]
     return pd.DataFrame(ordered, columns=["method", "time", "misplaced", "mape", "seconds"])
 
@@ -86,11 +112,13 @@ def estimate(
     methods: Mapping[str, Method],
     gap: int = 1,
     *,
+    outage: int | None = None,
     hidden: Sequence[int] | None = None,
     executor: Executor | None = None,
     failures: dict[str, str] | None = None,
+    level: float | None = None,
 ) -> Iterator[Estimate]:
-    """The estimates that `evaluate` scores, as they are finished.
+    """The estimates that `evaluate` scores, as they are finished, and with a `level` their bands.
 
     With `failures`, a method that fails is entered there by name, and the others carry on.
     """
@@ -100,110 +128,64 @@ def estimate(
         raise InputError("methods must name at least one method, such as {'blend': Linear()}.")
     for name, method in methods.items():
         require(method, Method, f"methods[{name!r}]", "CTMC(q=0.01)")
-    folds = list(_folds(data, gap, hidden))
-    tasks = [_Task(name, method, *fold) for name, method in methods.items() for fold in folds]
-    if executor is not None:
-        require(executor, Executor, "executor", "concurrent.futures.ProcessPoolExecutor()")
-    with closing(_run_here(tasks) if executor is None else _run_on(executor, tasks)) as outcomes:
-        for task, outcome in outcomes:
+    splits = list(folds(data, gap, outage, hidden))
+    tasks = [_Task(name, method, *split) for name, method in methods.items() for split in splits]
+    work = partial(_run, data, None if level is None else as_level(level), executor is not None)
+    first_failure: dict[str, int] = {}
+    with closing(parallel.as_finished(partial(parallel.alone, work), tasks)) as outcomes:
+        # The tasks are sent at the first step. What the caller does between estimates is not.
+        with parallel.using(executor):
+            first = next(outcomes)
+        for index, outcome in chain([first], outcomes):
+            name = tasks[index].name
             if isinstance(outcome, list):
                 yield from outcome
             elif failures is None:
                 raise outcome
-            else:
-                failures.setdefault(task.name, str(outcome))
-
-
-def scorable(data: Snapshots, gap: int) -> range:
-    """The positions that have a snapshot `gap` before and `gap` after."""
-    gap, count = as_whole(gap, "gap", 1), len(data.times)
-    if count <= 2 * gap:
-        remedy = "Use a smaller gap." if count >= 3 else "Add snapshots from more times."
-        raise InputError(
-            f"To hide a snapshot and estimate it with a gap of {gap}, at least {2 * gap + 1} "
-            f"snapshots are needed, but the data has {count}. {remedy}"
-        )
-    return range(gap, count - gap)
-
-
-def spread_out(positions: Sequence[int], most: int) -> list[int]:
-    """At most `most` of `positions`, spread over their whole range.
-
-    Steps of the golden ratio cannot fall in with a daily or weekly cycle, as equal steps can.
-
-    >>> spread_out(range(1, 23), 4)
-    [3, 8, 12, 17]
-    """
-    if len(positions) <= most:
-        return list(positions)
-    chosen: set[int] = set()
-    place = 0.5
-    while len(chosen) < most:
-        chosen.add(positions[int(place * len(positions))])
-        place = (place + (5**0.5 - 1) / 2) % 1
-    return sorted(chosen)
-
-
-def _folds(
-    data: Snapshots, gap: int, hidden: Sequence[int] | None
-) -> Iterator[tuple[Snapshots, dict[int, Any]]]:
-    """Each visible series, with the times of the hidden snapshots that share it."""
-    allowed = scorable(data, gap)
-    wanted = allowed if hidden is None else np.ravel(hidden).tolist()
-    if not wanted or not all(type(h) is int and h in allowed for h in wanted):
-        raise InputError(
-            f"hidden must list positions from {allowed[0]} to {allowed[-1]}, which have a snapshot "
-            f"{gap} before and {gap} after, but got {repr(hidden)[:60]}."
-        )
-    for first in range(2 * gap):
-        times = {h: data.times[h] for h in sorted(wanted) if (h - gap) % (2 * gap) == first}
-        if times:
-            yield data.select(slice(first, None, 2 * gap)), times
+            elif index <= first_failure.get(name, index):
+                first_failure[name], failures[name] = index, str(outcome)
 
 
 @one_thread()
-def _run(task: _Task) -> _Outcome:
-    name, method, visible, times = task
-    estimates, where = [], ""
+def _run(
+    data: Snapshots, level: float | None, away: bool, task: _Task
+) -> list[Estimate] | InputError | ConvergenceError:
+    """All of a task runs on one thread, so that the thread's clock gives its processor time."""
+    times, intervals = data.times[task.hidden], np.searchsorted(task.visible, task.hidden)
+    groups = [np.flatnonzero(intervals == interval) for interval in np.unique(intervals)]
+    estimates, where, parts = [], "", 1 + len(groups) + (level is not None)
     try:
-        started = time.thread_time()
-        with progress.part(0, len(times) + 1):
-            series = method.solve_series(visible)
+        with progress.part(0, parts):
+            # The method gets only this, which holds nothing of the hidden counts.
+            visible = data.select(task.visible, refill=True)
+            visible = visible.fill() if visible.estimated.any() else visible
+            started = time.thread_time()
+            series = task.method.solve_series(visible)
         shared = (time.thread_time() - started) / len(times)
-        for index, (position, moment) in enumerate(times.items(), 1):
-            where, started = f" at {visible.timeline.label(moment)}", time.thread_time()
-            with progress.part(index, len(times) + 1):
-                counts = series.at(moment)
-            seconds = shared + time.thread_time() - started
-            estimates.append(Estimate(name, position, counts, seconds, series.notes))
+        for done, group in enumerate(groups, 1):
+            where, started = f" at {data.timeline.label(times[group[0]])}", time.thread_time()
+            with progress.part(done, parts):
+                frames = series.frames(times[group])
+            seconds = shared + (time.thread_time() - started) / len(group)
+            for k, counts in zip(group, frames, strict=True):
+                estimates.append(Estimate(task.name, task.hidden[k], counts, seconds, series.notes))
             series.release()
     except (InputError, ConvergenceError) as error:
-        error.args = (f"{name} failed{where}. {error}",)
-        return error
-    return estimates
+        error.args = (f"{task.name} failed{where}. {error}",)
+        # A method's partial result need not pickle.
+        return ConvergenceError(str(error)) if away and hasattr(error, "partial") else error
+    if level is None:
+        return estimates
+    series.method = task.method
+    with progress.part(parts - 1, parts):
+        return _with_bands(estimates, series, times, level)
 
 
-def _run_here(tasks: Sequence[_Task]) -> _Outcomes:
-    for index, task in enumerate(tasks):
-        with progress.part(index, len(tasks)):
-            outcome = _run(task)
-        yield task, outcome
-
-
-def _run_away(task: _Task) -> _Outcome:
-    outcome = _run(task)
-    # A partial result holds functions, which cannot be sent between processes.
-    return ConvergenceError(str(outcome)) if isinstance(outcome, ConvergenceError) else outcome
-
-
-def _run_on(executor: Executor, tasks: Sequence[_Task]) -> _Outcomes:
-    pending = {executor.submit(_run_away, task): task for task in tasks}
+def _with_bands(
+    estimates: list[Estimate], series: Reconstruction, times: pd.Index, level: float
+) -> list[Estimate]:
     try:
-        while pending:
-            progress.report(1 - len(pending) / len(tasks))
-            for future in wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                yield pending.pop(future), future.result()
-        progress.report(1.0)
-    finally:
-        for future in pending:
-            future.cancel()
+        low, high = series.bands.around(np.array([one.counts for one in estimates]), times, level)
+    except (InputError, ConvergenceError) as error:
+        return [one._replace(band=str(error)) for one in estimates]
+    return [one._replace(band=(low[k], high[k])) for k, one in enumerate(estimates)]

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from cgmviz.evaluation.auto import Auto
-from cgmviz.methods.barycenter import Barycenter
 from cgmviz.methods.base import Method
-from cgmviz.methods.ctmc import CTMC
-from cgmviz.methods.gravity import Gravity
-from cgmviz.methods.linear import Linear
+from cgmviz.methods.baselines.linear import Linear
+from cgmviz.methods.baselines.pchip import Pchip
+from cgmviz.methods.baselines.previous import Previous
+from cgmviz.methods.chains.ctmc import CTMC
+from cgmviz.methods.chains.gravity import Gravity
 from cgmviz.methods.parameters import Number
-from cgmviz.methods.pchip import Pchip
-from cgmviz.methods.previous import Previous
+from cgmviz.methods.transport.barycenter import Barycenter
+from cgmviz.methods.transport.displacement import MOST_CELLS, Displacement
 
 BASELINES: tuple[Method, ...] = (Linear(), Pchip(), Previous())
 
@@ -20,10 +21,13 @@ _SWEPT = ("q", "epsilon")
 _STOPS = (0.001, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 
 
-def contenders(suited: Iterable[Method] = ()) -> tuple[Method, ...]:
-    """The methods to compare unless others are asked for. `suited` ones replace their kind."""
+def contenders(suited: Iterable[Method] = (), *, cells: int = 0) -> tuple[Method, ...]:
+    """The methods to compare on this many `cells`. `suited` ones replace their kind."""
     settings = {method.key: method for method in suited}
-    return tuple(settings.get(kind.key, kind()) for kind in (CTMC, Barycenter, Gravity, Auto))
+    kinds: list[type[Method]] = [CTMC, Barycenter, Displacement, Gravity, Auto]
+    if cells > MOST_CELLS:
+        kinds.remove(Displacement)
+    return tuple(settings.get(kind.key, kind()) for kind in kinds)
 
 
 def with_baselines(methods: Iterable[Method]) -> tuple[Method, ...]:

@@ -3,11 +3,18 @@
 import numpy as np
 
 from cgmviz.arrays import Floats
+from cgmviz.model import Snapshots
+
+
+def against_observed(estimate: Floats, data: Snapshots, position: int) -> tuple[Floats, Floats]:
+    """An estimate of a snapshot and its truth, both with 0 where the truth was not observed."""
+    unknown = data.missing[position] & (data.filling != "zero")
+    return np.where(unknown, 0.0, estimate), np.where(unknown, 0.0, data.counts[position])
 
 
 def excess(estimate: Floats, truth: Floats) -> Floats:
     """Each cell's estimated share less its true share."""
-    return np.asarray(estimate / estimate.sum() - truth / truth.sum())
+    return np.asarray(estimate / (estimate.sum() or 1) - truth / truth.sum())
 
 
 def misplaced_share(estimate: Floats, truth: Floats) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cgmviz.arrays import Floats
+from cgmviz.arrays import Floats, as_number, as_whole
 from cgmviz.model import Space
 from cgmviz.text import format_count
 
@@ -15,15 +15,24 @@ def totals_differ(first: float, last: float) -> bool:
     return abs(first - last) > 1e-9 * first
 
 
+def as_limits(tolerance: float, max_iterations: int) -> tuple[float, int]:
+    """A caller's two limits on a solve, checked."""
+    return as_number(tolerance, "tolerance"), as_whole(max_iterations, "max_iterations", 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """Checked counts `a` at t = 0 and `b` at t = 1, and how exactly to solve between them."""
+    """Checked counts `a` at t = 0 and `b` at t = 1, and how exactly to solve between them.
+
+    `length` is the time between them, in typical steps of their series.
+    """
 
     a: Floats
     b: Floats
     space: Space
     tolerance: float = TOLERANCE
     max_iterations: int = MAX_ITERATIONS
+    length: float = 1.0
 
     @property
     def totals(self) -> tuple[float, float]:

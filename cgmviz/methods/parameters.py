@@ -6,6 +6,7 @@ from typing import Any
 
 from cgmviz.errors import InputError
 from cgmviz.solver.noise import Gaussian, Poisson
+from cgmviz.text import exact_number
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Number:
             raise InputError(f"{self.name} must be {kind}, but got {text!r}.") from None
 
     def format(self, value: float) -> str:
-        return repr(float(value)).removesuffix(".0").replace("e+", "e")
+        return exact_number(value).replace("e+", "e")
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class NoiseChoice:
-    """A noise model, written `none`, `poisson` or `gaussian:SIGMA`."""
+    """A noise model, written as in `none`, `poisson:calibrated` or `gaussian:50people`."""
 
     name: str = "noise"
     label: str = "Noise model"
@@ -71,21 +72,34 @@ class NoiseChoice:
     )
 
     def parse(self, text: str) -> Gaussian | Poisson | None:
-        kind, _, sigma = text.partition(":")
-        if kind == "gaussian" and sigma:
-            return Gaussian(_SIGMA.parse(sigma))
-        if text not in ("none", "poisson"):
-            raise InputError(f"noise must be none, poisson or gaussian:SIGMA, but got {text!r}.")
-        return Poisson() if text == "poisson" else None
+        model = text.removesuffix(_CALIBRATED)
+        kind, _, error = model.partition(":")
+        if kind == "gaussian" and error.endswith(_PEOPLE.name):
+            people = _PEOPLE.parse(error.removesuffix(_PEOPLE.name))
+            return Gaussian(people=people, calibrated=model != text)
+        if kind == "gaussian" and error:
+            return Gaussian(_SIGMA.parse(error), calibrated=model != text)
+        if model == "poisson":
+            return Poisson(calibrated=model != text)
+        if text != "none":
+            raise InputError(
+                f"noise must be none, poisson, gaussian:SIGMA or gaussian:50people, but got "
+                f"{text!r}. Add :calibrated to a model to keep real change."
+            )
+        return None
 
     def format(self, value: Any) -> str:
+        if not isinstance(value, Gaussian | Poisson):
+            return "none" if value is None else type(value).__name__
+        model = "poisson"
         if isinstance(value, Gaussian):
-            return f"gaussian:{_SIGMA.format(value.sigma)}"
-        if value is None or isinstance(value, Poisson):
-            return "none" if value is None else "poisson"
-        return type(value).__name__
+            unit = _PEOPLE.name if value.sigma is None else ""
+            model = f"gaussian:{_SIGMA.format(value.people or value.sigma or 0)}{unit}"
+        return model + _CALIBRATED * value.calibrated
 
 
 Parameter = Number | Choice | NoiseChoice
 
 _SIGMA = Number("sigma", "σ", "", 1e-5, 1)
+_PEOPLE = Number("people", "Error", "", 1, 1e6)
+_CALIBRATED = ":calibrated"

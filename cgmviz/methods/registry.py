@@ -8,7 +8,18 @@ from cgmviz.methods.base import Method
 METHODS: dict[str, type[Method]] = {}
 
 # Lists show the paper's methods first and the baselines last; any other method follows them.
-_ORDER = ("ctmc", "barycenter", "path", "gravity", "auto", "linear", "pchip", "previous")
+_ORDER = (
+    "ctmc",
+    "barycenter",
+    "displacement",
+    "path",
+    "gravity",
+    "auto",
+    "survey",
+    "linear",
+    "pchip",
+    "previous",
+)
 
 _Kind = TypeVar("_Kind", bound=type[Method])
 

@@ -1,55 +1,262 @@
 """What a method returns for a whole series."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from contextvars import ContextVar
+from functools import partial
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cgmviz import progress
-from cgmviz.arrays import Floats
-from cgmviz.methods.pair import Pair
+from cgmviz import parallel, progress
+from cgmviz.arrays import Floats, allow_underflow
+from cgmviz.errors import InputError
+from cgmviz.lazy import cached_property
+from cgmviz.methods.bands import Bands
+from cgmviz.methods.fitting import POOR_FIT
+from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
+from cgmviz.methods.paths import Draw, Paths
 from cgmviz.methods.result import Interpolation
 from cgmviz.model import Snapshots
+from cgmviz.solver.scaling.newton import Limits
+from cgmviz.solver.walks.compound import InTurn
+
+if TYPE_CHECKING:
+    from cgmviz.methods.base import Method
+
+# A method's `solve_series` takes no limits, so they reach `pair_at` this way.
+_limits: ContextVar[Limits] = ContextVar("limits", default=(TOLERANCE, MAX_ITERATIONS))
+# Each batch sent to an executor carries the whole series, so their number is bounded.
+_MOST_BATCHES = 64
 
 
 class Reconstruction:
-    """The counts at any time in a series' range. Each interval is solved when first needed."""
+    """The counts at any time in a series' range. Each interval is solved when first needed.
+
+    Times are numbers or dates, like the data's own.
+
+    Attributes
+    ----------
+    data : Snapshots
+        The series that is interpolated.
+    method : Method
+        What `reconstruct` was given.
+    """
 
     def __init__(
         self, data: Snapshots, solve: Callable[[int], Interpolation], notes: Sequence[str] = ()
     ) -> None:
         self.data = data
-        self.notes = tuple(notes)
+        self._notes = tuple(notes)
+        self._misfits: dict[int, tuple[float, tuple[str, ...]]] = {}
+        self.method: Method | None = None
+        self.limits: Limits | None = None
         self._solve = solve
         self._solved: dict[int, Interpolation] = {}
 
+    def __repr__(self) -> str:
+        labels, name = self.data.timeline.labels, self.method.name if self.method else "method"
+        return (
+            f"Reconstruction({name}, {labels[0]} to {labels[-1]}, {self.data.space.size:,} cells, "
+            f"{len(self._solved)} of {len(labels) - 1} intervals solved)"
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the method decided from the whole series, and the worst misfit solved so far."""
+        if not self._misfits:
+            return self._notes
+        worst = max(self._misfits, key=self._misfits.__getitem__)
+        first, last = self.data.timeline.labels[worst : worst + 2]
+        return (*self._notes, *(f"{first} to {last}: {note}" for note in self._misfits[worst][1]))
+
     def interval(self, index: int) -> Interpolation:
-        """The interpolation from snapshot `index` to the next."""
-        index = range(len(self.data.times) - 1)[index]
+        """The interpolation from snapshot `index` to the next. -1 is the last interval."""
+        count = len(self.data.times) - 1
+        if not isinstance(index, int | np.integer) or not -count <= index < count:
+            raise _NoSuchInterval(
+                f"Intervals go by position, 0 to {count - 1}, but got {index!r}. "
+                "For the counts at a time, use at(time)."
+            )
+        index = int(index) % count
         if index not in self._solved:
-            self._solved[index] = self._solve(index)
+            self._keep(index, _solve_one(self._solve, self.limits or _limits.get(), index))
         return self._solved[index]
+
+    def solve(self, intervals: Iterable[int] | None = None) -> None:
+        """Solve these intervals now, or else all of them, on the cores that are free."""
+        wanted = range(len(self.data.times) - 1) if intervals is None else intervals
+        waiting = [index for index in wanted if index not in self._solved]
+        size = len(waiting) // _MOST_BATCHES + 1
+        batches = [waiting[start : start + size] for start in range(0, len(waiting), size)]
+        task = partial(_solve_batch, self._solve, self.limits or _limits.get())
+        for done, results in parallel.as_finished(task, batches):
+            for index, result in zip(batches[done], results, strict=True):
+                self._keep(index, result)
+
+    def _keep(self, index: int, result: Interpolation) -> None:
+        self._solved[index] = result
+        if warnings := tuple(note for note in result.notes if note.startswith(POOR_FIT)):
+            self._misfits = {**self._misfits, index: (result.misfit or 0.0, warnings)}
+
+    def between(self, first: int, last: int) -> Reconstruction:
+        """The part from snapshot `first` to `last`, by position. It shares what is solved."""
+        part = Reconstruction(
+            self.data.select(slice(first, last + 1)), partial(_later, self, first)
+        )
+        part.method, part.limits = self.method, self.limits
+        return part
 
     def release(self) -> None:
         """Free the memory of the solved intervals. They are solved again if needed."""
         self._solved.clear()
 
     def at(self, time: Any) -> Floats:
-        """The (n,) counts at `time`, a number or a date like the data's own."""
+        """The counts at `time`, with shape (n,)."""
         return np.asarray(self.frames([time])[0])
 
     def frames(self, times: Iterable[Any]) -> Floats:
-        """The (len(times), n) counts at several times: faster than one by one."""
+        """The counts at several times, with shape (len(times), n): faster than one by one."""
         located = np.array([self.data.timeline.locate(time) for time in times]).reshape(-1, 2)
         frames = np.empty((len(located), self.data.space.size))
-        needed = np.unique(located[:, 0])
-        for done, index in enumerate(needed):
+
+        def fill(index: int) -> None:
             inside = located[:, 0] == index
-            with progress.part(done, len(needed)):
-                frames[inside] = self.interval(int(index)).frames(located[inside, 1])
+            frames[inside] = self.interval(index).frames(located[inside, 1])
+
+        with parallel.here():
+            parallel.map_tasks(fill, np.unique(located[:, 0]).astype(int).tolist())
         return frames
+
+    def band(self, time: Any, level: float = 0.9) -> tuple[Floats, Floats]:
+        """A range for each count at `time`, calibrated on snapshots hidden from this series.
+
+        Parameters
+        ----------
+        time : number or date
+            A time in the series' range.
+        level : float
+            The share of true counts that the band should hold, over all cells and times.
+
+        Returns
+        -------
+        low, high : ndarray of shape (n,)
+            In counts. They meet at an observed count, and `low` is never negative.
+
+        Raises
+        ------
+        InputError
+            If there are fewer than five snapshots to calibrate on.
+
+        Examples
+        --------
+        >>> import cgmviz as cg
+        >>> series = cg.reconstruct(cg.sample("city"), cg.Linear())
+        >>> low, high = series.band(7.5)
+        >>> bool(((low <= series.at(7.5)) & (series.at(7.5) <= high)).all())
+        True
+        """
+        return self.bands.at(time, level)
+
+    @cached_property
+    def bands(self) -> Bands:
+        """The calibration behind `band`. Its `frames` gives the band at many times."""
+        return Bands(self)
+
+    def snapshots(self, times: Iterable[Any]) -> Snapshots:
+        """The estimates at these increasing times, as data to convert, export or play."""
+        times, data = list(times), self.data
+        source = f"These counts are estimates{f' by {self.method.name}' if self.method else ''}."
+        notes = (source, *(note for note in data.notes if note not in data.space.notes))
+        return Snapshots(
+            self.frames(times),
+            times,
+            data.space,
+            notes=notes + self.notes,
+            time_unit=data.timeline.unit,
+            unit=data.unit,
+        )
+
+    @property
+    def misfit(self) -> float | None:
+        """The mean of the intervals' `misfit`, or None with no noise model."""
+        if self.interval(0).misfit is None:
+            return None
+        return float(np.mean([result.misfit or 0.0 for result in self._all_intervals()]))
+
+    @property
+    def has_paths(self) -> bool:
+        """Whether the method has journeys for `paths` to draw."""
+        return self.interval(0).has_paths
+
+    @allow_underflow
+    def paths(
+        self,
+        count: int = 1000,
+        seed: int = 0,
+        moving: bool = False,
+        *,
+        origins: Any = None,
+        destinations: Any = None,
+    ) -> Paths:
+        """Draw journeys through the whole series. See `Interpolation.paths`.
+
+        Each goes on from the cell where it ended the last interval. A noise model fits a snapshot
+        once for each side, so the counts jump there; the people who make up the difference then
+        move at that instant, by moves that the chain allows.
+        """
+        first = self.interval(0)
+        legs, knots = [first.walk], [0, 1]
+        for index, (before, after) in enumerate(pairwise(self._all_intervals()), 1):
+            if after.rejoin is not None:
+                ends = before._shares(np.ones(1))[0], after._start
+                legs, knots = [*legs, after.rejoin(*ends).walk], [*knots, index]
+            legs, knots = [*legs, after.walk], [*knots, index + 1]
+        draw = Draw(count, seed, moving, origins, destinations)
+        walk = InTurn(legs, np.array(knots, dtype=float))
+        return draw.of(walk, first.at(0), self.data.space, first.straight, self.data.timeline)
+
+    def _all_intervals(self) -> list[Interpolation]:
+        self.solve()
+        return [self.interval(index) for index in range(len(self.data.times) - 1)]
+
+
+class _NoSuchInterval(InputError, IndexError):
+    """Programs may catch it as either."""
 
 
 def pair_at(data: Snapshots, index: int) -> Pair:
-    """Snapshot `index` and the next."""
-    return Pair(data.counts[index], data.counts[index + 1], data.space)
+    """Snapshot `index` and the next, with the limits of the series being solved."""
+    steps = np.diff(data.timeline.offsets)
+    length = float(steps[index] / np.quantile(steps, 0.5, method="lower"))
+    return Pair(data.counts[index], data.counts[index + 1], data.space, *_limits.get(), length)
+
+
+def _later(series: Reconstruction, first: int, index: int) -> Interpolation:
+    return series.interval(first + index)
+
+
+def solve_pair(solve: Callable[[Pair], Interpolation], data: Snapshots, k: int) -> Interpolation:
+    """`solve` on interval k. As a partial function it pickles, which a lambda does not."""
+    return solve(pair_at(data, k))
+
+
+@allow_underflow
+def _solve_one(solve: Callable[[int], Interpolation], limits: Limits, k: int) -> Interpolation:
+    token = _limits.set(limits)
+    try:
+        return solve(k)
+    finally:
+        _limits.reset(token)
+
+
+def _solve_batch(
+    solve: Callable[[int], Interpolation], limits: Limits, batch: Sequence[int]
+) -> list[Interpolation]:
+    results = []
+    for done, index in enumerate(batch):
+        with progress.part(done, len(batch)):
+            results.append(_solve_one(solve, limits, index))
+    return results

@@ -20,20 +20,22 @@ def test_every_section_is_on_the_page_and_is_replaced_alone(tmp_path):
         page.rewrite(copy, "unknown", "")
 
 
-def test_a_missed_target_is_shown_as_missed():
-    series = cg.Snapshots([[10, 90], [22, 78], [30, 70]], range(3), cg.Space.grid(1, 2))
-    text = auto_table([Case("row", lambda: series, target=target) for target in (2, 0.5)])
-    easy, hard = text.splitlines()[2:4]
-    assert easy.startswith("| row | 2 | 1 | 1 | 2.00% | 1.000 |")
-    assert easy.endswith("≤ 2.00: met |")
-    assert hard.endswith("≤ 0.50: **missed** |")
-    assert "meets 1 of 2 targets" in text
+def test_a_loss_is_shown_as_a_loss():
+    # The counts lie on a parabola, which a cubic follows and a chain on three snapshots cannot.
+    rising = np.arange(5.0) ** 2
+    series = cg.Snapshots(
+        np.column_stack([10 + rising, 90 - rising]), range(5), cg.Space.grid(1, 2)
+    )
+    text = auto_table([Case("row", lambda: series, hidden=(1, 3))])
+    assert text.splitlines()[2].startswith("| row | 2 | 1 | 2 | 1.00% |")
+    assert "| PCHIP" in text.splitlines()[2]
+    assert "loses to PCHIP in 1 of the rows" in text
 
 
 def test_without_the_data_it_says_what_to_set(monkeypatch, tmp_path):
     monkeypatch.setenv("CGMVIZ_TEST_DATA", str(tmp_path))
     data.helsinki.cache_clear()
-    result = CliRunner().invoke(main, ["time"])
+    result = CliRunner().invoke(main, ["choice"])
     assert result.exit_code == 1
     assert "Set CGMVIZ_TEST_DATA" in result.stderr
 
@@ -44,3 +46,9 @@ def test_city_bikes_match_an_independent_implementation(real_data):
     scores = flows.scores(truth, space)
     names = ["Exact optimal transport", "Independence", "CTMC (q = 0.3, 8 neighbours)"]
     np.testing.assert_allclose([scores[name][0] for name in names], [0.22, 0.39, 0.68], atol=0.006)
+
+
+def test_a_survey_of_the_first_half_recovers_the_bike_trips_of_the_second(real_data):
+    scores = flows.survey_scores()
+    assert scores["The mean trip"][0] > 0.62
+    assert scores["The trip table"][0] > 0.78

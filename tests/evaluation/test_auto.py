@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
+import shapely
+from scipy.stats import norm
 
 import cgmviz as cg
 from cgmviz import progress
+from cgmviz.evaluation import selection as choosing
 from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.methods.chains.base import Chain
 from cgmviz.methods.registry import format_method
 
 
@@ -104,3 +108,36 @@ def test_beats_the_blend_and_pchip_on_helsinki(helsinki):
 
 def test_is_not_misled_by_four_snapshots_a_day(helsinki):
     assert ratios(helsinki.coarsen(4000), gap=3)["auto"] < 1.02
+
+
+def test_uneven_cells_get_geometric_rates():
+    edges = np.random.default_rng(0).choice([0.3, 1.5], 30).cumsum()
+    space = cg.Space.from_polygons(shapely.box(edges[:-1], 0, edges[1:], 1))
+    crowd = np.diff(norm.cdf(edges, 6 + 2 * np.arange(7)[:, None], 2))
+    selection = cg.Auto().choose(cg.Snapshots(1000 * crowd, range(7), space))
+    assert selection.method.rates == "geometric" and "geometric rates" in selection.reason
+
+
+def test_on_many_cells_losers_drop_out_and_the_blend_finds_the_clock(monkeypatch):
+    data = commuters()
+    thorough = cg.Auto().choose(data)
+    monkeypatch.setattr(choosing, "_FEW_CELLS", 5)
+    quick = cg.Auto().choose(data)
+    assert quick.method == thorough.method
+    assert quick.trials.loc["ctmc"].count() == 1 < thorough.trials.loc["ctmc"].count()
+    assert "on that clock" in quick.reason
+
+
+def test_the_choice_does_not_depend_on_the_cores(drifting, monkeypatch):
+    tables = []
+    for cores in "14":
+        monkeypatch.setenv("CGMVIZ_CORES", cores)
+        tables.append(cg.Auto().choose(drifting).trials)
+    assert tables[0].equals(tables[1])
+
+
+def test_the_default_takes_no_solve(drifting, monkeypatch):
+    first = cg.Auto().choose(drifting).trials.drop(["linear", "linear:clock=smooth"]).index[0]
+    monkeypatch.delattr(Chain, "bridge")
+    default = cg.Auto().default(drifting)
+    assert format_method(default.method) == first and "while it chooses" in default.reason

@@ -97,7 +97,8 @@ def test_failures_can_be_collected_while_the_other_methods_carry_on(drifting):
     assert "stopped short" in str(pickle.loads(pickle.dumps(away.value)))
 
 
-def test_progress_reaches_the_end_and_cancelling_stops_the_work(drifting):
+def test_progress_reaches_the_end_and_cancelling_stops_the_work(drifting, monkeypatch):
+    monkeypatch.setenv("CGMVIZ_CORES", "1")
     reported, spy = [], Spy()
     with progress.watching(reported.append):
         cg.evaluate(drifting, {"linear": cg.Linear(), "pchip": cg.Pchip()})

@@ -67,6 +67,20 @@ def test_only_debiased_frames_start_and_end_on_the_snapshots(cost):
     assert misfit(sharp.frames([1e-5, 1 - 1e-5]), PAIR) < 1e-2
 
 
+@pytest.mark.parametrize(("epsilon", "cost"), [(3, "squared"), (10, "squared"), (100, "euclidean")])
+def test_a_wide_debiased_blur_leaves_the_snapshots_gradually_and_says_how(epsilon, cost):
+    city, method = cg.sample("city"), cg.Barycenter(epsilon, cost, debiased=True)
+    a, b = city.counts[[7, 9]]
+    result = cg.interpolate(a, b, city.space, method)
+    assert misfit(result.frames([0, 1]), [a, b]) < 1e-12
+    assert misfit(result.frames([0.001, 0.999]), [a, b]) < 0.005 * misfit(a, b)
+    assert misfit([result.plan().sum(axis=1), result.plan().sum(axis=0)], [a, b]) < 1e-6
+    assert "too wide to take out" in result.notes[-1]
+    for nudge in (0, 1e-7):
+        still = cg.interpolate(a, a + nudge * b, city.space, method)
+        assert misfit(still.frames([0.1, 0.5]), [a, a]) < (1e-4 if nudge else 1e-12)
+
+
 @pytest.mark.parametrize("cost", COSTS)
 @pytest.mark.parametrize("debiased", [False, True])
 @pytest.mark.parametrize("weights", [[1, 1, 1], [1, 5, 0, 2], [3, 1, 4, 1, 5]])

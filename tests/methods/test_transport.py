@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import ot
+import pandas as pd
 import pytest
 from scipy.special import kl_div
 
@@ -97,7 +98,7 @@ def test_a_noise_model_that_fails_is_named():
     ("settings", "cause"),
     [
         ({"cost": np.ones((2, 3))}, "shape"),
-        ({"cost": [[0, np.inf], [1, 0]]}, "finite"),
+        ({"cost": [[0, np.nan], [1, 0]]}, "finite"),
         ({"epsilon": -1}, "epsilon"),
         ({"epsilon": 0, "noise": cg.Poisson()}, "above 0"),
         ({"a": [1, -1]}, "non-negative"),
@@ -106,3 +107,53 @@ def test_a_noise_model_that_fails_is_named():
 def test_bad_input_is_named(settings, cause):
     with pytest.raises(cg.InputError, match=cause):
         cg.transport(**{"a": [1, 2], "b": [2, 1], "cost": np.ones((2, 2))} | settings)
+
+
+def line_cost(huge):
+    cost = cg.Space.grid(1, 4).distances() ** 2
+    cost[0, 3] = cost[3, 0] = huge
+    return cost
+
+
+@pytest.mark.parametrize("huge", [1e6, 1e12, 1e300, np.inf])
+@pytest.mark.parametrize(
+    ("epsilon", "noise"), [(0, None), (1e-3, None), (0.1, None), (0.1, cg.Poisson())]
+)
+def test_a_huge_cost_forbids_its_route(huge, epsilon, noise):
+    result, plain = (
+        cg.transport([2, 2, 2, 3], [2, 2, 3, 2], line_cost(c), epsilon, noise) for c in (huge, 99)
+    )
+    assert result.value == pytest.approx(plain.value if epsilon else 1 / 9, abs=1e-7)
+    assert misfit(result.plan(), plain.plan()) < 1e-6
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e18, np.inf])
+@pytest.mark.parametrize("seed", range(4))
+def test_with_most_routes_forbidden_the_plan_is_the_best_of_the_rest(seed, huge):
+    rng = np.random.default_rng(seed)
+    allowed = (rng.random((14, 11)) < 0.2) | np.eye(14, 11, dtype=bool)
+    some, cost = rng.random((14, 11)) * allowed, rng.random((14, 11))
+    a, b = some.sum(axis=1) / some.sum(), some.sum(axis=0) / some.sum()
+    best = ot.emd2(a, b, np.where(allowed, cost, 100))
+    for epsilon in (0, 1e-3):
+        plan = cg.transport(a, b, np.where(allowed, cost, huge), epsilon).plan()
+        assert not plan[~allowed].any()
+        assert np.vdot(plan, cost) == pytest.approx(best, abs=5 * epsilon + 1e-10)
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.1])
+def test_where_a_huge_route_must_be_taken_the_rest_is_still_optimal(epsilon):
+    cost = cg.Space.grid(1, 5).distances() ** 2
+    a, b, far = [2, 2, 2, 3, 1], [2, 2, 3, 3, 0], np.eye(5)[4][:, None]
+    plan = cg.transport(a, b, cost + 1e12 * far, epsilon).plan()
+    assert misfit(plan, cg.transport(a, b, cost, epsilon).plan()) < 1e-6
+    with pytest.raises(cg.InputError, match="from cell 4 of a"):
+        cg.transport(a, b, np.where(far, np.inf, cost), epsilon)
+
+
+def test_labelled_counts_follow_a_labelled_cost_and_are_refused_without_one():
+    a, b = pd.Series([3, 1], ["x", "y"]), pd.Series([3, 1], ["y", "x"])
+    cost = pd.DataFrame([[0, 1], [1, 0]], ["x", "y"], ["x", "y"])
+    assert cg.transport(a, b, cost, epsilon=0).value == pytest.approx(0.5)
+    with pytest.raises(cg.InputError, match="different orders"):
+        cg.transport(a, b, cost.to_numpy())

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cgmviz.arrays import Floats, as_counts, as_number, as_whole
+from cgmviz.arrays import Floats, allow_underflow
 from cgmviz.errors import InputError
-from cgmviz.methods.barycenter import Barycenter
 from cgmviz.methods.base import Method
-from cgmviz.methods.bridge import Chain, require_converged
+from cgmviz.methods.chains.base import Chain
+from cgmviz.methods.chains.bridge import require_converged
+from cgmviz.methods.chains.topology import Tree
 from cgmviz.methods.interpolation import require
-from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, totals_differ
-from cgmviz.methods.topology import Tree
+from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, as_limits, totals_differ
+from cgmviz.methods.transport.barycenter import Barycenter
 from cgmviz.model import Space
-from cgmviz.solver.coupling import Infeasible
-from cgmviz.solver.tree import Beliefs, solve_tree
+from cgmviz.model.alignment import counts_on
+from cgmviz.solver.scaling.network import Infeasible
+from cgmviz.solver.scaling.tree import Beliefs, solve_tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Propagation:
         return self._counts[self._tree.number(node)].copy()
 
 
+@allow_underflow
 def propagate(
     edges: Iterable[tuple[Any, Any, float]],
     observed: Mapping[Any, ArrayLike],
@@ -59,12 +62,12 @@ def propagate(
     """
     require(space, Space, "space", "Space.grid(rows, cols)")
     require(observed, Mapping, "observed", "{node: counts}")
-    limits = (as_number(tolerance, "tolerance"), as_whole(max_iterations, "max_iterations", 1))
+    limits = as_limits(tolerance, max_iterations)
     tree = Tree.of(edges)
     if not observed:
         raise InputError("At least one node must be observed, but none is. Give one its counts.")
     counts = {
-        tree.number(node): as_counts(values, f"The counts at node {node!r}", space.size)
+        tree.number(node): counts_on(space, values, f"The counts at node {node!r}")
         for node, values in observed.items()
     }
     known = {node: float(values.sum()) for node, values in counts.items()}
@@ -77,9 +80,9 @@ def propagate(
         raise InputError(f"A tree takes a chain such as CTMC, or Barycenter, but got {method!r}.")
     totals = tree.blend(known)
     counts |= {node: values * totals[node] for node, values in beliefs.shares.items()}
-    notes: tuple[str, ...] = ()
+    notes = method.notes_on(space) if isinstance(method, Chain) else ()
     if totals_differ(min(totals), max(totals)):
-        notes = ("The totals differ, so shares are propagated and totals blended along edges.",)
+        notes += ("The totals differ, so shares are propagated and totals blended along edges.",)
     converged = beliefs.residual <= tolerance
     result = Propagation(converged, beliefs.iterations, beliefs.residual, notes, tree, counts)
     require_converged(result, method.name, tolerance)

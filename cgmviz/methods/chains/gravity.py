@@ -3,22 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from cgmviz.arrays import Floats, as_number
-from cgmviz.methods.bridge import Chain
-from cgmviz.methods.clock import CLOCK
+from cgmviz.methods.chains.base import PER, Chain
+from cgmviz.methods.chains.clock import CLOCK
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import NoiseChoice, Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
 from cgmviz.model import Snapshots, Space, earth
-from cgmviz.solver.decay import MEAN_SQUARE_JUMP, dense_decay, raster_decay
-from cgmviz.solver.graph import Graph
-from cgmviz.solver.gravity import gravity_kernel
-from cgmviz.solver.kernel import Kernel, Operator
+from cgmviz.solver.kernels.base import Kernel
+from cgmviz.solver.kernels.decay import MEAN_SQUARE_JUMP, Decay, DenseDecay, RasterDecay
+from cgmviz.solver.kernels.graph import Graph
+from cgmviz.solver.kernels.gravity import gravity_kernel
 
 # Up to this many cells, a table of all distances is quicker than a raster.
 _FEW_CELLS = 400
@@ -40,7 +40,8 @@ _REACH = Number(
     "reach",
     "Reach",
     "The distance over which a place's pull falls to about a third. A typical jump is twice "
-    "as long. Left automatic, it is a fifteenth of the area's width, and at least one cell.",
+    "as long. Left automatic, it is a fifteenth of the side of a square that holds as many "
+    "cells as the map, and at least one cell.",
     low=100,
     high=1e6,
     unit="metres",
@@ -50,12 +51,26 @@ _REACH = Number(
 @register
 @dataclass(frozen=True)
 class Gravity(Chain):
-    """A CTMC with Q_ij ∝ m_j · decay(d_ij / reach), where m is the mean of the snapshots.
+    """A chain for commuting: people jump straight to places that are near and populous.
 
-    The decay is close to exp(-d / reach). The rates are scaled so that a person jumps `q` times
-    per interval on average, counting jumps that end in their own cell. `reach` is in metres,
-    or plain units with no CRS; by default it is a fifteenth of the area's width, and at least
-    one cell. Nobody enters a cell that is empty in every snapshot:
+    Parameters
+    ----------
+    q : float
+        The mean number of jumps per person and interval, counting those that end in their own cell.
+    reach : float, optional
+        The distance over which a place's pull falls to about a third, in metres (plain units with
+        no CRS). For n cells the default is √n / 15 cell widths, and at least one.
+    noise, clock, per
+        As for `CTMC`.
+
+    Notes
+    -----
+    The generator is Q_ij ∝ m_j · decay(d_ij / reach), where m is the mean of the snapshots. The
+    decay is within a sixth of exp(-d) out to ten reaches, and keeps falling at any distance.
+
+    Examples
+    --------
+    Nobody enters a cell that is empty in every snapshot:
 
     >>> import cgmviz as cg
     >>> cg.interpolate([9, 0, 1], [1, 0, 9], cg.Space.grid(1, 3), cg.Gravity()).at(0.5).round(6)
@@ -66,7 +81,7 @@ class Gravity(Chain):
     name = "Gravity"
     summary = "A CGM for commuting: people jump straight to places that are near and populous."
     colour = "#009e73"
-    parameters = (_JUMP_RATE, _REACH, CLOCK, NoiseChoice())
+    parameters = (_JUMP_RATE, _REACH, CLOCK, PER, NoiseChoice())
 
     q: float = 0.5
     reach: float | None = None
@@ -78,15 +93,16 @@ class Gravity(Chain):
             object.__setattr__(self, "reach", as_number(self.reach, "reach"))
 
     def kernel(self, space: Space, population: Floats, length: float = 1.0) -> Kernel:
+        """exp(length · Q)."""
         reach = default_reach(space) if self.reach is None else self.reach / space.cell_width
-        decay, neighbours = _decay(space, reach), Graph(space.adjacency())
+        decay, neighbours = _layout(space, reach)
         jump_square = MEAN_SQUARE_JUMP * reach**2
         return gravity_kernel(decay, population, self.q * length, neighbours, jump_square)
 
     def solver_for(self, data: Snapshots) -> Callable[[Pair], Interpolation]:
+        """Every interval is drawn to the mean of the whole series."""
         population = np.mean(data.counts / data.counts.sum(axis=1, keepdims=True), axis=0)
-        kernel = cache(lambda: self.kernel(data.space, population))
-        return lambda pair: self.bridge(pair, kernel())
+        return partial(self.solve_among, population)
 
 
 def default_reach(space: Space) -> float:
@@ -94,16 +110,22 @@ def default_reach(space: Space) -> float:
     return max(1.0, math.sqrt(space.size) / _REACHES_ACROSS)
 
 
-def _decay(space: Space, reach: float) -> Operator:
+@lru_cache(maxsize=2)
+def _layout(space: Space, reach: float) -> tuple[Decay, Graph]:
+    """What all the intervals of a series share."""
+    return _decay(space, reach), Graph(space.adjacency())
+
+
+def _decay(space: Space, reach: float) -> Decay:
     """The decay between cells, for a `reach` in cell widths."""
     lattice, flat = space.lattice, earth.is_flat(space.crs)
     regular = lattice is not None and flat and max(lattice.shape) <= _LONGEST_SIDE
     if space.size <= (_FEW_CELLS if regular else _MOST_EXACT):
-        return dense_decay(space.positions / reach)
+        return DenseDecay(space.positions / reach)
     per_unit = 1 / (space.cell_width * reach)
     if lattice is not None and regular:
         width, height = np.array(lattice.step) * earth.metres_per_unit(space.crs) * per_unit
-        return raster_decay(lattice.rows, lattice.cols, (width, height))
+        return RasterDecay(lattice.rows, lattice.cols, (width, height))
     points = space.positions / reach
     if space.crs is not None and not flat:
         local = earth.local_crs(space.centres, space.crs)
@@ -111,4 +133,4 @@ def _decay(space: Space, reach: float) -> Operator:
     # Each centre moves to the nearest point of a raster that is fine beside the reach.
     step = max(0.25, float(np.ptp(points, axis=0).max()) / _LONGEST_SIDE)
     cols, rows = np.rint((points - points.min(axis=0)) / step).astype(np.intp).T
-    return raster_decay(rows, cols, (step, step))
+    return RasterDecay(rows, cols, (step, step))

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.methods.base import Method
+from cgmviz.methods.baselines.pchip import around, monotone_cubic
+from cgmviz.methods.compound import Wave, Waves
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import Choice
-from cgmviz.methods.pchip import around, monotone_cubic
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction, pair_at
-from cgmviz.methods.waves import Wave, Waves
 from cgmviz.model import Snapshots
+from cgmviz.solver.scaling.network import Infeasible
+
+Solver = Callable[[Pair], Interpolation]
 
 CLOCK = Choice(
     "clock",
@@ -29,6 +32,8 @@ CLOCK = Choice(
 
 # Each wave takes at least this much of every cell's change, so that neither is ever empty.
 _LEAST = 0.1
+# As many halvings as a float has bits.
+_BISECTIONS = 53
 
 
 @dataclass(frozen=True)
@@ -43,26 +48,41 @@ class Clocked(Method):
     def solve_series(self, data: Snapshots) -> Reconstruction:
         if self.clock == "uniform" or len(data.times) == 2:
             return super().solve_series(data)
-        solve = self.solver_for(data)
-        if self.clock == "smooth":
-            return Reconstruction(data, lambda k: _paced(solve(pair_at(data, k)), Pace(data, k)))
-        if getattr(self, "noise", None) is None:
-            return Reconstruction(data, lambda k: _in_waves(pair_at(data, k), Pace(data, k), solve))
-        noiseless: dict[str, Any] = {"noise": None}
-        solve_exactly = replace(self, **noiseless).solver_for(data)
+        solvers = self.solver_for(data), self._exact_solver(data)
+        return Reconstruction(data, partial(_on_clock, self.clock, *solvers, data))
 
-        def solve_noisy(k: int) -> Interpolation:
-            # The noise model speaks of whole counts, so it is fitted before they are split.
-            with progress.part(0, 2):
-                fitted = solve(pair_at(data, k))
-            a, b = fitted.frames([0, 1])
-            with progress.part(1, 2):
-                waves = _in_waves(replace(fitted.pair, a=a, b=b), Pace(data, k), solve_exactly)
-            waves.pair, waves.notes = fitted.pair, fitted.notes
-            waves.residual = max(waves.residual, fitted.residual)
-            return waves
+    def _exact_solver(self, data: Snapshots) -> Solver | None:
+        """The same solver with no noise model, if it has one."""
+        return None
 
-        return Reconstruction(data, solve_noisy)
+
+def _on_clock(
+    clock: str, solve: Solver, solve_exactly: Solver | None, data: Snapshots, k: int
+) -> Interpolation:
+    pair, pace = pair_at(data, k), Pace(data, k)
+    if clock == "smooth":
+        return _paced(solve(pair), pace)
+    fitted = None
+    try:
+        if solve_exactly is None:
+            return _in_waves(pair, pace, solve)
+        # The noise model speaks of whole counts, so it is fitted before they are split.
+        with progress.part(0, 2):
+            fitted = solve(pair)
+        a, b = fitted.frames([0, 1])
+        with progress.part(1, 2):
+            return _in_waves(replace(pair, a=a, b=b), pace, solve_exactly).standing_for(fitted)
+    except Infeasible:
+        result = _paced(fitted or solve(pair), pace)
+    result.notes += (
+        "The chain cannot carry the early and the late movers separately, as the local clock "
+        "needs, so this interval runs on the smooth clock.",
+    )
+    return result
+
+
+def _paced(result: Interpolation, pace: "Pace") -> Interpolation:
+    return Waves(result.pair, [Wave(1.0, result, pace)]).standing_for(result)
 
 
 class Pace:
@@ -92,6 +112,12 @@ class Pace:
         done = np.clip(monotone_cubic(self._times, self._done, ts), 0, 1)
         return np.where((ts == 0) | (ts == 1), ts, done)
 
+    def early(self, ts: Floats) -> Floats:
+        return 1 - (1 - self(ts)) ** 2
+
+    def late(self, ts: Floats) -> Floats:
+        return self(ts) ** 2
+
     def halfway(self) -> Floats:
         """How much of its own change each cell has made when half of all change is done."""
         distinct = np.unique(self._done.round(9), return_index=True)[1]
@@ -100,13 +126,7 @@ class Pace:
         return np.asarray(np.divide(made, whole, out=np.full_like(made, 0.5), where=whole != 0))
 
 
-def _paced(result: Interpolation, pace: Pace) -> Interpolation:
-    paced = Waves(result.pair, [Wave(1.0, result, pace)])
-    paced.totals, paced.notes = result.totals, result.notes
-    return paced
-
-
-def _in_waves(pair: Pair, pace: Pace, solve: Callable[[Pair], Interpolation]) -> Interpolation:
+def _in_waves(pair: Pair, pace: Pace, solve: Solver) -> Waves:
     """Split the people into an early and a late wave, each with a bridge of its own.
 
     With s the smooth clock, the waves run on 2s - s² and s², which average to s. Halfway, a cell
@@ -115,7 +135,7 @@ def _in_waves(pair: Pair, pace: Pace, solve: Callable[[Pair], Interpolation]) ->
     first, last = pair.shares
     change, common = last - first, np.minimum(first, last)
     early = _balanced(2 * pace.halfway() - 0.5, change)
-    clocks = (lambda ts: 1 - (1 - pace(ts)) ** 2, lambda ts: pace(ts) ** 2)
+    clocks = (pace.early, pace.late)
     waves = []
     for index, (share, clock) in enumerate(zip((early, 1 - early), clocks, strict=True)):
         a, b = (common / 2 + share * (end - common) for end in (first, last))
@@ -129,7 +149,7 @@ def _in_waves(pair: Pair, pace: Pace, solve: Callable[[Pair], Interpolation]) ->
 def _balanced(wanted: Floats, change: Floats) -> Floats:
     """Shift the early shares of gaining against losing cells until as many arrive as leave."""
     wanted, low, high = np.clip(wanted, _LEAST, 1 - _LEAST), -1.0, 1.0
-    for _ in range(53):
+    for _ in range(_BISECTIONS):
         shift = (low + high) / 2
         early = np.clip(wanted + shift * np.sign(change), _LEAST, 1 - _LEAST)
         low, high = (shift, high) if early @ change < 0 else (low, shift)

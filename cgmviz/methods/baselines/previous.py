@@ -28,10 +28,10 @@ class Previous(Method):
     colour = "#a6936b"
 
     def solve(self, pair: Pair) -> Interpolation:
-        return _Step(pair)
+        return _Held(pair)
 
 
-class _Step(Interpolation):
+class _Held(Interpolation):
     def _shares(self, ts: Floats) -> Floats:
         first, last = self.pair.shares
         return np.where(ts[:, None] < 1, first, last)

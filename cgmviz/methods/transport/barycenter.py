@@ -51,14 +51,30 @@ _DEBIASED = Choice(
 class Barycenter(Method):
     """The histogram c that minimises (1 - t) D(a, c) + t D(b, c).
 
-    D is the least Σ C T + ε Σ T log T over transport plans T. The cost C is the distance in cell
-    widths, or its square. With ε > 0 the frames at t = 0 and 1 are blurred copies of a and b,
-    unless `debiased` subtracts D(c, c) / 2.
+    Parameters
+    ----------
+    epsilon : float
+        The blur ε, in units of the cost; 0 is exact transport. With ε > 0 the frames at t = 0 and
+        1 are blurred copies of a and b.
+    cost : {"euclidean", "squared"}
+        The cost C of a move: its length in cell widths, or the square of that.
+    debiased : bool
+        Whether to subtract D(c, c) / 2, so that the frames start on a and end on b.
+
+    Notes
+    -----
+    D is the least Σ C T + ε Σ T log T over transport plans T.
 
     Each frame is a solve of its own, made when it is first asked for, so `at` and `frames` may
     raise `ConvergenceError`. `iterations` is the sum and `residual` the worst over the frames
     solved so far. Flows follow people from a to the frame at t = ½, and on to b.
 
+    References
+    ----------
+    Agueh and Carlier (2011), Barycenters in the Wasserstein space.
+
+    Examples
+    --------
     >>> import cgmviz as cg
     >>> line = cg.Space.grid(1, 3)
     >>> cg.interpolate([90, 0, 0], [0, 0, 90], line, cg.Barycenter(epsilon=1)).at(0.5).round()
@@ -93,7 +109,9 @@ class Barycenter(Method):
         limits = replace(problem, tolerance=pair.tolerance, max_iterations=pair.max_iterations)
         return _Frames(pair, limits)
 
-    def combine(self, histograms: Floats, weights: Floats, space: Space) -> barycenter.Solution:
+    def combine(
+        self, histograms: Floats, weights: Floats, space: Space
+    ) -> barycenter.BarycenterSolution:
         """The barycenter of (k, n) histograms with k weights, as shares of a total of 1."""
         counts = np.array([as_counts(row, "Each histogram", space.size) for row in histograms])
         weights = as_floats(weights, "weights")
@@ -109,9 +127,11 @@ class Barycenter(Method):
             raise ConvergenceError(_stopped("The barycenter", found, TOLERANCE), found)
         return found
 
-    def _problem(self, shares: Floats, weights: Floats, space: Space) -> barycenter.Problem:
+    def _problem(
+        self, shares: Floats, weights: Floats, space: Space
+    ) -> barycenter.BarycenterProblem:
         ground = barycenter.Ground(space.positions, self.cost == "squared")
-        return barycenter.Problem(
+        return barycenter.BarycenterProblem(
             shares, weights, ground, self.epsilon, self.debiased, TOLERANCE, MAX_ITERATIONS
         )
 
@@ -121,11 +141,16 @@ class _Frames(Interpolation):
 
     has_flows = True
 
-    def __init__(self, pair: Pair, halfway: barycenter.Problem) -> None:
+    def __init__(self, pair: Pair, halfway: barycenter.BarycenterProblem) -> None:
         super().__init__(pair)
         self._halfway = halfway
-        self._solved: dict[float, barycenter.Solution] = {}
+        self._solved: dict[float, barycenter.BarycenterSolution] = {}
         self._solve(0.5)
+        if ridge := self._solved[0.5].ridge:
+            self.notes += (
+                f"A blur of ε = {halfway.epsilon:g} is too wide to take out stably, so staying in "
+                f"a cell was made {ridge:.1%} more likely. Use a smaller ε to do without this.",
+            )
 
     def _shares(self, ts: Floats) -> Floats:
         # Outwards from the middle, so that each frame starts from a close neighbour.
@@ -147,9 +172,9 @@ class _Frames(Interpolation):
             raise ConvergenceError(_stopped(subject, found, problem.tolerance), partial)
         self._keep(t, found)
 
-    def _keep(self, t: float, found: barycenter.Solution) -> None:
+    def _keep(self, t: float, found: barycenter.BarycenterSolution) -> None:
         # A new dict, since a partial result or another thread may be reading the old one.
-        self._solved = {**self._solved, t: found}
+        self._solved = {**self._solved, t: found if t == 0.5 else found._replace(plans=None)}
         self.iterations += found.iterations
         self.residual = max(found.residual, self.residual)
 
@@ -172,12 +197,12 @@ class _Frames(Interpolation):
     def _strongest(self, count: int) -> tuple[Ints, Ints, Floats]:
         return self._route().strongest(count)
 
-    def _route(self) -> barycenter.Route:
+    def _route(self) -> barycenter.GluedPlan:
         # Not kept: on a fine grid it is hundreds of times larger than the frames.
-        return barycenter.Route(self._halfway, self._solved[0.5])
+        return barycenter.GluedPlan(self._halfway, self._solved[0.5])
 
 
-def _stopped(subject: str, found: barycenter.Solution, tolerance: float) -> str:
+def _stopped(subject: str, found: barycenter.BarycenterSolution, tolerance: float) -> str:
     return (
         f"{subject} stopped at a residual of {found.residual:.1e} after {found.iterations} "
         f"iterations, short of {tolerance:.0e}. Raise ε, or allow more iterations."

@@ -1,6 +1,7 @@
 """The strongest baseline that ignores space: a smooth curve through each cell's own history."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -35,7 +36,11 @@ class Pchip(Method):
         return _Curves(pair, np.array([0.0, 1.0]), np.array(pair.shares))
 
     def solve_series(self, data: Snapshots) -> Reconstruction:
-        return Reconstruction(data, lambda k: _Curves(pair_at(data, k), *around(data, k)))
+        return Reconstruction(data, partial(_curves, data))
+
+
+def _curves(data: Snapshots, k: int) -> Interpolation:
+    return _Curves(pair_at(data, k), *around(data, k))
 
 
 def around(data: Snapshots, k: int) -> tuple[Floats, Floats]:

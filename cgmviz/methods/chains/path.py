@@ -1,30 +1,31 @@
 """The paper's first method: a CGM on a path of N nodes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil
 from typing import Any
 
 from scipy import sparse
 
-from cgmviz.arrays import Floats, as_number, as_whole
+from cgmviz.arrays import Floats, as_whole
 from cgmviz.errors import InputError
-from cgmviz.methods.bridge import Chain
-from cgmviz.methods.clock import CLOCK
-from cgmviz.methods.generators import (
+from cgmviz.methods.chains.clock import CLOCK
+from cgmviz.methods.chains.generators import (
     DEFAULT_Q,
     HOP_RATE,
     NEIGHBOURS,
+    RATES,
+    Hopping,
     as_square,
-    check_size,
-    hop_generator,
 )
+from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import NoiseChoice, Number
 from cgmviz.methods.registry import register
+from cgmviz.methods.result import Interpolation
 from cgmviz.model import Space
-from cgmviz.solver.graph import Graph
-from cgmviz.solver.kernel import Kernel
-from cgmviz.solver.product import ProductKernel
-from cgmviz.solver.step import StepKernel
+from cgmviz.solver.kernels.base import Kernel
+from cgmviz.solver.kernels.graph import Graph
+from cgmviz.solver.kernels.matrix import StepKernel
+from cgmviz.solver.kernels.product import ProductKernel
 
 # Each step keeps its own matrix, so this bounds memory at about a gigabyte.
 _MAX_ENTRIES = 30_000_000
@@ -42,13 +43,29 @@ _NODES = Number(
 
 
 @register
-@dataclass(frozen=True)
-class PathCGM(Chain):
-    """People take `nodes` - 1 steps, each weighted by the non-negative (n, n) matrix `psi`.
+@dataclass(frozen=True, eq=False)
+class PathCGM(Hopping):
+    """The paper's discrete method: people take a fixed number of steps.
 
-    `at(t)` gives the nearest node. By default ψ = I + Q / (N - 1) for the CTMC's Q at rate `q`,
-    which tends to the CTMC as N grows.
+    `at(t)` gives the nearest node of the path.
 
+    Parameters
+    ----------
+    nodes : int
+        The number N of moments on the path, both snapshots included.
+    q, neighbours, rates
+        As for `CTMC`. A step is ψ = I + Q / (N - 1), which tends to that chain as N grows.
+    psi : array_like, sparse array or DataFrame, shape (n, n), optional
+        Any non-negative weights for a step, in place of those three.
+    noise, clock, per
+        As for `CTMC`. With ``per="step"``, a long gap gets more nodes.
+
+    References
+    ----------
+    Akagi, Tanaka, Iwata, Kurashima and Toda (2020), section 5.2.
+
+    Examples
+    --------
     >>> import cgmviz as cg
     >>> cg.interpolate([9, 0, 0], [0, 0, 9], cg.Space.grid(1, 3), cg.PathCGM(nodes=3)).at(0.4)
     array([0., 9., 0.])
@@ -58,33 +75,33 @@ class PathCGM(Chain):
     name = "Path CGM"
     summary = "The paper's discrete method: people take a fixed number of steps, one hop at most."
     colour = "#56b4e9"
-    parameters = (_NODES, HOP_RATE, NEIGHBOURS, CLOCK, NoiseChoice())
+    parameters = (_NODES, HOP_RATE, NEIGHBOURS, RATES, CLOCK, NoiseChoice())
+    brief = 1.0
 
     nodes: int = 21
     q: float = DEFAULT_Q
-    neighbours: int = field(default=4, kw_only=True)
     psi: Any = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "nodes", as_whole(self.nodes, "nodes", 2))
-        object.__setattr__(self, "q", as_number(self.q, "q"))
-        NEIGHBOURS.format(self.neighbours)
-        if self.psi is not None:
-            if (self.q, self.neighbours) != (DEFAULT_Q, 4):
-                raise InputError("Give either psi, or q and neighbours, but not both.")
-            object.__setattr__(self, "psi", as_square(self.psi, "psi"))
-            if self.psi.min() < 0:
-                raise InputError(f"psi must be non-negative, but holds {self.psi.min():g}.")
+        self._adopt("psi", lambda psi: as_square(psi, "psi"))
+        if self.psi is not None and self.psi.min() < 0:
+            raise InputError(f"psi must be non-negative, but holds {self.psi.min():g}.")
+
+    def solve_among(self, population: Floats, pair: Pair) -> Interpolation:
+        steps = max(1, round((self.nodes - 1) * pair.length))
+        return super().solve_among(population, replace(pair, length=steps / (self.nodes - 1)))
 
     def kernel(self, space: Space, population: Floats, length: float = 1.0) -> Kernel:
+        """ψ to the power (nodes - 1) · length."""
         steps = round((self.nodes - 1) * length)
         if abs(steps - (self.nodes - 1) * length) > 1e-9 * steps:
             raise InputError(
                 f"An edge must hold a whole number of steps, but length {length:g} holds "
                 f"{(self.nodes - 1) * length:g}. Change nodes, or use CTMC."
             )
-        psi = self._hops(space) if self.psi is None else check_size(self.psi, "psi", space)
+        psi = self._step(space) if self.psi is None else self.psi.on(space, "psi")
         most = min(_MAX_NODES, _MAX_ENTRIES // max(psi.nnz, 1))
         if steps >= most:
             raise InputError(
@@ -100,8 +117,8 @@ class PathCGM(Chain):
             "Use more nodes, or CTMC."
         )
 
-    def _hops(self, space: Space) -> sparse.csr_array:
-        generator = hop_generator(space, self.q, self.neighbours)
+    def _step(self, space: Space) -> sparse.csr_array:
+        generator = self._hops(space)
         leaving = -generator.diagonal().min()
         if leaving > self.nodes - 1:
             raise InputError(

@@ -1,0 +1,1 @@
+"""Collective graphical models: Schrödinger bridges of a Markov chain."""

@@ -1,0 +1,82 @@
+"""Results made of others: groups of people on clocks of their own, and stages in turn."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+from cgmviz.lazy import cached_property
+from cgmviz.methods.pair import Pair
+from cgmviz.methods.result import Interpolation
+from cgmviz.solver.walks.base import Walk, ratio
+from cgmviz.solver.walks.compound import InTurn, Mixture, TimeChanged
+
+
+class _Compound(Interpolation):
+    def __init__(self, pair: Pair, parts: Sequence[Interpolation]) -> None:
+        super().__init__(pair)
+        self.converged = all(part.converged for part in parts)
+        self.iterations = sum(part.iterations for part in parts)
+        self.residual = max(part.residual for part in parts)
+        self.has_flows = self.has_paths = all(part.has_paths for part in parts)
+
+
+class Wave(NamedTuple):
+    """A `share` of the people, who at time t are where `result` has them at `clock(t)`."""
+
+    share: float
+    result: Interpolation
+    clock: Callable[[Floats], Floats]
+
+
+class Waves(_Compound):
+    """Frames, plans and paths are the same mixture of the waves, so they show the same people."""
+
+    def __init__(self, pair: Pair, waves: Sequence[Wave]) -> None:
+        super().__init__(pair, [wave.result for wave in waves])
+        self._waves = waves
+        notes = [note for wave in waves for note in wave.result.notes]
+        self.notes = tuple(dict.fromkeys([*self.notes, *notes]))
+
+    def standing_for(self, whole: Interpolation) -> Interpolation:
+        """These waves, as another timing of `whole`: with its data, totals, misfit and notes."""
+        self.pair, self.totals = whole.pair, whole.totals
+        self.misfit, self.notes = whole.misfit, whole.notes
+        self.residual, self.rejoin = max(self.residual, whole.residual), whole.rejoin
+        return self
+
+    @cached_property
+    def walk(self) -> Walk:
+        starts = np.array([share * result._start for share, result, _ in self._waves])
+        walks = [TimeChanged(result.walk, clock) for _, result, clock in self._waves]
+        return Mixture(walks, ratio(starts, starts.sum(axis=0)))
+
+    def _shares(self, ts: Floats) -> Floats:
+        parts = [share * result._shares(clock(ts)) for share, result, clock in self._waves]
+        return np.asarray(sum(parts))
+
+
+class Stages(_Compound):
+    """`stages[k]` runs from t = `knots[k]` to `knots[k + 1]`, and ends as the next one starts."""
+
+    def __init__(self, pair: Pair, stages: Sequence[Interpolation], knots: Floats) -> None:
+        super().__init__(pair, stages)
+        self._stages, self._knots = stages, np.asarray(knots, dtype=float)
+
+    @cached_property
+    def walk(self) -> Walk:
+        return InTurn([stage.walk for stage in self._stages], self._knots)
+
+    def _shares(self, ts: Floats) -> Floats:
+        place = np.interp(ts, self._knots, np.arange(len(self._knots)))
+        stage_of = np.minimum(place.astype(int), len(self._stages) - 1)
+        frames = np.empty((len(ts), self.pair.space.size))
+        for index in np.unique(stage_of):
+            inside = stage_of == index
+            frames[inside] = self._stages[index]._shares(place[inside] - index)
+        return frames
+
+    def _totals(self, ts: Floats) -> Floats:
+        totals = [*(stage.totals[0] for stage in self._stages), self.totals[1]]
+        return np.interp(ts, self._knots, totals)

@@ -1,0 +1,1 @@
+"""Methods from optimal transport."""

@@ -1,0 +1,126 @@
+"""Calibrated noise removes noise and keeps change; the paper's model says what it erases."""
+
+import numpy as np
+import pytest
+
+import cgmviz as cg
+from cgmviz.methods.registry import format_method, parse_method
+
+PAIR = cg.Space.grid(1, 2)
+RUSH = np.array([900_000, 100_000]), np.array([100_000, 900_000])
+CALIBRATED = [cg.Poisson(calibrated=True), cg.Gaussian(people=50, calibrated=True)]
+
+
+def fitted(solver, a, b, space, noise):
+    if solver == "transport":
+        result = cg.transport(a, b, space.distances(), 0.1, noise)
+        return result, np.array(result.fitted)
+    result = cg.interpolate(a, b, space, solver(noise=noise))
+    return result, result.frames([0, 1])
+
+
+every_solver = pytest.mark.parametrize("solver", [cg.CTMC, cg.PathCGM, cg.Gravity, "transport"])
+
+
+@every_solver
+@pytest.mark.parametrize("noise", CALIBRATED, ids=repr)
+def test_a_clear_change_is_kept(solver, noise):
+    result, ends = fitted(solver, *RUSH, PAIR, noise)
+    np.testing.assert_allclose(ends, RUSH, atol=1500)
+    assert result.misfit < 3
+
+
+@every_solver
+def test_change_that_is_only_noise_is_removed(solver):
+    space, rng = cg.Space.grid(8, 8), np.random.default_rng(0)
+    a, b = rng.poisson(rng.uniform(10, 60, 64), (2, 64))
+    ends = fitted(solver, a, b, space, cg.Poisson(calibrated=True))[1]
+    assert np.abs(ends[1] - ends[0]).sum() < 0.7 * np.abs(b - a).sum()
+
+
+@every_solver
+def test_the_paper_s_model_says_what_it_erases_and_what_to_use(solver):
+    result, ends = fitted(solver, *RUSH, PAIR, cg.Poisson())
+    assert result.misfit == pytest.approx(np.mean((ends - RUSH) ** 2 / 500_000))
+    kept = np.abs(np.diff(ends / ends.sum(axis=1, keepdims=True), axis=0)).sum() / 1.6
+    assert "more than this noise explains" in result.notes[-1]
+    assert f"keeps {kept:.0%} of the change" in result.notes[-1]
+    assert "Poisson(calibrated=True)" in result.notes[-1]
+
+
+def test_an_error_in_people_is_sigma_times_the_root_of_the_total():
+    a, b, space = [700, 0, 200, 0], [300, 0, 500, 100], cg.Space.grid(2, 2)
+    result, ends = fitted(cg.CTMC, a, b, space, cg.Gaussian(people=6))
+    np.testing.assert_allclose(ends, fitted(cg.CTMC, a, b, space, cg.Gaussian(0.2))[1])
+    assert result.misfit == pytest.approx(np.mean((ends - [a, b])[:, [0, 2, 3]] ** 2) / 36)
+    assert cg.interpolate(a, b, space, cg.CTMC()).misfit is None
+
+
+@pytest.mark.parametrize("noise", CALIBRATED, ids=repr)
+def test_calibration_keeps_unequal_totals(noise):
+    result = cg.interpolate(RUSH[0], 3 * RUSH[1], PAIR, cg.CTMC(noise=noise))
+    np.testing.assert_allclose(result.frames([0, 1]), [RUSH[0], 3 * RUSH[1]], rtol=0.01)
+
+
+def test_counts_that_no_route_joins_get_the_nearest_fit():
+    one_way = cg.CTMC(generator=[[-1, 1], [0, 0]], noise=cg.Gaussian(people=5, calibrated=True))
+    result = cg.interpolate([400, 600], [600, 400], PAIR, one_way)
+    np.testing.assert_allclose(result.frames([0, 1]), 500, atol=5)
+    assert "allow more moves" in result.notes[-1]
+
+
+@pytest.mark.parametrize("clock", ["uniform", "smooth", "local"])
+def test_a_series_reports_its_worst_fit(clock):
+    data = cg.Snapshots([RUSH[0], RUSH[0], RUSH[1]], [6, 7, 9], PAIR, time_unit="hour")
+    series = cg.reconstruct(data, cg.CTMC(noise=cg.Poisson(), clock=clock))
+    assert series.misfit == pytest.approx(
+        (series.interval(0).misfit + series.interval(1).misfit) / 2
+    )
+    assert series.notes[0].startswith("07:00 to 09:00: The fit departs")
+    assert cg.reconstruct(data, cg.CTMC(noise=CALIBRATED[0], clock=clock)).misfit < 3
+
+
+@pytest.mark.parametrize(
+    ("hours", "total", "kind", "most"),
+    [
+        ((7, 9), 1e5, "poisson", 1.1),
+        ((7, 9), 1e7, "poisson", 1.1),
+        ((2, 4), 5e3, "poisson", 0.5),
+        ((2, 4), 1e5, "poisson", 1.1),
+        ((2, 4), 1e5, "gaussian", 1.1),
+    ],
+)
+def test_on_helsinki_the_change_is_never_much_worse_than_the_raw_counts(
+    helsinki, hours, total, kind, most
+):
+    data, rng = helsinki.select(hours).coarsen(2000), np.random.default_rng(0)
+    truth = data.counts / data.counts.sum(axis=1, keepdims=True) * total
+    seen, noise = rng.poisson(truth), cg.Poisson(calibrated=True)
+    if kind == "gaussian":
+        noise = cg.Gaussian(people=0.05 * truth.mean(), calibrated=True)
+        seen = np.maximum(rng.normal(truth, noise.people), 0)
+    ends = fitted(cg.CTMC, *seen, data.space, noise)[1]
+    error, raw = (np.abs(np.diff(counts - truth, axis=0)).sum() for counts in (ends, seen))
+    assert error < most * raw
+
+
+@pytest.mark.parametrize(
+    ("text", "noise"),
+    [
+        ("poisson:calibrated", CALIBRATED[0]),
+        ("gaussian:50people:calibrated", CALIBRATED[1]),
+        ("gaussian:2.5people", cg.Gaussian(people=2.5)),
+        ("gaussian:0.01:calibrated", cg.Gaussian(0.01, calibrated=True)),
+    ],
+)
+def test_noise_models_have_a_text_form(text, noise):
+    assert parse_method(f"ctmc:noise={text}") == cg.CTMC(noise=noise)
+    assert format_method(cg.CTMC(noise=noise)) == f"ctmc:noise={text}"
+
+
+@pytest.mark.parametrize(
+    "settings", [{"people": 0}, {"people": 5, "sigma": 1}, {"calibrated": "yes"}]
+)
+def test_bad_noise_settings_are_named(settings):
+    with pytest.raises(cg.InputError, match=next(iter(settings))):
+        cg.Gaussian(**settings)
