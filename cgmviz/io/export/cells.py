@@ -3,7 +3,8 @@
 import numpy as np
 
 from cgmviz.arrays import Floats
-from cgmviz.model import Lattice, Space, earth
+from cgmviz.io.export.spreadsheet import field
+from cgmviz.model import Space, earth
 
 
 def raster_size(space: Space) -> int:
@@ -11,17 +12,22 @@ def raster_size(space: Space) -> int:
     return 0 if space.lattice is None else space.lattice.shape[0] * space.lattice.shape[1]
 
 
-def rasterised(counts: Floats, lattice: Lattice) -> Floats:
-    """(..., n) counts as (..., rows, cols), with NaN where there is no cell."""
-    raster = np.full((*counts.shape[:-1], *lattice.shape), np.nan)
-    raster[..., lattice.rows, lattice.cols] = counts
-    return raster
-
-
 def lon_lat(centres: Floats, crs: str) -> Floats:
     """Places as web maps want them: WGS 84, with longitudes from -180 to 180, to a centimetre."""
     lon, lat = earth.transform(centres, crs, earth.LON_LAT).T
     return np.column_stack([(lon + 180) % 360 - 180, lat]).round(7)
+
+
+def place_fields(space: Space) -> tuple[tuple[str, str], list[str]]:
+    """The names of two coordinates, and each cell's id and centre as CSV."""
+    if space.crs is None:
+        axes, places = ("x", "y"), space.centres
+    else:
+        axes, places = ("lat", "lng"), np.fliplr(lon_lat(space.centres, space.crs))
+    return axes, [
+        f"{field(name)},{first!r},{second!r}"
+        for name, (first, second) in zip(space.ids, places.tolist(), strict=True)
+    ]
 
 
 def outline_texts(space: Space) -> list[str]:

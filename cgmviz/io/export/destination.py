@@ -1,6 +1,9 @@
 """The file that an export goes to."""
 
+import errno
+import os
 import shutil
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -38,4 +41,21 @@ def draft_of(path: FilePath) -> Iterator[Path]:
     with TemporaryDirectory(prefix="cgmviz-") as folder:
         draft = Path(folder, f"draft{Path(path).suffix.lower()}")
         yield draft
-        shutil.copyfile(draft, path)
+        try:
+            _put_in_place(draft, Path(path).resolve())
+        except OSError as error:
+            raise type(error)(error.errno, error.strerror, os.fspath(path)) from error
+
+
+def _put_in_place(draft: Path, target: Path) -> None:
+    """Only a rename within one folder cannot be stopped half-way."""
+    beside = target.with_name(f".cgmviz-{uuid.uuid4().hex}")
+    try:
+        shutil.copyfile(draft, beside)
+        if target.exists():
+            if not os.access(target, os.W_OK):
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            shutil.copymode(target, beside)
+        beside.replace(target)
+    finally:
+        beside.unlink(missing_ok=True)

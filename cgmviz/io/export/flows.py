@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from cgmviz import progress
-from cgmviz.io.export.cells import lon_lat
+from cgmviz.io.export.cells import place_fields
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
-from cgmviz.io.export.record import time_texts
-from cgmviz.io.export.spreadsheet import field, open_csv
+from cgmviz.io.export.spreadsheet import open_csv
 from cgmviz.methods.series import Reconstruction
+from cgmviz.model.timeline import time_texts
 
 FLOWS_PER_INTERVAL = 1_000
 
@@ -27,14 +25,7 @@ def write_flows(
     format_of(path, {".csv": None})
     space, times = series.data.space, time_texts(series.data.times)
     intervals = range(len(times) - 1) if intervals is None else intervals
-    if space.crs is None:
-        axes, places = ("x", "y"), space.centres
-    else:
-        axes, places = ("lat", "lng"), np.fliplr(lon_lat(space.centres, space.crs))
-    cells = [
-        f"{field(name)},{first!r},{second!r}"
-        for name, (first, second) in zip(space.ids, places.tolist(), strict=True)
-    ]
+    axes, cells = place_fields(space)
     ends = [f"{end},{end}_{axes[0]},{end}_{axes[1]}" for end in ("origin", "destination")]
 
     with draft_of(path) as draft, open_csv(draft, space.ids) as file:

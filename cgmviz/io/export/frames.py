@@ -1,16 +1,19 @@
 """The formats that frames are written in, chosen by a file's extension."""
 
+import sqlite3
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io.export import geopackage, geotiff, netcdf, table
 from cgmviz.io.export.cells import raster_size
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
 from cgmviz.io.export.record import Record
-from cgmviz.io.limits import MAX_PIXELS
+from cgmviz.io.export.values import BandEnds, Tables, value_tables
+from cgmviz.io.read.limits import MAX_PIXELS
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
 from cgmviz.model import Snapshots, Space
@@ -21,13 +24,13 @@ class Format:
     """`read` undoes `write`, and is only given files that begin with `signature`."""
 
     name: str
-    write: Callable[[Path, Snapshots, Record], None]
+    write: Callable[[Path, Snapshots, Tables, Record], None]
     read: Callable[[Path], Snapshots | None]
     signature: bytes = b""
     max_frames: int = sys.maxsize
     raster: bool = False
 
-    def obstacle(self, space: Space, frame_count: int) -> str | None:
+    def obstacle(self, space: Space, frame_count: int, band: bool = False) -> str | None:
         """Why such frames cannot be written in this format, if they cannot."""
         if self.raster and space.lattice is None:
             return f"A {self.name} holds a grid, but these cells are polygons. Use GeoPackage."
@@ -36,9 +39,11 @@ class Format:
                 f"A {self.name} is limited to {MAX_PIXELS:,} pixels, but these cells are scattered "
                 "over more. Use GeoPackage, or coarsen the data."
             )
-        if frame_count > self.max_frames:
+        # In a raster, low and high count as frames.
+        most = self.max_frames // (3 if band and self.raster else 1)
+        if frame_count > most:
             return (
-                f"A {self.name} holds at most {self.max_frames:,} frames, but there are "
+                f"A {self.name} holds at most {most:,} frames, but there are "
                 f"{frame_count:,}. Use NetCDF or CSV."
             )
         return None
@@ -56,23 +61,47 @@ FRAME_FORMATS = {
 }
 
 
-def check_frames(path: FilePath, space: Space, frame_count: int = 1) -> None:
+def check_frames(path: FilePath, space: Space, frame_count: int = 1, *, band: bool = False) -> None:
     """Raise the `InputError` that `write_frames` would, before any time goes into solving."""
-    if obstacle := format_of(path, FRAME_FORMATS).obstacle(space, frame_count):
+    if obstacle := format_of(path, FRAME_FORMATS).obstacle(space, frame_count, band):
         raise InputError(obstacle)
 
 
-def write_frames(path: FilePath, frames: Snapshots, method: Method, credit: str = "") -> None:
-    """Write the `frames` that `method` gave as .csv, .gpkg, .tif or .nc.
+def write_frames(
+    path: FilePath,
+    frames: Snapshots,
+    method: Method,
+    credit: str = "",
+    *,
+    band: tuple[Floats, Floats, float] | None = None,
+) -> None:
+    """Write estimated counts to a file that `cg.read` opens again with no options.
 
-    The file keeps the CRS, the times, the method's settings, the frames' notes and the data's
-    `credit`, and `cg.read` opens it again with no options.
+    Parameters
+    ----------
+    path : str or path-like
+        Its ending chooses the format: .csv, .gpkg, .tif or .nc.
+    frames : Snapshots
+        The estimates. The file keeps their CRS, times, notes and mask of missing counts.
+    method : Method
+        What gave them. The file keeps its settings.
+    credit : str
+        Whose data it is.
+    band : (low, high, level), optional
+        Bounds of shape (T, n), from `series.band(time, level)` at each time, to write too.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, or cannot hold these frames.
     """
     require(frames, Snapshots, "frames", "Snapshots(series.frames(times), times, data.space)")
     require(method, Method, "method", "CTMC(q=0.01)")
-    check_frames(path, frames.space, len(frames.times))
+    check_frames(path, frames.space, len(frames.times), band=band is not None)
+    bounds = None if band is None else BandEnds.checked(band, frames)
+    record = Record.of(frames, method, credit, bounds.level if bounds else None)
     with draft_of(path) as draft:
-        FRAME_FORMATS[draft.suffix].write(draft, frames, Record.of(frames, method, credit))
+        FRAME_FORMATS[draft.suffix].write(draft, frames, value_tables(frames, bounds), record)
 
 
 def read_export(path: FilePath) -> Snapshots | None:
@@ -87,5 +116,6 @@ def read_export(path: FilePath) -> Snapshots | None:
             if kind is None or not file.read(16).startswith(kind.signature):
                 return None
         return kind.read(path)
-    except (OSError, ValueError, LookupError, TypeError, RuntimeError):  # The last is pyogrio's.
+    # pyogrio's errors are RuntimeErrors.
+    except (OSError, ValueError, LookupError, TypeError, RuntimeError, sqlite3.Error):
         return None

@@ -7,17 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from cgmviz.io.crs import safe_crs
-from cgmviz.io.export.record import KEY, Record, time_texts
-from cgmviz.io.limits import check_size
+from cgmviz.io.export import over_time
+from cgmviz.io.export.record import KEY, Record
+from cgmviz.io.export.values import Tables
+from cgmviz.io.read.crs import safe_crs
+from cgmviz.io.read.limits import check_size
 from cgmviz.model import Snapshots, Space
+from cgmviz.model.timeline import time_texts
 
 # SQLite allows 2,000 columns, of which the key, the outline and the id take three.
 MAX_FRAMES = 1_997
 _LAYER = "frames"
 
 
-def write(path: Path, frames: Snapshots, record: Record) -> None:
+def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
     import pyogrio.raw
     import shapely
 
@@ -36,7 +39,11 @@ def write(path: Path, frames: Snapshots, record: Record) -> None:
             promote_to_multi=not single,
             crs=space.crs,
             layer_metadata={KEY: str(record), "DESCRIPTION": record.source},
+            dataset_options={"VERSION": "1.2"},  # An older QGIS warns of any later one.
         )
+    if record.dated or len(tables) > 1:
+        with closing(sqlite3.connect(path)) as database:
+            over_time.add_layer(database, _LAYER, frames.times, tables)
 
 
 def read(path: Path) -> Snapshots | None:
@@ -49,25 +56,28 @@ def read(path: Path) -> Snapshots | None:
     content = path.read_bytes()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*non conformant file extension")
-        info = pyogrio.read_info(content)
+        info = pyogrio.read_info(content, layer=_LAYER)
         check_size(info["features"], len(info["fields"]) - 1)
         text = info["layer_metadata"][KEY]
-        about, _, outlines, values = pyogrio.raw.read(content)
+        about, keys, outlines, values = pyogrio.raw.read(content, layer=_LAYER, return_fids=True)
     columns = dict(zip(about["fields"], values, strict=True))
     record, shapes = Record.parse(text), shapely.from_wkb(outlines)
     kept = record.has_crs(about["crs"], shapely.get_coordinates(shapes[0])[0])
     space = Space.from_polygons(
         shapes, record.crs if kept else safe_crs(about["crs"]), columns.pop("cell")
     )
-    return record.snapshots(np.array(list(columns.values())), list(columns), space)
+    with _opened(path) as database:
+        missing = over_time.read_missing(database, list(columns), keys) if record.filling else None
+    return record.snapshots(np.array(list(columns.values())), list(columns), space, missing)
+
+
+def _opened(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True))
 
 
 def _has_record(path: Path) -> bool:
-    """Whether the file has one layer and a record, found without loading it."""
-    layers = "select count(*) from gpkg_contents"
+    """Whether the file has a record and no layer but its own, found without loading it."""
+    layers = f"select count(*) from gpkg_contents where table_name != '{over_time.LAYER}'"
     query = f"select ({layers}) from gpkg_metadata where instr(metadata, ?)"
-    try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
-            return database.execute(query, [f'key="{KEY}"']).fetchone() == (1,)
-    except sqlite3.Error:
-        return False
+    with _opened(path) as database:
+        return database.execute(query, [f'key="{KEY}"']).fetchone() == (1,)

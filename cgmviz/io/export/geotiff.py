@@ -1,5 +1,6 @@
-"""Frames on a grid as a GeoTIFF with a band for each time."""
+"""Frames on a grid as a GeoTIFF with a band for each time, and then any for low and for high."""
 
+import base64
 import json
 import warnings
 from pathlib import Path
@@ -7,29 +8,37 @@ from pathlib import Path
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.io.export.cells import rasterised
-from cgmviz.io.export.record import KEY, Edited, Record, time_texts
-from cgmviz.io.limits import MAX_PIXELS, check_size
+from cgmviz.io.export.record import KEY, Edited, Record
+from cgmviz.io.export.values import Tables
+from cgmviz.io.read.limits import MAX_PIXELS, check_size
 from cgmviz.model import Lattice, Snapshots, Space
+from cgmviz.model.timeline import time_texts
 
 MAX_FRAMES = 65_535
-# A raster has no place for its cells' ids and order, so they go where viewers do not list them.
+# A raster has no place for its cells' ids, their order or the mask of missing counts, so they go
+# where viewers do not list them.
 _CELLS = "cgmviz_cells"
 
 
-def write(path: Path, frames: Snapshots, record: Record) -> None:
+def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
     import rasterio
 
     lattice = frames.space.lattice
     assert lattice is not None
     (left, top), (width, height) = lattice.origin, lattice.step
+    bands = [
+        (time if name == "count" else f"{name} {time}", values)
+        for name, table in tables.items()
+        if name != "missing"
+        for time, values in zip(time_texts(frames.times), table, strict=True)
+    ]
     with rasterio.open(
         path,
         "w",
         driver="GTiff",
         height=lattice.shape[0],
         width=lattice.shape[1],
-        count=len(frames.times),
+        count=len(bands),
         dtype="float64",
         nodata=np.nan,
         crs=frames.space.crs,
@@ -41,11 +50,13 @@ def write(path: Path, frames: Snapshots, record: Record) -> None:
         raster.update_tags(**{KEY: str(record), "TIFFTAG_IMAGEDESCRIPTION": record.source})
         raster.update_tags(**record.hints)
         cells = {"ids": json.dumps(frames.space.ids), "slots": json.dumps(lattice.slots.tolist())}
+        if record.filling:
+            cells["missing"] = base64.b64encode(np.packbits(frames.missing).tobytes()).decode()
         raster.update_tags(ns=_CELLS, **cells)
-        raster.descriptions = time_texts(frames.times)
-        for index, counts in enumerate(frames.counts):
-            progress.report(index / len(frames.times))
-            raster.write(rasterised(counts, lattice), index + 1)
+        raster.descriptions = [label for label, _ in bands]
+        for index, (_, values) in enumerate(bands):
+            progress.report(index / len(bands))
+            raster.write(lattice.raster(values), index + 1)
 
 
 def read(path: Path) -> Snapshots | None:
@@ -65,13 +76,26 @@ def read(path: Path) -> Snapshots | None:
         ):
             raise Edited("the raster was cut or reprojected")
         rows, cols = np.divmod(np.array(json.loads(cells["slots"])), raster.width)
-        check_size(len(rows), raster.count)
+        times = {
+            band: label
+            for band, label in zip(raster.indexes, raster.descriptions, strict=True)
+            if not str(label).startswith(("low ", "high "))
+        }
+        check_size(len(rows), len(times))
         counts = []
-        for band in raster.indexes:
+        for band in times:
             values = raster.read(band, masked=True)
             if values.count() != len(rows):
                 raise Edited("cells were added or masked")
             counts.append(values.astype(float).filled(np.nan)[rows, cols])
         lattice = Lattice(rows, cols, raster.shape, (left, top), (width, -height))
         space = Space.from_lattice(lattice, record.crs, json.loads(cells["ids"]))
-        return record.snapshots(np.array(counts), raster.descriptions, space)
+        missing = _unpacked(cells["missing"], len(times), len(rows)) if record.filling else None
+        return record.snapshots(np.array(counts), times.values(), space, missing)
+
+
+def _unpacked(text: str, frames: int, cells: int) -> np.ndarray:
+    bits = np.unpackbits(np.frombuffer(base64.b64decode(text), np.uint8))
+    if not 0 <= len(bits) - frames * cells < 8:
+        raise Edited("bands were added or removed")
+    return bits[: frames * cells].reshape(frames, cells)

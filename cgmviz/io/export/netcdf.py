@@ -1,4 +1,4 @@
-"""Frames as CF NetCDF: `count(time, y, x)` on a grid, and otherwise `count(time, cell)`."""
+"""Frames as CF NetCDF: `count` by time, y and x on a grid, and otherwise by cell and time."""
 
 from pathlib import Path
 from typing import Any
@@ -6,74 +6,70 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cgmviz.io.export.cells import outline_texts, raster_size, rasterised, space_from_texts
+from cgmviz.io.export import cf
+from cgmviz.io.export.cells import raster_size, space_from_texts
 from cgmviz.io.export.record import KEY, Edited, Record
-from cgmviz.io.limits import MAX_PIXELS, check_size
-from cgmviz.model import Lattice, Snapshots, Space, earth
+from cgmviz.io.export.values import Tables
+from cgmviz.io.read.limits import MAX_PIXELS, check_size
+from cgmviz.model import Snapshots, Space
 
-# Each variable's dimensions, values and attributes.
-_Variables = dict[str, tuple[Any, Any, dict[str, Any]]]
+# Seconds as doubles are far nearer than this to the dates that they stand for.
+_TIME_SLACK = pd.Timedelta(milliseconds=1)
 
 
-def write(path: Path, frames: Snapshots, record: Record) -> None:
+def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
     import xarray
 
     space = frames.space
-    about = {"long_name": f"{frames.unit} per cell", "units": frames.unit}
-    variables: _Variables = {}
-    if space.crs is not None:
-        about["grid_mapping"] = "crs"
-        variables["crs"] = ((), np.int32(0), earth.parse_crs(space.crs).to_cf())
-    coordinates: _Variables = {
-        "time": _time(frames.times, record),
-        "cell": ("cell", np.array(space.ids, dtype=object), {"long_name": "cell id"}),
-    }
-    axes = _axes(space.crs)
-    if space.lattice is not None and raster_size(space) * len(frames.times) <= MAX_PIXELS:
-        variables["count"] = (("time", "y", "x"), rasterised(frames.counts, space.lattice), about)
-        coordinates |= _grid(space.lattice, axes)
-    else:
-        variables["count"] = (("time", "cell"), frames.counts, about)
-        coordinates |= {
-            name: ("cell", values, axes[name])
-            for name, values in zip("xy", space.centres.T, strict=True)
-        }
-    if space.lattice is None:
-        outlines = np.array(outline_texts(space), dtype=object)
-        coordinates["geometry"] = ("cell", outlines, {"long_name": "outline as WKT"})
+    lattice = space.lattice if raster_size(space) * len(frames.times) <= MAX_PIXELS else None
+    time, coordinates = cf.time_coordinates(frames.times, record)
+    coordinates |= cf.place_coordinates(space, gridded=lattice is not None)
+    variables: cf.Variables = {}
+    located = {}
+    if space.crs is not None and (mapping := cf.grid_mapping(space.crs)):
+        variables["crs"], located = ((), np.int32(0), mapping), {"grid_mapping": "crs"}
+    elif space.crs is not None:
+        located = cf.crs_attributes(space.crs)
+    for name, table in tables.items():
+        about = _about(name, tables, record) | located
+        if lattice is None:
+            variables[name] = (("cell", time), table.T, about)
+        else:
+            variables[name] = ((time, "y", "x"), lattice.raster(table), about)
 
-    facts = {"Conventions": "CF-1.8", "source": record.source, KEY: str(record)}
+    facts = {
+        "Conventions": "CF-1.8",
+        "title": f"Estimated {frames.unit} per cell",
+        "history": record.source,
+        "source": record.source,
+        KEY: str(record),
+    }
     if record.credit:
         facts["references"] = record.credit
-    encoding: dict[str, Any] = {name: {"_FillValue": None} for name in ("time", "x", "y")}
-    xarray.Dataset(variables, coordinates, facts).to_netcdf(
-        path, engine="h5netcdf", encoding=encoding | {"count": {"zlib": True, "complevel": 1}}
-    )
+    encoding: dict[str, dict[str, Any]] = {name: {"zlib": True, "complevel": 1} for name in tables}
+    encoding |= {name: {"_FillValue": None} for name in (time, "time", "x", "y")}
+    if "missing" in tables:
+        encoding["missing"] |= {"dtype": "int8", "_FillValue": -1}
+    dataset = xarray.Dataset(variables, coordinates, facts)
+    if record.dated and space.crs is None:
+        dataset = dataset.transpose(..., time)  # CF has only places on Earth follow dates.
+    dataset.to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
-def _time(times: pd.Index, record: Record) -> tuple[str, Any, dict[str, Any]]:
-    about = {"axis": "T"} | {name: text for name, text in record.hints.items() if name != "unit"}
-    if not isinstance(times, pd.DatetimeIndex):
-        return "time", times, about | {"long_name": record.time_unit or "time"}
-    in_utc = times if times.tz is None else times.tz_convert(None)
-    return "time", in_utc, about | {"standard_name": "time"}
-
-
-def _axes(crs: str | None) -> dict[str, dict[str, Any]]:
-    if crs is None:
-        return {"x": {"axis": "X"}, "y": {"axis": "Y"}}
-    return {axis["axis"].lower(): axis for axis in earth.parse_crs(crs).cs_to_cf()}
-
-
-def _grid(lattice: Lattice, axes: dict[str, dict[str, Any]]) -> _Variables:
-    x = lattice.origin[0] + (np.arange(lattice.shape[1]) + 0.5) * lattice.step[0]
-    y = lattice.origin[1] - (np.arange(lattice.shape[0]) + 0.5) * lattice.step[1]
-    return {
-        "x": ("x", x, axes["x"]),
-        "y": ("y", y, axes["y"]),
-        "cell_x": ("cell", x[lattice.cols], {"long_name": "x of the cell's centre"}),
-        "cell_y": ("cell", y[lattice.rows], {"long_name": "y of the cell's centre"}),
-    }
+def _about(name: str, tables: Tables, record: Record) -> dict[str, Any]:
+    """A variable's attributes. CF's units are physical, so what is counted goes in `unit`."""
+    if name == "missing":
+        return {
+            "long_name": "whether the count was missing from the snapshots",
+            "flag_values": np.array([0, 1], dtype=np.int8),
+            "flag_meanings": "not_missing missing",
+        }
+    about = {"long_name": f"{record.unit} per cell", "units": "1", "unit": record.unit}
+    if name != "count":
+        about["long_name"] = f"{name} end of the {100 * (record.level or 0):g}% band"
+    elif others := " ".join(other for other in tables if other != name):
+        about["ancillary_variables"] = others
+    return about
 
 
 def read(path: Path) -> Snapshots | None:
@@ -88,19 +84,30 @@ def read(path: Path) -> Snapshots | None:
         if any(getattr(item, "size", 0) > MAX_PIXELS for item in file.values()):
             return None
     with xarray.open_dataset(path, engine="h5netcdf", decode_timedelta=False) as dataset:
-        if set(dataset.data_vars) - {"crs"} != {"count"}:
+        if set(dataset.data_vars) - {"crs", "low", "high", "missing"} != {"count"}:
             raise Edited("variables were added or removed")
-        record, counts = Record.parse(dataset.attrs[KEY]), dataset["count"]
-        if "cell" not in counts.dims:
-            counts = counts.sel(x=dataset["cell_x"], y=dataset["cell_y"])
-            if counts.count() != dataset["count"].count():
+        record = Record.parse(dataset.attrs[KEY])
+        cells = dataset[["count", "missing"] if record.filling else ["count"]]
+        if "cell" not in cells.dims:
+            cells = cells.sel(x=dataset["cell_x"], y=dataset["cell_y"])
+            if cells["count"].count() != dataset["count"].count():
                 raise Edited("cells were added")
-        ids = list(dataset["cell"].values)
+        ids = list(dataset["cell" if record.version == 1 else "cell_id"].values)
         if record.grid is None:
             space = space_from_texts(list(dataset["geometry"].values), record.crs, ids)
         else:
-            lattice = record.lattice_at(np.column_stack([counts["x"], counts["y"]]))
+            lattice = record.lattice_at(np.column_stack([cells["x"], cells["y"]]))
             space = Space.from_lattice(lattice, record.crs, ids)
-        return record.snapshots(
-            counts.transpose("time", "cell").values, counts["time"].values, space
-        )
+        cells = cells.transpose(..., "cell")
+        missing = cells["missing"].values if record.filling else None
+        return record.snapshots(cells["count"].values, _times(dataset), space, missing)
+
+
+def _times(dataset: Any) -> Any:
+    """The times, from their exact texts unless the axis has been changed since."""
+    times = dataset[dataset["time"].dims[0]].values
+    if "time_text" not in dataset.coords:
+        return times
+    texts = dataset["time_text"].values
+    exact = pd.to_datetime(texts, format="ISO8601", utc=True).tz_convert(None)
+    return texts if (abs(exact - times) < _TIME_SLACK).all() else times

@@ -13,11 +13,14 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.arrays import Floats
-from cgmviz.io.crs import safe_crs
+from cgmviz.io.read.crs import safe_crs
 from cgmviz.methods.base import Method
 from cgmviz.model import Lattice, Snapshots, Space, earth
+from cgmviz.model.missing import Filling, describe_missing
 
 KEY = "cgmviz"
+# Rises when a file's layout or a field's meaning changes. A record without one is version 1.
+VERSION = 2
 _GRID = ("shape", "origin", "step")
 # Variants of one datum, which PROJ's versions name differently, lie about this far apart.
 _SAME_PLACE_METRES = 2.0
@@ -29,7 +32,10 @@ class Edited(ValueError):
 
 @dataclass(frozen=True)
 class Record:
-    """`zone` is a name, or seconds east of UTC. `grid` has a lattice's shape, origin and step."""
+    """`zone` is a name, or seconds east of UTC. `grid` has a lattice's shape, origin and step.
+
+    `filling` is set if counts are marked as missing, and `level` if the file has a band.
+    """
 
     method: str
     settings: dict[str, str]
@@ -41,17 +47,22 @@ class Record:
     time_unit: str | None
     crs: str | None
     grid: dict[str, Any] | None
+    filling: Filling | None = None
+    level: float | None = None
+    version: int = 1
 
     @classmethod
-    def of(cls, frames: Snapshots, method: Method, credit: str) -> Record:
+    def of(cls, frames: Snapshots, method: Method, credit: str, level: float | None) -> Record:
         line, lattice = frames.timeline, frames.space.lattice
+        # These come back by themselves.
+        implied = (*frames.space.notes, *describe_missing(frames.missing, frames.filling))
         grid = None
         if lattice is not None:
             grid = {name: np.array(getattr(lattice, name)).tolist() for name in _GRID}
         return cls(
             method=method.name,
             settings=method_settings(method),
-            notes=[note for note in frames.notes if note not in frames.space.notes],
+            notes=[note for note in frames.notes if note not in implied],
             credit=credit,
             unit=frames.unit,
             dated=line.dated,
@@ -59,11 +70,18 @@ class Record:
             time_unit=line.unit,
             crs=frames.space.crs,
             grid=grid,
+            filling=("keep" if frames.estimated.any() else "zero")
+            if frames.missing.any()
+            else None,
+            level=level,
+            version=VERSION,
         )
 
     @classmethod
     def parse(cls, text: str) -> Record:
-        record = cls(**json.loads(text))
+        """The record in `text`, without any fields that this version does not know."""
+        given = json.loads(text)
+        record = cls(**{one.name: given[one.name] for one in fields(cls) if one.name in given})
         safe_crs(record.crs)
         return record
 
@@ -103,13 +121,22 @@ class Record:
             raise Edited("the cells have moved")
         return lattice
 
-    def snapshots(self, counts: Floats, times: Iterable[Any], space: Space) -> Snapshots:
+    def snapshots(
+        self, counts: Floats, times: Iterable[Any], space: Space, missing: np.ndarray | None
+    ) -> Snapshots:
         """The frames, from times in any order as `time_texts` wrote them."""
         index = self._times(times)
         order = index.argsort()
         notes = [f"These counts are estimates. {self.source}.", *map(str, self.notes)]
         if self.credit:
             notes.append(f"Data: {self.credit}")
+        if self.level is not None:
+            notes.append("The file also holds a band, low and high. Only the counts were read.")
+        if self.version > VERSION:
+            notes.append(
+                f"A later cgmviz wrote this file, in format {self.version}. Only what format "
+                f"{VERSION} holds was read: update cgmviz to get the rest."
+            )
         return Snapshots(
             counts[order],
             index[order],
@@ -117,6 +144,8 @@ class Record:
             notes=notes,
             time_unit=self.time_unit,
             unit=self.unit,
+            missing=None if missing is None else missing[order],
+            filling=self.filling or "keep",
         )
 
     def _times(self, times: Iterable[Any]) -> pd.Index:
@@ -130,24 +159,15 @@ class Record:
         return index.tz_convert(timezone(timedelta(seconds=self.zone)))
 
 
-def time_texts(times: pd.Index) -> list[str]:
-    """Times in full: ISO 8601 for dates, and for numbers the fewest digits that lose nothing.
-
-    >>> time_texts(pd.Index([7.0, 7.25])), time_texts(pd.DatetimeIndex(["2024-03-01 08:30"]))
-    (['7', '7.25'], ['2024-03-01T08:30:00'])
-    """
-    if isinstance(times, pd.DatetimeIndex):
-        return [time.isoformat() for time in times]
-    return [repr(float(time)).removesuffix(".0") for time in times]
-
-
 def method_settings(method: Method) -> dict[str, str]:
-    """Every setting that has a value, defaults too, since those may change between versions."""
+    """Every setting that has a value and an effect, defaults too, since those may change."""
     offered = {parameter.name: parameter for parameter in method.parameters}
+    own = any(getattr(method, name, None) is not None for name in ("generator", "psi"))
+    unused = ("q", "neighbours", "rates") if own else ()
     return {
         field.name: offered[field.name].format(value) if field.name in offered else _brief(value)
         for field in fields(method)
-        if (value := getattr(method, field.name)) is not None
+        if (value := getattr(method, field.name)) is not None and field.name not in unused
     }
 
 
@@ -157,6 +177,10 @@ def describe(name: str, settings: dict[str, str]) -> str:
 
 
 def _brief(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, pd.DataFrame):
+        return f"a {len(value)}-row table"
     shape = getattr(value, "shape", ())
     return f"a {' x '.join(map(str, shape))} matrix" if shape else repr(value)
 

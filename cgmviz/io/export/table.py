@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 
 from cgmviz import progress
+from cgmviz.arrays import Floats
 from cgmviz.io.export.cells import lon_lat, outline_texts, space_from_texts
-from cgmviz.io.export.record import KEY, Edited, Record, time_texts
+from cgmviz.io.export.record import KEY, Edited, Record
 from cgmviz.io.export.spreadsheet import field, open_csv
-from cgmviz.io.limits import check_size, check_table
+from cgmviz.io.export.values import Tables
+from cgmviz.io.read.limits import check_size, check_table
 from cgmviz.model import Snapshots, Space
+from cgmviz.model.timeline import time_texts
 from cgmviz.text import restore_cell
 
 
-def write(path: Path, frames: Snapshots, record: Record) -> None:
+def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
     space = frames.space
     header, places = ["time", "cell", "x", "y"], space.centres
     if space.crs is not None:
@@ -29,7 +32,7 @@ def write(path: Path, frames: Snapshots, record: Record) -> None:
         ",".join([field(name), *map(repr, place)])
         for name, place in zip(space.ids, places.tolist(), strict=True)
     ]
-    header.append("count")
+    header += tables
     extras = {"crs": [space.crs or ""], "unit": [frames.unit], KEY: [str(record)]}
     if space.lattice is None:
         extras = {"geometry": outline_texts(space)} | extras
@@ -43,8 +46,9 @@ def write(path: Path, frames: Snapshots, record: Record) -> None:
         file.write(",".join([*header, *extras]) + "\n")
         for index, time in enumerate(time_texts(frames.times)):
             progress.report(index / len(frames.times))
-            rows = zip(cells, frames.counts[index].tolist(), ends, strict=True)
-            file.writelines(f"{time},{cell},{count!r}{end}\n" for cell, count, end in rows)
+            texts = (map(repr, table[index].tolist()) for table in tables.values())
+            rows = zip(cells, map(",".join, zip(*texts, strict=True)), ends, strict=True)
+            file.writelines(f"{time},{cell},{values}{end}\n" for cell, values, end in rows)
             ends = [blank] * space.size
 
 
@@ -62,8 +66,11 @@ def read(path: Path) -> Snapshots | None:
     if len(table) != len(times) * len(names) or table.duplicated(["time", "cell"]).any():
         raise Edited("rows are missing or repeated")
     check_size(len(names), len(times))
-    counts = np.empty((len(times), len(names)))
-    counts[frame, cell] = table["count"].to_numpy(dtype=float)
+
+    def column(name: str) -> Floats:
+        values = np.empty((len(times), len(names)))
+        values[frame, cell] = table[name].to_numpy(dtype=float)
+        return values
 
     ids = [restore_cell(name) for name in names]
     if record.grid is None:
@@ -72,4 +79,6 @@ def read(path: Path) -> Snapshots | None:
     else:
         centres = table.drop_duplicates(["cell", "x", "y"])[["x", "y"]].to_numpy(dtype=float)
         space = Space.from_lattice(record.lattice_at(centres), record.crs, ids)
-    return record.snapshots(counts, times, space)
+    return record.snapshots(
+        column("count"), times, space, column("missing") if record.filling else None
+    )

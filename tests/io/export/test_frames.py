@@ -3,93 +3,27 @@ import json
 import sqlite3
 from contextlib import closing
 
-import h3
 import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
 import rasterio
-import shapely
 import xarray
 
 import cgmviz as cg
 from cgmviz.io.export import read_export, write_frames
+from cgmviz.io.export.record import method_settings
 from cgmviz.model import Lattice
-
-METHOD = cg.CTMC(q=0.25, noise=cg.Gaussian(0.05))
-FORMATS = (".csv", ".gpkg", ".tif", ".nc")
-AWKWARD_IDS = ["</script>", "**x**", "$x$", "=1+1", "'=1", "007", "NA", '東京, "a";\n=b', " x "]
-
-
-def lattice(origin, step, crs, ids=None):
-    """Nine cells out of order, with vacant slots and an empty last row."""
-    rows, cols = np.divmod(np.array([7, 0, 1, 11, 2, 5, 6, 10, 4]), 4)
-    return cg.Space.from_lattice(Lattice(rows, cols, (4, 4), origin, step), crs, ids)
-
-
-def districts():
-    seeds = shapely.multipoints(np.random.default_rng(0).random((8, 2)) * 5e3 + [38e4, 667e4])
-    shapes = list(shapely.get_parts(shapely.voronoi_polygons(seeds)))
-    islands = shapely.MultiPolygon([shapely.box(x, 666e4, x + 90, 6660070) for x in (4e5, 41e4)])
-    return cg.Space.from_polygons([*shapes, islands], "EPSG:3067", AWKWARD_IDS)
-
-
-def hexagons():
-    ids = sorted(h3.grid_disk(h3.latlng_to_cell(37.56, 126.98, 8), 1))
-    shapes = [shapely.Polygon(np.fliplr(h3.cell_to_boundary(cell))) for cell in ids]
-    return cg.Space.from_polygons(shapes, "EPSG:4326", ids)
-
-
-SPACES = {
-    "plain": lambda: cg.Space.grid(2, 3, mask=[[1, 0, 1], [1, 1, 1]]),
-    "line": lambda: cg.Space.grid(1, 4),
-    "one cell": lambda: cg.Space.grid(1, 1),
-    "projected": lambda: lattice((38e4, 668e4), (250.0, 250.0), "EPSG:3067", AWKWARD_IDS),
-    "north first": lambda: lattice((43e5, 32e5), (1e3, 1e3), "EPSG:3035"),
-    "no code": lambda: lattice((-1e5, 1e5), (8e4, 8e4), "+proj=moll +lon_0=-90 +datum=WGS84"),
-    "degrees": lambda: lattice((139.7, 35.7), (1 / 80, 1 / 120), "EPSG:6668"),
-    "past 180": lambda: lattice((178.0, -15.0), (1.0, 1.0), "OGC:CRS84"),
-    "polygons": districts,
-    "plain polygons": lambda: cg.Space.from_polygons(districts().polygons),
-    "hexagons": hexagons,
-}
-TIMES = {
-    "numbers": ([-1.5, 0, 1e-7, 2020], None),
-    "hours": ([7, 7 + 1 / 60, 7 + 1 / 3, 25], "hour"),
-    "years": ([2007, 2007.5, 2020], "year"),
-    "one": ([0.5], None),
-    "dates": (["1890-01-01", "2024-02-29", "2024-03-01"], None),
-    "nanoseconds": (["2024-03-01", "2024-03-01T00:00:08.571428571", "2025-03-01"], None),
-    "end of summer": (pd.date_range("2024-10-27 02:30", None, 5, "30min", "Europe/Helsinki"), None),
-    "offset": (["2024-03-01T08:00+05:45", "2024-03-01T09:00+05:45"], None),
-    "utc": (["2024-03-01T08:00Z", "2024-03-01T09:00Z"], None),
-}
-
-
-def frames_of(space="projected", times="hours"):
-    space, (times, unit) = SPACES[space](), TIMES[times]
-    counts = np.random.default_rng(1).lognormal(0, 20, (len(times), space.size))
-    counts[0, 1:2] = 0
-    return cg.Snapshots(counts, times, space, time_unit=unit, unit="=birds", notes=["A choice."])
-
-
-def written(tmp_path, suffix, frames):
-    path = tmp_path / f"=1+1 **x** $x$ a!b 東京{suffix}"
-    write_frames(path, frames, METHOD, credit="© <Someone> & co")
-    return path
-
-
-def assert_same(found, frames):
-    np.testing.assert_array_equal(found.counts, frames.counts)
-    assert list(map(str, found.times)) == list(map(str, frames.times))
-    assert (found.timeline.labels, found.unit) == (frames.timeline.labels, frames.unit)
-    assert (found.space.ids, found.space.crs) == (frames.space.ids, frames.space.crs)
-    np.testing.assert_allclose(found.space.centres, frames.space.centres, rtol=1e-13)
-    areas = shapely.area(frames.space.polygons)
-    apart = shapely.area(shapely.symmetric_difference(found.space.polygons, frames.space.polygons))
-    assert (apart < 1e-9 * areas).all()
-    assert set(frames.notes) <= set(found.notes)
-    assert "q=0.25" in found.notes[0]
+from tests.io.export.examples import (
+    AWKWARD_IDS,
+    FORMATS,
+    METHOD,
+    SPACES,
+    TIMES,
+    assert_same,
+    frames_of,
+    written,
+)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -131,18 +65,21 @@ def test_csv_is_a_plain_table_without_formulas(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [".tif", ".nc"])
-def test_gdal_finds_each_count_at_its_place(tmp_path, suffix):
-    frames = frames_of()
+@pytest.mark.parametrize(("space", "name"), [("projected", "TM35FIN"), ("no code", "Mollweide")])
+def test_gdal_finds_each_count_at_its_place(tmp_path, suffix, space, name):
+    frames = frames_of(space)
     path = written(tmp_path, suffix, frames).rename(tmp_path / f"frames{suffix}")
     with rasterio.open(path if suffix == ".tif" else f"netcdf:{path}:count") as raster:
-        assert "TM35FIN" in raster.crs.wkt
+        assert name in raster.crs.wkt
         np.testing.assert_array_equal(list(raster.sample(frames.space.centres)), frames.counts.T)
         assert raster.read(1, masked=True).count() == 9
 
 
 def test_geopackage_has_a_column_for_each_time(tmp_path):
     frames = frames_of("polygons", "dates")
-    layer = pyogrio.read_dataframe(written(tmp_path, ".gpkg", frames).rename(tmp_path / "a.gpkg"))
+    layer = pyogrio.read_dataframe(
+        written(tmp_path, ".gpkg", frames).rename(tmp_path / "a.gpkg"), layer=0
+    )
     assert layer.crs.to_epsg() == 3067
     assert list(layer["cell"]) == AWKWARD_IDS
     np.testing.assert_array_equal(layer["2024-02-29T00:00:00"], frames.counts[1])
@@ -180,6 +117,38 @@ def test_bad_destinations_are_explained(tmp_path, name, message):
         write_frames(tmp_path / name, frames_of(), METHOD)
 
 
+def test_an_interrupted_copy_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+    def half(source, target):
+        target.write_text("half")
+        raise KeyboardInterrupt
+
+    path = written(tmp_path, ".csv", frames_of())
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("shutil.copyfile", half)
+        written(tmp_path, ".csv", frames_of("plain"))
+    assert list(tmp_path.iterdir()) == [path]
+    assert_same(read_export(path), frames_of())
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [
+        (cg.CTMC(generator=[[-1, 1], [0, 0]]), {"generator": "a 2 x 2 matrix", "q": None}),
+        (cg.CTMC(rates="geometric"), {"rates": "geometric", "q": "0.01"}),
+        (
+            cg.Gravity(noise=cg.Gaussian(people=50, calibrated=True)),
+            {"noise": "gaussian:50people:calibrated"},
+        ),
+        (
+            cg.Survey(trips=pd.DataFrame({"origin": ["a"], "destination": ["b"]}), moving=0.3),
+            {"trips": "a 1-row table", "moving": "0.3", "mean_trip": None},
+        ),
+    ],
+)
+def test_the_record_holds_the_settings_that_took_effect(method, settings):
+    assert {name: method_settings(method).get(name) for name in settings} == settings
+
+
 def test_a_cancelled_export_leaves_the_old_file(tmp_path):
     def cancel(_):
         raise cg.progress.Cancelled
@@ -203,6 +172,19 @@ def test_a_sorted_csv_keeps_each_count_with_its_cell(tmp_path, space):
     order = [frames.space.ids.index(name) for name in found.space.ids]
     np.testing.assert_array_equal(found.counts, frames.counts[:, order])
     np.testing.assert_allclose(found.space.centres, frames.space.centres[order])
+
+
+def test_a_record_from_a_later_version_opens_and_says_so(tmp_path):
+    def from_the_future(table):
+        record = json.loads(table.loc[0, "cgmviz"])
+        assert record["version"] == 2
+        table.loc[0, "cgmviz"] = json.dumps(record | {"version": 9, "unknown": {"to": "us"}})
+        return table
+
+    path = written(tmp_path, ".csv", frames_of())
+    edit_rows(path, from_the_future)
+    assert_same(found := cg.read(path), frames_of())
+    assert any("in format 9" in note for note in found.notes)
 
 
 @pytest.mark.parametrize(

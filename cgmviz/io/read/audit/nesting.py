@@ -1,0 +1,70 @@
+"""Areas that contain other areas, as a country does its regions, so that people count twice."""
+
+import numpy as np
+
+from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.io.read.options import Reading
+from cgmviz.model import Space
+from cgmviz.text import counted, listed
+
+# Outlines are simplified level by level, so a part may stick out of its whole.
+_INSIDE = 0.8
+_SAME_SIZE = 0.01
+
+
+def one_level(counts: Floats, space: Space, reading: Reading) -> Bools:
+    """The cells to keep, so that none lies in another."""
+    keep, level = np.ones(space.size, dtype=bool), reading.options.level
+    if space.lattice is not None or level == "all":
+        return keep
+    outer, inner = _nested_pairs(counts, space)
+    if not len(outer):
+        return keep
+    reading.found["level"] = level or "finest"
+    ids = np.array(space.ids, dtype=object)
+    if level == "coarsest":
+        keep[inner] = False
+        reading.note(f"Left out {counted(int((~keep).sum()), 'area')} that lie in larger ones.")
+        return keep
+    finest = ~np.isin(inner, outer)
+
+    def held(amounts: Floats) -> Floats:
+        return np.bincount(outer[finest], amounts[inner[finest]], space.size) / amounts.clip(1e-300)
+
+    keep = (held(space.areas) < 0.5) & (held(counts.sum(axis=0)) < 0.5)
+    keep[np.setdiff1d(np.arange(space.size), outer)] = True
+    remedies = {
+        "Use the largest areas": {"level": "coarsest"},
+        "Keep every level": {"level": "all"},
+    }
+    fact = (
+        f"Left out {counted(int((~keep).sum()), 'area')} that the smaller ones make up, so that "
+        f"each person counts once: {listed(ids[~keep], 4)}."
+    )
+    if not keep.all():
+        reading.warn(fact, remedies) if level is None else reading.note(fact)
+    if len(partial := np.unique(outer[keep[outer] & keep[inner]])):
+        reading.warn(
+            f"Smaller areas lie in {listed(ids[partial], 4)} but make up too little to take their "
+            "place, so people there may be counted twice.",
+            remedies,
+        )
+    return keep
+
+
+def _nested_pairs(counts: Floats, space: Space) -> tuple[Ints, Ints]:
+    """Each area with each that lies in it, if both have counts at the same time."""
+    import shapely
+
+    shapes, areas = space.polygons, shapely.area(space.polygons)
+    outer, inner = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, "contains")
+    # Of two with one outline, as a region and its only district, the longer id is the finer.
+    rank = np.array([len(name) for name in space.ids]) * space.size + np.arange(space.size)
+    same = np.abs(areas[inner] - areas[outer]) <= _SAME_SIZE * areas[outer]
+    smaller = np.where(same, rank[inner] > rank[outer], areas[inner] < areas[outer])
+    outer, inner = outer[smaller], inner[smaller]
+    together = ((counts[:, outer] > 0) & (counts[:, inner] > 0)).any(axis=0)
+    outer, inner = outer[together], inner[together]
+    shared = shapely.area(shapely.intersection(shapes[outer], shapes[inner]))
+    inside = shared >= _INSIDE * areas[inner]
+    return outer[inside], inner[inside]

@@ -1,0 +1,93 @@
+"""Which coordinate reference system the data is in, and whether its coordinates fit it."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
+from cgmviz.io.read.options import Reading, visible
+from cgmviz.io.read.questions import Ambiguous, one_of
+from cgmviz.model import earth
+
+# PROJ opens the files and addresses that these settings name.
+_NAMES_A_FILE = re.compile(
+    r"\b(init\s*=(?!\s*epsg:\d+(\s|$))|(nad|geoid|xy_|z_)?grids[\"\s]*[=,](?!\s*@null(?![^\s\"]))"
+    r"|file\s*=|model\s*=|parameterfile|proj4_grids|difference file|proj\s*=\s*pipeline)",
+    re.IGNORECASE,
+)
+
+
+def safe_crs(crs: Any) -> str | None:
+    """A CRS from a file or a user, as text. One that points at another file is refused."""
+    if crs is None or (isinstance(crs, str) and not crs.strip()):
+        return None
+    text = crs.to_wkt() if hasattr(crs, "to_wkt") else visible(str(crs)).strip()
+    if _NAMES_A_FILE.search(text):
+        raise InputError(
+            "A CRS must stand alone, but this one refers to another file. "
+            "Pass a code instead, such as crs='EPSG:4326'."
+        )
+    parsed = earth.parse_crs(f"EPSG:{text}" if text.isdigit() else text)
+    if not (parsed.is_geographic or parsed.is_projected) or parsed.name.startswith("Undefined"):
+        return None
+    found = earth.crs_text(parsed.to_2d())
+    return earth.LON_LAT if found == "OGC:CRS84" else found
+
+
+def settle_crs(declared: Any, reading: Reading) -> str | None:
+    """The CRS that the user gave, or else the one that the file declares."""
+    given = reading.options.crs
+    crs = safe_crs(declared if given is None else given)
+    if given is not None and crs is None:
+        raise InputError(
+            f"crs must be geographic or projected, but got {str(given)[:60]!r}. "
+            "Give a code such as 'EPSG:4326'."
+        )
+    if given is not None and declared is not None:
+        reading.note(f"Took the CRS to be {str(given)[:60]}, whatever the file says.")
+    reading.found["crs"] = crs
+    return crs
+
+
+def fit_degrees(x: Floats, y: Floats) -> bool:
+    """Whether these could be longitudes and latitudes."""
+    return bool(np.abs(x).max() <= 360.001 and np.abs(y).max() <= 90.001)
+
+
+def position_label(lon: float, lat: float) -> str:
+    """A place on the Earth.
+
+    >>> position_label(-58.4, -34.6)
+    '34.60° S, 58.40° W'
+    """
+    lon = (lon + 180) % 360 - 180
+    return f"{abs(lat):.2f}° {'NS'[int(lat < 0)]}, {abs(lon):.2f}° {'EW'[int(lon < 0)]}"
+
+
+def must_swap(x: Floats, y: Floats, crs: str | None, reading: Reading) -> bool:
+    """Whether x and y are to be exchanged. Asks if degrees only make sense that way."""
+    swap = reading.options.swap_xy
+    reading.found["swap_xy"] = bool(swap)
+    if swap:
+        x, y = y, x
+        reading.note("Exchanged the two coordinates.")
+    if not earth.is_geographic(crs) or fit_degrees(x, y):
+        return bool(swap)
+    cause = (
+        f"Latitudes must lie within ±90 and longitudes within ±360, but latitudes run from "
+        f"{y.min():.8g} to {y.max():.8g} and longitudes from {x.min():.8g} to {x.max():.8g}."
+    )
+    if fit_degrees(y, x):
+        question = "Are latitude and longitude swapped?"
+        raise Ambiguous(cause, question, one_of("swap_xy", {"Yes, exchange them": not swap}))
+    raise InputError(f"{cause} Correct the stray values, or pass the right crs (--crs).")
+
+
+def across_antimeridian(lon: Floats) -> Floats:
+    """Longitudes made continuous, running past 180 if the data lies on both sides of it."""
+    west, east = lon[lon < 0], lon[lon >= 0]
+    if len(west) and len(east) and east.min() - west.max() > 180 and east.max() <= 180:
+        return np.where(lon < 0, lon + 360, lon)
+    return lon

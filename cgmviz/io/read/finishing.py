@@ -1,0 +1,114 @@
+"""The last steps for tables and rasters alike: the audit, and the names of times and counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Bools, Floats
+from cgmviz.errors import InputError
+from cgmviz.io.read.audit import degrees, nesting, totals
+from cgmviz.io.read.options import Reading
+from cgmviz.io.read.times.naming import as_told, skipped
+from cgmviz.io.read.times.parsing import Times
+from cgmviz.io.read.values import density, vocabulary
+from cgmviz.model import Snapshots, Space, Timeline
+from cgmviz.text import counted, listed
+
+NEUTRAL_UNIT = "counts"
+_FEW_CELLS = 0.05
+# Below this many records, a total may triple by chance.
+_FEW_RECORDS = 50
+_TIME_UNITS = {"": None, "date": None, "weekday": "day"}
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """(T, n) values as the files give them, with 0 where they are `missing`.
+
+    `about` is what the files say of the values. `records` names what was counted if that was
+    rows or individuals. `metric` coordinates are metres even with no CRS.
+    """
+
+    values: Floats
+    missing: Bools
+    times: Times
+    space: Space
+    about: tuple[str, ...] = ()
+    records: str | None = None
+    metric: bool = False
+
+
+def finish(tally: Tally, reading: Reading) -> Snapshots:
+    counts, missing, space = tally.values, tally.missing, tally.space
+    if tally.records is None:
+        counts = density.as_counts(counts, space, tally.about, tally.metric, reading)
+    if not (kept := nesting.one_level(counts, space, reading)).all():
+        counts, missing, space = counts[:, kept], missing[:, kept], space.subset(kept)
+    line = as_told(
+        Timeline.of(tally.times.values, _TIME_UNITS.get(tally.times.unit, tally.times.unit)),
+        reading,
+    )
+    wanted, filled = ~skipped(line, reading), counts.sum(axis=1) > 0
+    if not (wanted & filled).any():
+        raise InputError(
+            "Every count is 0 or missing. Check the column or variable that was read (count)."
+        )
+    if empty := np.array(line.labels)[wanted & ~filled].tolist():
+        reading.note(f"Left out {counted(len(empty), 'time')} with no counts: {listed(empty)}.")
+    if not (kept := wanted & filled).all():
+        counts, missing, line = (
+            counts[kept],
+            missing[kept],
+            Timeline.of(line.times[kept], line.unit),
+        )
+    if space.crs is None:
+        degrees.check_plain(space.centres, reading)
+    if len(counts) == 1:
+        reading.note("There is only one time. Interpolation needs a second: add a file or column.")
+    # Gaps have a note of their own, and would explain a jump.
+    if len(steady := np.flatnonzero(missing.mean(axis=1) < 0.5)) > 1:
+        seen = Timeline.of(line.times[steady], line.unit) if len(steady) < len(counts) else line
+        totals.check_totals(counts[steady], seen, _FEW_RECORDS * bool(tally.records), reading)
+    stated = vocabulary.what_is_counted(*tally.about) or NEUTRAL_UNIT
+    data = Snapshots(
+        counts,
+        line.times,
+        space,
+        notes=[*map(str, reading.doubts), *reading.notes],
+        time_unit=line.unit,
+        unit=reading.options.unit or tally.records or (stated if reading.for_app else "people"),
+        missing=missing if missing.any() else None,
+        filling="zero",
+    )
+    return _with_gaps_settled(data, reading)
+
+
+def finish_exact(data: Snapshots, reading: Reading) -> Snapshots:
+    """Data that came with cgmviz's own record, and so needs no audit, as the options name it."""
+    reading.summary = dict.fromkeys(("Place", "Time", "Counts"), "cgmviz's own record")
+    line = as_told(data.timeline, reading)
+    kept = np.flatnonzero(~skipped(line, reading))
+    if line is not data.timeline or reading.options.unit or reading.notes:
+        data = Snapshots(
+            data.counts[kept],
+            pd.Index(line.times[kept]),
+            data.space,
+            notes=[*(note for note in data.notes if note not in data.space.notes), *reading.notes],
+            time_unit=line.unit,
+            unit=reading.options.unit or data.unit,
+            missing=data.missing[kept],
+            filling="zero" if data.filling == "zero" else "keep",
+        )
+    return _with_gaps_settled(data, reading)
+
+
+def _with_gaps_settled(data: Snapshots, reading: Reading) -> Snapshots:
+    reading.found["unit"] = data.unit
+    if data.filling != "zero" or not data.missing.any():
+        return data
+    # A cell that never has a count is more likely empty than unobserved, as in census grids.
+    unseen = data.missing.all(axis=0).sum() > _FEW_CELLS * data.space.size + 1
+    usual = "estimate" if reading.for_app and len(data.times) > 1 and not unseen else "zero"
+    reading.found["missing"] = choice = reading.options.missing or usual
+    return data.fill() if choice == "estimate" else data

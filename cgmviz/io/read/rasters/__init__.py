@@ -1,0 +1,1 @@
+"""Turns rasters into snapshots."""

@@ -1,0 +1,180 @@
+"""From rasters to counts per cell and time."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
+from cgmviz.io.read import limits
+from cgmviz.io.read.content import Raster
+from cgmviz.io.read.crs import fit_degrees, settle_crs
+from cgmviz.io.read.finishing import Tally, finish
+from cgmviz.io.read.options import Reading
+from cgmviz.io.read.questions import Ambiguous, one_of
+from cgmviz.io.read.times.combining import as_time_of_day, combine
+from cgmviz.io.read.times.files import file_times, which_table
+from cgmviz.io.read.times.names import given_times, series_in, times_in_file_names, times_of
+from cgmviz.io.read.times.parsing import Times, in_zone
+from cgmviz.io.read.values.nodata import clean_counts
+from cgmviz.model import Lattice, Snapshots, Space, earth
+from cgmviz.text import counted, listed
+
+
+def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
+    times = _times(rasters, reading)
+    order = np.argsort(times.values)
+    rasters = [replace(r, crs=_own_crs(r, rasters, reading)) for r in rasters]
+    for raster in rasters:
+        clean_counts(raster.values, reading)
+    rasters = _on_one_grid(rasters, reading)
+    first = rasters[0]
+    valid = np.logical_or.reduce([~np.isnan(raster.values).all(axis=0) for raster in rasters])
+    limits.check_size(valid.sum(), len(order))
+    if not valid.any():
+        raise InputError(f"Every pixel of {first.name!r} is marked as no data. Check the file.")
+    counts = np.concatenate([raster.values[:, valid] for raster in rasters])[order]
+    if not valid.all():
+        reading.note(f"Left out {counted(int((~valid).sum()), 'pixel')} with no data at any time.")
+    missing = np.isnan(counts)
+    if all(raster.suppressed is not None for raster in rasters):
+        small = [np.asarray(raster.suppressed)[:, valid] for raster in rasters]
+        missing &= ~np.concatenate(small)[order]
+    origin = first.origin or (0.0, float(valid.shape[0]))
+    rows, cols = np.nonzero(valid)
+    space = Space.from_lattice(Lattice(rows, cols, valid.shape, origin, first.step), first.crs)
+    if earth.is_geographic(first.crs) and not fit_degrees(*space.centres.T):
+        raise InputError(
+            f"{first.name!r} lies beyond ±90° or ±360°, so it cannot be in degrees. Check that its "
+            "axes are not swapped, or pass the right crs (--crs)."
+        )
+    reading.summary["Place"] = "a raster of {:,} × {:,} pixels".format(*valid.shape)
+    reading.summary.setdefault("Counts", "the pixels' values")
+    about = (*first.about, first.name)
+    counts = np.nan_to_num(counts, copy=False)
+    return finish(
+        Tally(counts, missing, times.take(order), space, about, None, first.metric), reading
+    )
+
+
+def _own_crs(raster: Raster, rasters: list[Raster], reading: Reading) -> str | None:
+    known = next((other.crs for other in rasters if other.crs), None)
+    if raster.crs is None and known is not None and reading.options.crs is None:
+        reading.note(f"{raster.name!r} has no CRS, and was given that of the other files.")
+    return settle_crs(raster.crs or known, reading)
+
+
+def _times(rasters: list[Raster], reading: Reading) -> Times:
+    """The time of every band, file by file."""
+    names, bands = [raster.name for raster in rasters], [len(raster.values) for raster in rasters]
+    given = reading.options.times
+    labels = [label for raster in rasters for label in raster.labels or ()]
+    own = None
+    if given is None and len(labels) == sum(bands) and not _name_other_things(labels):
+        own = times_of(labels, rasters[0].time_unit or "", reading)
+    if own is not None and own.values.is_unique and (sum(bands) > 1 or own.unit != "band"):
+        times, source = own, "the file"
+    elif max(bands) == 1:
+        named = file_times(names, reading)
+        times, source = (
+            (named, "the file's name") if named else (Times(pd.Index([0.0]), ""), "none")
+        )
+    elif given is not None:
+        times, source = given_times(given, sum(bands), "band", reading), "the times option"
+    elif len(rasters) == 1 and own is None:
+        times, source = _numbered_bands(rasters[0], reading), "the bands' numbers"
+    else:
+        times, source = _days_of_hours(rasters, own, reading), "the file and its name"
+    if not times.values.is_unique:
+        twice = times.values[times.values.duplicated()][0]
+        raise InputError(f"Each band needs a time of its own, but {twice} repeats. Pass times.")
+    reading.summary["Time"] = source
+    return Times(in_zone(times.values, reading), times.unit)
+
+
+def _name_other_things(labels: list[str]) -> bool:
+    """Whether bands are called "age_10", "age_20" or the like."""
+    return any(not group.is_clear for group in series_in(labels[:100]))
+
+
+def _numbered_bands(raster: Raster, reading: Reading) -> Times:
+    count = len(raster.values)
+    reading.offers["times"] = [f"band {number + 1}" for number in range(count)]
+    if raster.labels and not re.fullmatch(r"(?i)(layer|lyr|b|x)\W?_?\d+", raster.labels[0]):
+        raise Ambiguous(
+            f"The bands of {raster.name!r} are called {listed(raster.labels)}, not by times.",
+            "Do they follow each other in time all the same?",
+            one_of("times", {"Yes, in this order": list(range(1, count + 1))}),
+        )
+    if reading.options.time_unit is None:
+        reading.note(
+            f"The bands have no times, so they are numbered 1 to {count}. To say what they are, "
+            "pass time_unit, and for dates time_start too."
+        )
+    return Times(pd.Index(np.arange(1.0, count + 1)), "band")
+
+
+def _days_of_hours(rasters: list[Raster], own: Times | None, reading: Reading) -> Times:
+    """Times that are partly in the bands and partly in the files' names."""
+    if len(rasters) == 1 and own is not None:
+        return own
+    names, bands = [raster.name for raster in rasters], [len(raster.values) for raster in rasters]
+    named = times_in_file_names(names, reading) if own and own.unit != "date" else None
+    if own and named and named.unit == "date" and (hourly := as_time_of_day(own)):
+        own = hourly[0]
+        reading.note(f"Read the bands' times as {hourly[1]}.")
+    days = named and named.take(np.repeat(range(len(bands)), bands))
+    times = own and days and combine([own, days], reading)
+    if not times:
+        raise which_table(names, "Their bands have no times that tell them apart.")
+    return times
+
+
+def _corners(raster: Raster) -> Floats:
+    """The top left corner and the bottom right."""
+    rows, cols = raster.values.shape[1:]
+    return np.add(
+        raster.origin or (0, 0), np.outer([0, 1], np.multiply(raster.step, (cols, -rows)))
+    )
+
+
+def _overlap(one: Raster, other: Raster) -> bool:
+    low, high = np.sort([_corners(one), _corners(other)], axis=1).transpose(1, 0, 2)
+    return bool((high.min(axis=0) - low.max(axis=0) > 0.01 * min(one.step)).all())
+
+
+def _same_grid(one: Raster, other: Raster) -> bool:
+    same_crs = one.crs == other.crs or earth.parse_crs(one.crs).equals(other.crs, True)
+    close = np.abs(_corners(one) - _corners(other)).max() < 0.01 * min(one.step)
+    return bool(other.values.shape[1:] == one.values.shape[1:] and same_crs and close)
+
+
+def _on_one_grid(rasters: list[Raster], reading: Reading) -> list[Raster]:
+    first = rasters[0]
+    other = next((raster for raster in rasters if not _same_grid(first, raster)), None)
+    if other is None:
+        return rasters
+    cause = f"The rasters are on different grids: {_grid(first)}, but {_grid(other)}."
+    if any(raster.origin is None for raster in rasters):
+        raise InputError(f"{cause} With no coordinates to align them by, save them in one shape.")
+    if other.crs == first.crs and not _overlap(first, other):
+        raise InputError(
+            f"{cause} They do not overlap, so they look like tiles of one map and not times. "
+            "Merge the tiles of each time first, for example with gdal_merge."
+        )
+    if reading.options.align is None:
+        question = "Should all counts be moved to the first one's grid, keeping their totals?"
+        raise Ambiguous(cause, question, one_of("align", {"Yes, use the first grid": "first"}))
+    from cgmviz.io.read.rasters.regridding import regrid
+
+    reading.note(f"Moved all counts to the grid of {first.name!r}, shared by area, keeping totals.")
+    return regrid(rasters)
+
+
+def _grid(raster: Raster) -> str:
+    text = "{!r} has {} × {} pixels".format(raster.name, *raster.values.shape[1:])
+    if raster.origin is not None:
+        text += " of {:.6g} from ({:.9g}, {:.9g})".format(raster.step[0], *raster.origin)
+    return text + (f" in {raster.crs}" if raster.crs and len(raster.crs) < 20 else "")

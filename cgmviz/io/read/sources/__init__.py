@@ -1,0 +1,1 @@
+"""Gathers what was given, whatever form it came in, as files."""

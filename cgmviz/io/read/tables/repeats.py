@@ -1,0 +1,110 @@
+"""Values that share a cell and a time."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.io.read.content import FILE, combined, is_function
+from cgmviz.io.read.options import Reading
+from cgmviz.io.read.questions import Ambiguous, one_of
+from cgmviz.io.read.tables.entries import Entries
+from cgmviz.io.read.tables.places.locators import Shapes
+from cgmviz.io.read.tables.roles.choice import Roles
+from cgmviz.io.read.times.files import which_table
+from cgmviz.io.read.times.parsing import is_time
+from cgmviz.text import counted, listed
+
+_MERGES = {"Add them up": "sum", "Take their mean": "mean", "Keep the first": "first"}
+_DONE = {"sum": "Added up", "mean": "Took the mean of", "first": "Kept the first of"}
+
+
+def settled(
+    entries: Entries, slots: Ints, present: Bools, roles: Roles, taken: set[str], reading: Reading
+) -> tuple[Ints, Floats, bool]:
+    """One value for each slot of cell and time, and whether that took adding up.
+
+    `slots` are those of the values that are `present`.
+    """
+    amounts = entries.values[present]
+    repeated = pd.Series(slots).duplicated(keep=False).to_numpy() if _may_repeat(slots) else None
+    if repeated is None or not repeated.any():
+        return slots, amounts, False
+    rule, extra = reading.options.repeats, ""
+    if rule is None:
+        rows, shared = np.nonzero(present)[0][repeated], pd.factorize(slots[repeated])[0]
+        ends = [entries.table.codes(name)[rows] for name in roles.placed.other_end]
+        columns = np.nonzero(present)[1][repeated]
+        exact = [entries.moment[rows], columns] if entries.moment is not None else []
+        outlines = roles.place.value == Shapes() and not roles.placed.points
+        if ends and combined([shared, *ends, *exact]).max() + 1 == len(rows):
+            rule, extra = "sum", f", as they differ only in {listed(roles.placed.other_end)}"
+        elif outlines and is_function(shared, pd.factorize(amounts[repeated])[0]):
+            rule, extra = "first", ", as the same outline has the same counts again"
+        else:
+            kept = combined([shared, *ends]) if ends else shared
+            raise _question(entries, rows, shared, kept, taken, roles, reading)
+    groups = pd.Series(amounts).groupby(slots, sort=False).agg(rule)
+    repeats = counted(len(slots) - len(groups), "repeat")
+    reading.note(f"{_DONE[rule]} the values that share a cell and a time ({repeats}){extra}.")
+    return groups.index.to_numpy(), groups.to_numpy(), rule == "sum"
+
+
+def _may_repeat(slots: Ints) -> bool:
+    """Counting is many times faster than hashing, where the slots are few enough to count."""
+    return int(slots.max(initial=0)) > 4 * len(slots) or np.bincount(slots).max(initial=0) > 1
+
+
+def _question(
+    entries: Entries,
+    rows: Ints,
+    shared: Ints,
+    apart: Ints,
+    taken: set[str],
+    roles: Roles,
+    reading: Reading,
+) -> Ambiguous:
+    """`shared` numbers the slots of these rows, and `apart` does so with a trip's other end."""
+    table = entries.table
+
+    def splits(name: str) -> bool:
+        return not is_function(apart, table.codes(name)[rows])
+
+    if FILE in table.frame and splits(FILE):
+        return which_table(table.distinct(FILE)[1], "They cover the same cells and times.")
+    by_column = [name for name in reading.filters if name in table.columns and splits(name)]
+    pair = rows[apart == np.argmax(np.bincount(apart) > 1)]
+    example = f"as {table.line(pair[-1])} does with {table.line(pair[0])}"
+    if pair[0] == pair[-1]:
+        example = f"because two columns of {table.name!r} have the same time"
+    cause = f"{len(shared) - shared.max() - 1:,} values repeat a cell and a time, {example}."
+    free = [name for name in table.columns[:100] if name not in taken and splits(name)]
+    time = roles.time.value
+    as_time: dict[str, dict[str, Any]] = {}
+    if len(entries.when.times) == 1 and not time:
+        as_time = {f"Use {name!r} as the time": {"time": name} for name in free}
+    elif _are_days(entries.when.times):
+        hours = [n for n in free if n in by_column and all(map(is_time, table.sample(n, 20)))]
+        as_time = {f"Use {name!r} as the time of day": {"time": [*time, name]} for name in hours}
+    if not by_column:
+        dated = "timezone" in reading.found
+        hint = " If that is because the clocks went back, give the times their UTC offsets." * dated
+        answers = one_of("repeats", _MERGES) | as_time
+        return Ambiguous(cause + hint, "How should they be merged?", answers)
+    name, where = by_column[0], reading.options.where
+    kept = {f"{name} = {value}": {**where, name: value} for value in reading.filters[name]}
+    return Ambiguous(
+        f"{cause} They differ in {listed(by_column)}. If one value there stands for all, a sum "
+        "would count people twice.",
+        f"Which {name!r} should be kept?",
+        one_of("where", kept)
+        | dict(list(as_time.items())[:3])
+        | {"Add them all up": {"repeats": "sum"}},
+    )
+
+
+def _are_days(times: pd.Index) -> bool:
+    if not isinstance(times, pd.DatetimeIndex) or (times != times.normalize()).any():
+        return False
+    return len(times) == 1 or not times.is_month_start.all()

@@ -1,0 +1,153 @@
+"""Adds up a table's rows by cell and time, and finds the counts that are missing."""
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.errors import InputError
+from cgmviz.io.read import limits
+from cgmviz.io.read.audit.totals import check_recurrence
+from cgmviz.io.read.content import FILE, Table, combined, first_rows
+from cgmviz.io.read.finishing import Tally
+from cgmviz.io.read.options import Reading
+from cgmviz.io.read.questions import Ambiguous, one_of
+from cgmviz.io.read.tables import repeats
+from cgmviz.io.read.tables.entries import Entries
+from cgmviz.io.read.tables.roles.choice import Roles
+from cgmviz.io.read.times.parsing import Times
+from cgmviz.io.read.values.density import unit_of_area
+from cgmviz.io.read.values.vocabulary import folded
+from cgmviz.text import counted, listed
+
+# An absent row is a gap only in a table that has this share of all its rows, and in a cell whose
+# counts before and after are this large: too large to fall to nothing by chance.
+_COMPLETE, _FAR_FROM_EMPTY = 0.9, 20
+# Publishers leave out counts under a threshold of at most this, and those near it come and go.
+_HIGHEST_THRESHOLD, _CLEAR_OF_THRESHOLD = 10, 5
+_UNIT_COLUMNS = (
+    "unit",
+    "units",
+    "unit of measure",
+    "indicator",
+    "indicator name",
+    "variable",
+    "measure",
+)
+
+
+def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Reading) -> Tally:
+    places, when, values = entries.places, entries.when, entries.values
+    assert places.space is not None  # A table with no placed row has been refused.
+    limits.check_size(places.space.size, len(when.times))
+    sites, present = len(places.cell), ~np.isnan(values)
+    every = when.index * sites + places.site[:, None]
+    slots, amounts, summed = repeats.settled(
+        entries, every[present], present, roles, taken, reading
+    )
+    _check_times_recur(entries, slots % sites, roles, reading)
+
+    def by_cell(own: Ints, weights: Floats | None = None) -> Floats:
+        shape = (len(when.times), places.space.size if places.space else 0)
+        flat = own // sites * shape[1] + places.cell[own % sites]
+        return np.bincount(flat, weights, shape[0] * shape[1]).reshape(shape).astype(float)
+
+    counts, seen = by_cell(slots, amounts), by_cell(slots) > 0
+    given = by_cell(every.ravel()) > 0
+    missing = (by_cell(every[~present & ~entries.small]) > 0) & ~seen
+    gathered = not np.array_equal(places.cell, np.arange(sites))
+    if not gathered and not summed:
+        missing |= _gaps(counts, seen, given)
+    if (absent := int((~given & ~missing).sum())) and not gathered:
+        pairs = counted(counts.size, "pair")
+        reading.note(f"Of {pairs} of cell and time, {absent:,} had no row, and so a count of 0.")
+    check_recurrence(given.sum(axis=0), places.space, len(counts), roles.placed.points, reading)
+    about = _about(entries.table, roles)
+    dense = reading.options.density or next(filter(None, map(unit_of_area, about)), "no")
+    if gathered and dense != "no":
+        # Densities do not add up: a square has the mean of those in it.
+        counts /= np.maximum(by_cell(slots), 1)
+        reading.note("Each square has the mean of the densities in it.")
+    return Tally(counts, missing, Times(when.times, when.unit), places.space, about)
+
+
+def _gaps(counts: Floats, seen: Bools, given: Bools) -> Bools:
+    """The absent rows that are missing counts, and not zeros that went without saying."""
+    if given.all() or given[:, given.any(axis=0)].mean() < _COMPLETE or not seen.any():
+        return np.zeros_like(seen)
+    known = pd.DataFrame(np.where(seen, counts, np.nan))
+    nearby = np.fmin(known.ffill().to_numpy(), known.bfill().to_numpy())
+    floor = counts[seen].min()
+    least = max(_FAR_FROM_EMPTY, _CLEAR_OF_THRESHOLD * floor * (floor <= _HIGHEST_THRESHOLD))
+    if (counts % 1).any():  # Shares and estimates have no natural scale.
+        least = min(least, float(np.median(counts[seen])) or least)
+    absent = ~given & given.any(axis=0)
+    gaps = absent & (nearby >= least)
+    # If most absent rows are in small cells, the table leaves out small counts as a rule.
+    return np.asarray(gaps & (2 * gaps.sum() >= absent.sum()))
+
+
+def _about(table: Table, roles: Roles) -> tuple[str, ...]:
+    """What the table says of its counts: in their header, in a column of units, or in its title."""
+    counts = roles.count.value
+    name = counts.columns[0]
+    units = [n for n in table.columns[:100] if folded(n) in _UNIT_COLUMNS and table.variety(n) == 1]
+    texts = [table.captions.get(name, ""), name, *(table.distinct(n)[1][0] for n in units)]
+    # A title or a file's name speaks for the counts only where their headers are bare times.
+    bare = counts.series is not None and counts.series.pattern == "*"
+    return tuple(filter(None, [*texts, table.title * bare, table.name * bare]))
+
+
+def _check_times_recur(entries: Entries, sites: Ints, roles: Roles, reading: Reading) -> None:
+    """Ask about a guessed time if hardly any place has a second."""
+    when, options, once = entries.when, reading.options, np.count_nonzero(np.bincount(sites))
+    numbered = FILE in entries.table.frame and "times" in reading.offers and when.unit == ""
+    if numbered and options.times is None and once > 0.9 * len(sites):
+        files = len(reading.offers["times"])
+        ways = {"Times, in the order given": list(range(files)), "Parts of one map": [0] * files}
+        cause = "The files are numbered, but have hardly any cells in common."
+        raise Ambiguous(cause, "Are they times, or parts of one map?", one_of("times", ways))
+    columns = reading.found["time"]
+    # Dated events each have a place of their own, but "year" or "hours" may describe a cell.
+    events = when.unit == "date" and roles.placed.points
+    if (
+        columns
+        and options.time is None
+        and not events
+        and len(when.times) > 2
+        and once == len(sites)
+    ):
+        raise Ambiguous(
+            f"{listed(columns)} gives {len(when.times):,} times, but no cell has more than one.",
+            "Is it the time?",
+            one_of("time", {"No, the table has one time": [], "Use it as the time": columns}),
+        )
+
+
+def tally_sightings(entries: Entries, track: str | None, reading: Reading) -> Tally:
+    table, places, when = entries.table, entries.places, entries.when
+    assert places.space is not None and entries.moment is not None
+    remedy = "Pass a larger cell_size or time_step (--cell-size, --time-step)."
+    limits.check_size(places.space.size, len(when.times), remedy)
+    step, site, records = when.index[:, 0], places.site, counted(len(places.site), "record")
+    if track is None:
+        reading.note(f"Counted {records}, each as one.")
+    else:
+        tracks, labels = table.distinct(track)
+        if "" in labels:
+            raise InputError(
+                f"Every record needs an id in {track!r}, but some have none. Fill them in, or "
+                "pass count='rows' (--count rows) to count records instead."
+            )
+        # Each individual's earliest record in each step, whatever the rows' order.
+        order = np.lexsort((site, entries.moment))
+        first = order[first_rows(combined([tracks[order], step[order]]))]
+        step, site = step[first], site[first]
+        reading.note(
+            f"Read {records} of {counted(len(labels), 'individual')} ({track!r}). Each counts "
+            "once in a step, where it was first seen in that step."
+        )
+    shape = (len(when.times), places.space.size)
+    flat = np.bincount(step * shape[1] + places.cell[site], minlength=shape[0] * shape[1])
+    counts, times = flat.reshape(shape).astype(float), Times(when.times, when.unit)
+    unit = "records" if track is None else "individuals"
+    return Tally(counts, np.zeros(shape, dtype=bool), times, places.space, records=unit)

@@ -1,0 +1,1 @@
+"""What the numbers and words in a file mean."""

@@ -1,0 +1,108 @@
+"""What the names of columns, and marks in them, usually mean."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from cgmviz.io.read.options import visible
+from cgmviz.io.read.values import lexicon
+
+_MARK = re.compile(r"[^\w]*|[<≤]=? ?\d+|\[\w\]|no data")
+# Statistical offices write dots or a colon for "not available", a dash for "none" and a star or
+# a bound for "too few to publish".
+_SMALL = re.compile(r"[-–—−]|\*+|[<≤]=? ?\d+|\[[cs]\]")
+
+
+def folded(text: str) -> str:
+    """`text` without differences of letter case, width and spacing."""
+    plain = unicodedata.normalize("NFKC", visible(text))
+    return " ".join(plain.casefold().replace("_", " ").split())
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> frozenset[str]:
+    """The words of a name, however they are joined.
+
+    >>> sorted(words("BaseDateTime (UTC)")), sorted(words("PULocationID"))
+    (['base', 'date', 'time', 'utc'], ['id', 'location', 'pu'])
+    """
+    if re.fullmatch(r"column \d+", name):  # It had no header, and so says nothing.
+        return frozenset()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
+    return frozenset(re.findall(r"[^\W_]+", folded(spaced)))
+
+
+def says(name: str, vocabulary: frozenset[str]) -> bool:
+    """Whether a name has one of these words."""
+    return bool(words(name) & vocabulary) or folded(name) in vocabulary
+
+
+def names_a_count(name: str) -> bool:
+    """Whether a name leaves no doubt: "count" and "resident_population", but not "pop_change"."""
+    own, count = words(name), lexicon.COUNT
+    sure = own <= count | lexicon.OTHER_COUNT or bool(own & (count - lexicon.VAGUE))
+    return (
+        sure
+        and bool(own & count)
+        and not own & (lexicon.RATIOS | lexicon.DENSITY | lexicon.MEASURE)
+    )
+
+
+def what_is_counted(*names: str) -> str | None:
+    """The word for what is counted, if one of these names gives it.
+
+    >>> what_is_counted("Einwohner_2020"), what_is_counted("n_trips"), what_is_counted("value")
+    ('people', 'trips', None)
+    """
+    for name in names:
+        if len(things := words(name) & lexicon.THINGS) == 1:
+            return next(iter(things))
+        if lexicon.PEOPLE.search(folded(name)):
+            return "people"
+    return None
+
+
+def is_id(name: str) -> bool:
+    return says(name, lexicon.ID) or bool(lexicon.ID_ENDING.search(folded(name)))
+
+
+def is_year(text: str) -> bool:
+    return bool(re.fullmatch(r"(?:1[89]|20)\d\d|2100", text))
+
+
+@lru_cache(maxsize=4096)
+def time_unit(name: str, strict: bool = True) -> str | None:
+    """The unit of time that a name speaks of, "" for plain time, or None.
+
+    When `strict`, the name may speak of nothing else: "day type" and "travel time" are not times.
+    """
+    own = words(name) - lexicon.TIME_FILLERS
+    units = [unit for unit, known in lexicon.TIME_UNITS.items() if own & known]
+    if not units or (strict and own.difference(*lexicon.TIME_UNITS.values())):
+        return None
+    if "of" in words(name):  # "hour of day" counts hours, and "time of day" does too.
+        if units == ["week", "day"]:
+            return "weekday"
+        return "hour" if units == ["day", ""] else units[-1]
+    return units[0]
+
+
+def is_total(text: str) -> bool:
+    return bool(lexicon.TOTAL.fullmatch(folded(text).strip(":*. ")))
+
+
+def is_missing(text: str) -> bool:
+    """Whether `text` is blank, or a mark for a value that is unknown or suppressed."""
+    text = folded(text)
+    return text in lexicon.UNKNOWN or text in lexicon.SUPPRESSED or bool(_MARK.fullmatch(text))
+
+
+def is_suppressed(text: str) -> bool:
+    """Whether a mark stands for a count that is small or nil, rather than unknown."""
+    text = folded(text)
+    return text in lexicon.SUPPRESSED or bool(_SMALL.fullmatch(text))
+
+
+def informative(texts: list[str]) -> list[str]:
+    """`texts` without blanks, marks and the labels of totals."""
+    return [t for t in texts if t[:1].isdigit() or not (is_missing(t) or is_total(t))]
