@@ -1,7 +1,7 @@
 """Data to try cgmviz on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 from cgmviz.errors import InputError
@@ -13,8 +13,12 @@ from cgmviz.samples.city import commuter_city
 from cgmviz.samples.harbour import harbour
 from cgmviz.samples.lake import lake_crowd
 from cgmviz.samples.line import paper_line
+from cgmviz.samples.tokyo_bay import tokyo_bay
+from cgmviz.samples.week import sensor_week
 
-__all__ = ["SAMPLES", "Sample", "find_sample", "sample"]
+__all__ = ["OPENING_SAMPLE", "SAMPLES", "USUAL_PANELS", "Sample", "find_sample", "sample"]
+
+USUAL_PANELS = ("ctmc", "barycenter", "auto")
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,8 @@ class Sample:
     """A data set that `load()` returns, and the view that suits it.
 
     `pair` holds the positions of two snapshots worth watching first. `methods` has settings
-    that suit these data better than the methods' defaults do.
+    that suit these data better than the methods' defaults do. `panels` has the keys of the
+    methods that Explore opens with.
     """
 
     title: str
@@ -31,6 +36,7 @@ class Sample:
     load: Callable[[], Snapshots]
     pair: tuple[int, int]
     methods: tuple[Method, ...] = ()
+    panels: tuple[str, ...] = field(default=USUAL_PANELS, kw_only=True)
 
 
 def _helsinki(day: str, title: str, pair: tuple[int, int]) -> Sample:
@@ -44,7 +50,19 @@ def _helsinki(day: str, title: str, pair: tuple[int, int]) -> Sample:
     )
 
 
+# What Explore shows to a visitor who has chosen nothing.
+OPENING_SAMPLE = "tokyo"
+
 SAMPLES: dict[str, Sample] = {
+    "tokyo": Sample(
+        "Tokyo Bay (simulated)",
+        "A simulated working day of 26 million people round Tokyo Bay, in about 1,000 cells of "
+        "1.5 km. A third of them commute.",
+        "Simulated by cgmviz. The places are real; the people are not.",
+        cache(tokyo_bay),
+        pair=(6, 10),
+        panels=("ctmc", "barycenter"),
+    ),
     "city": Sample(
         "Tokyo commuters (simulated)",
         "A simulated day of 18 million people in Tokyo and Kanagawa, at the paper's scale: "
@@ -52,6 +70,15 @@ SAMPLES: dict[str, Sample] = {
         "Simulated by cgmviz. The places are real; the people are not.",
         lambda: commuter_city().snapshots,
         pair=(6, 10),
+    ),
+    "week": Sample(
+        "A week with outages (simulated)",
+        "A simulated week of 850,000 people in San Francisco, by the hour. Twice no sensor "
+        "reports for some hours, and 40 single sensors fail for a while.",
+        "Simulated by cgmviz. The places are real; the people are not.",
+        cache(sensor_week),
+        pair=(52, 53),
+        panels=("auto", "linear"),
     ),
     "harbour": Sample(
         "New York harbour, vessels",
@@ -81,6 +108,7 @@ SAMPLES: dict[str, Sample] = {
         cache(lake_crowd),
         pair=(0, 8),
         methods=(parse_method("ctmc:q=1"), parse_method("barycenter:epsilon=0.5")),
+        panels=("ctmc", "displacement"),
     ),
 }
 

@@ -1,9 +1,14 @@
 """Downloads a file once, and keeps it in the user's cache folder."""
 
+import math
 import os
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlsplit
@@ -12,6 +17,16 @@ from cgmviz import progress
 from cgmviz.errors import InputError
 
 _TIMEOUT_SECONDS = 20
+# "Too many requests" and "unavailable" may come with a time to try again.
+_TOO_MANY, _UNAVAILABLE = 429, 503
+_ATTEMPTS = 3
+# The publisher counts requests by the minute. Nobody should watch a bar for longer.
+_LONGEST_WAIT_SECONDS = 60
+_USUAL_WAIT_SECONDS = 5
+# A wait can be cancelled this often.
+_TICK_SECONDS = 0.2
+# When each address may be asked again, on the monotonic clock. This outlasts "Try again".
+_NOT_BEFORE: dict[str, float] = {}
 # A class that opens one link together should cause one download.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -30,7 +45,7 @@ def cached_download(url: str, name: str, read: Callable[[Path], _Content]) -> _C
     with _ONE_AT_A_TIME:
         with suppress(InputError):
             return read(path)
-        _fetch(url, path)
+        _fetch_politely(url, path)
         try:
             return read(path)
         except InputError:
@@ -38,12 +53,50 @@ def cached_download(url: str, name: str, read: Callable[[Path], _Content]) -> _C
             raise
 
 
-def _fetch(url: str, path: Path) -> None:
+def _fetch_politely(url: str, path: Path) -> None:
+    for _ in range(_ATTEMPTS):
+        if _seconds_to_wait(url) > _LONGEST_WAIT_SECONDS:
+            break
+        while (left := _seconds_to_wait(url)) > 0:
+            progress.report(0.0)
+            time.sleep(min(left, _TICK_SECONDS))
+        if (pause := _fetch(url, path)) is None:
+            return
+        _NOT_BEFORE[url] = time.monotonic() + pause
+    minutes = max(1, math.ceil(_seconds_to_wait(url) / 60))
+    raise InputError(
+        f"{urlsplit(url).hostname} is busy, and asks for no request in the next "
+        f"{f'{minutes:,} minutes' if minutes > 1 else 'minute'}"
+    )
+
+
+def _seconds_to_wait(url: str) -> float:
+    return _NOT_BEFORE.get(url, -math.inf) - time.monotonic()
+
+
+def _retry_after(header: str) -> float:
+    """The seconds that a Retry-After header asks for. It holds a number of them, or a date."""
+    try:
+        if header.strip().isdecimal():
+            return float(int(header))
+        moment = parsedate_to_datetime(header)
+        return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    except (ValueError, OverflowError):
+        return _USUAL_WAIT_SECONDS
+
+
+def _fetch(url: str, path: Path) -> float | None:
+    """Download the file, or else return the seconds after which the server will serve it."""
     import pooch
     import requests
 
     host = urlsplit(url).hostname
-    downloader = pooch.HTTPDownloader(_Bar(), chunk_size=2**16, timeout=_TIMEOUT_SECONDS)
+    downloader = pooch.HTTPDownloader(
+        _PoochProgress(),
+        chunk_size=2**16,
+        timeout=_TIMEOUT_SECONDS,
+        headers={"User-Agent": f"cgmviz/{version('cgmviz')} (sample data, fetched once)"},
+    )
     pooch.get_logger().setLevel("WARNING")
     progress.report(0.0)
     try:
@@ -52,6 +105,9 @@ def _fetch(url: str, path: Path) -> None:
         pooch.retrieve(url, None, path.name, path.parent, downloader=downloader)
     except requests.HTTPError as error:
         status = getattr(error.response, "status_code", "unknown")
+        asked = getattr(error.response, "headers", {}).get("Retry-After", "")
+        if status == _TOO_MANY or (status == _UNAVAILABLE and asked):
+            return _retry_after(asked)
         raise InputError(f"{host} answered with error {status}") from error
     except (requests.ConnectionError, requests.Timeout) as error:
         raise InputError(f"there is no network connection to {host}") from error
@@ -61,9 +117,10 @@ def _fetch(url: str, path: Path) -> None:
         raise InputError(
             f"the folder {path.parent} cannot be written to (CGMVIZ_CACHE can name another)"
         ) from error
+    return None
 
 
-class _Bar:
+class _PoochProgress:
     """The progress bar that Pooch expects, passing on to `cgmviz.progress`."""
 
     total = 0

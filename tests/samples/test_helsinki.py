@@ -1,6 +1,9 @@
 import io
 import json
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
+from types import SimpleNamespace
 from zipfile import ZipFile
 
 import numpy as np
@@ -8,7 +11,7 @@ import pytest
 
 import cgmviz as cg
 from cgmviz import progress
-from cgmviz.samples import sample
+from cgmviz.samples import download, sample
 from tests.loopback import helsinki_archive, loopback, unreachable
 
 
@@ -107,6 +110,42 @@ def test_a_bad_download_is_explained_and_not_kept(publisher, tmp_path, content, 
     with pytest.raises(cg.InputError, match=f"{cause}.*upload"):
         sample("helsinki-workday")
     assert list(tmp_path.glob("cache/*")) == []
+
+
+@pytest.fixture
+def slept(monkeypatch):
+    """The download's pauses, on a clock that only they advance."""
+    pauses = []
+    clock = SimpleNamespace(sleep=pauses.append, monotonic=lambda: sum(pauses))
+    monkeypatch.setattr(download, "time", clock)
+    monkeypatch.setattr(download, "_NOT_BEFORE", {})
+    return pauses
+
+
+@pytest.mark.parametrize(
+    ("status", "header", "seconds"), [(429, "30", 30), (503, "7", 7), (429, "soon", 5)]
+)
+def test_a_busy_publisher_is_waited_for(publisher, slept, status, header, seconds):
+    publisher.refusals = [(status, {"Retry-After": header})]
+    assert sample("helsinki-workday").space.size == 3
+    assert sum(slept) == pytest.approx(seconds)
+    assert [agent.split("/")[0] for agent in publisher.agents] == ["cgmviz", "cgmviz"]
+
+
+def test_a_long_wait_is_told_and_kept_to(publisher, slept):
+    later = format_datetime(datetime.now(UTC) + timedelta(hours=1), usegmt=True)
+    publisher.refusals = [(429, {"Retry-After": later})]
+    for _ in range(2):
+        with pytest.raises(cg.InputError, match=r"busy.* next (60|59) minutes.*upload"):
+            sample("helsinki-workday")
+    assert (len(publisher.requests), slept) == (1, [])
+
+
+def test_a_publisher_that_stays_busy_is_left_alone(publisher, slept):
+    publisher.refusals = [(429, {})] * 9
+    with pytest.raises(cg.InputError, match="busy"):
+        sample("helsinki-workday")
+    assert len(publisher.requests) == 3
 
 
 def test_no_network_is_said_with_an_offer_to_upload(monkeypatch):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import cgmviz as cg
+from cgmviz import geography
 from cgmviz.model import earth
 from cgmviz.samples import SAMPLES, sample
 from cgmviz.samples.city import commuter_city
@@ -81,3 +82,17 @@ def test_at_the_lake_the_ctmc_goes_round_and_a_blend_does_not():
     assert on_the_shores(data.counts[4]) > 0.9
     assert on_the_shores(halfway(cg.CTMC(q=1))) > 0.8
     assert on_the_shores(halfway(cg.Linear())) < 0.01
+
+
+def test_the_finer_tokyo_rings_its_bay_on_land_and_commutes():
+    data = sample("tokyo")
+    lon_lat = earth.transform(data.space.centres, data.space.crs, earth.LON_LAT)
+    assert geography.on_land(lon_lat, geography.Bounds(139, 35, 141, 37)).all()
+    assert 900 < data.space.size <= 1000 and not data.space.notes
+    assert np.ptp(data.counts.sum(axis=1)) == 0
+    places = [(139.767, 35.681), (139.64, 35.65), (139.62, 35.46), (139.93, 35.38)]
+    cells = [cell_at(data.space, *place) for place in places]
+    np.testing.assert_allclose(lon_lat[cells], places, atol=0.01)
+    station, suburb = data.counts[:, cells[:2]].T
+    assert station[12] > 5 * station[3]
+    assert suburb[12] < 0.8 * suburb[3]
