@@ -1,6 +1,7 @@
 // What a user can do, whether by pointer, button or key.
 
 import { clamp } from "./numbers.js";
+import { pickedCells, regionOf } from "./picking.js";
 import { SPEEDS } from "./transport.js";
 
 export function actionsOf(player) {
@@ -24,7 +25,12 @@ export function actionsOf(player) {
   };
   const pick = (left, top) => {
     const cell = view.painter.cellAt(left, top);
-    set({ cell: cell === view.cell ? null : view.geometry.ids[cell] ?? null });
+    set({ cell: cell === view.cell ? null : view.geometry.ids[cell] ?? null, region: null });
+  };
+  const pickRegion = (tool, stroke) => {
+    const region = regionOf(tool, stroke, view.painter.matrix);
+    [view.tool, view.sketch] = [null, null];
+    set({ cell: null, region: pickedCells({ cell: null, region }, view.geometry) && region });
   };
 
   return {
@@ -32,6 +38,25 @@ export function actionsOf(player) {
     pick,
     flip: (name) => set({ [name]: !view.display[name] }),
     pickCentre: () => pick(camera.width / 2, camera.height / 2),
+    pickRegion,
+    pickView: () => pickRegion("box", [[0, 0], [camera.width, camera.height]]),
+    letGo() {
+      [view.tool, view.sketch] = [null, null];
+      set({ cell: null, region: null });
+    },
+    tool: () => view.tool,
+    takeTool(tool) {
+      view.tool = view.tool === tool ? null : tool;
+      player.changed();
+    },
+    sketch(tool, stroke) {
+      view.sketch = tool && regionOf(tool, stroke, view.painter.matrix);
+      player.requestDraw({ overlay: true });
+    },
+    flipStreets() {
+      view.streets = !view.streets;
+      player.changed();
+    },
     hover(pointer) {
       view.hover = pointer;
       player.requestDraw();

@@ -11,7 +11,7 @@ export class BarPainter {
     this.camera = camera;
     const { centres, size, ids } = camera.geometry;
     // Cells keep their places along the line, so a masked one leaves a gap.
-    const axis = size[0] >= size[1] ? 0 : 1;
+    const axis = (this.axis = size[0] >= size[1] ? 0 : 1);
     this.places = ids.map((_, cell) => centres[2 * cell + axis]);
     this.cellShare = 2 * this.places.reduce((least, place) => Math.min(least, place));
   }
@@ -21,6 +21,10 @@ export class BarPainter {
     this.width = Math.max(this.camera.width - left - right, 1);
     this.height = Math.max(this.camera.height - top - bottom, 1);
     this.slot = this.cellShare * this.width;
+    // The line's width is stretched over the middle third of the bars' height.
+    const stretch = this.height / 3 / this.camera.geometry.size[1 - this.axis];
+    const turn = this.axis ? [0, stretch, this.width, 0] : [this.width, 0, 0, stretch];
+    this.matrix = new DOMMatrix([...turn, left, top + this.height / 3]);
   }
 
   cellAt(left) {

@@ -2,7 +2,6 @@
 
 import { clamp } from "./numbers.js";
 
-const FILL = 0.94;
 // Room for the labels of plain axes.
 const AXIS_MARGIN = 26;
 
@@ -48,7 +47,7 @@ export class Camera {
     const [across, down] = this.geometry.size;
     const margin = this.geometry.kind === "plane" ? 2 * AXIS_MARGIN : 0;
     const room = (side) => Math.max(side - margin, 1);
-    return this.zoom * FILL * Math.min(room(this.width) / across, room(this.height) / down);
+    return this.zoom * this.geometry.fill * Math.min(room(this.width) / across, room(this.height) / down);
   }
 
   get key() {
@@ -58,6 +57,10 @@ export class Camera {
   toScreen(x, y) {
     const { scale } = this;
     return [this.width / 2 + (x - this.x) * scale, this.height / 2 + (y - this.y) * scale];
+  }
+
+  get matrix() {
+    return new DOMMatrix([this.scale, 0, 0, this.scale, ...this.toScreen(0, 0)]);
   }
 
   // The place under a pixel, in the world's coordinates.

@@ -16,7 +16,7 @@ export class Clock {
   setTimeline(timeline) {
     this.offsets = timeline.offsets;
     [this.start, this.end] = [this.offsets[0], this.offsets.at(-1)];
-    this.seconds = clamp(timeline.intervals, 6, 60);
+    this.seconds = timeline.seconds;
     if (!(this.#time >= this.start && this.#time <= this.end)) this.#time = this.start;
   }
 

@@ -2,6 +2,7 @@
 // more while anything is being solved. At other times, playback included, it sends nothing.
 
 import { element } from "./dom.js";
+import { leadFocus } from "./menu_focus.js";
 import { mount } from "./player.js";
 
 const LEAST_HEIGHT = 440;
@@ -16,6 +17,8 @@ export class Connection {
   #ended = new AbortController();
   // A host skips a request with the number of the last, so numbers differ from one visit to the next.
   #serial = Date.now();
+  // A request replaces any that still waits, so each repeats the wishes that are not yet granted.
+  #wishes = [];
 
   constructor(parent, styles) {
     this.box = element("div", {}, element("style", {}, styles));
@@ -25,6 +28,8 @@ export class Connection {
     // Export offers the current frame, so reaching for it stops the clock.
     const pauseForExport = (event) => {
       if (!event.target.closest?.(".st-key-explore-export") || !this.player?.display) return;
+      // A click that a key made has no count.
+      if (event.detail === 0) leadFocus(event.target.closest("button") ?? event.target, signal);
       this.player.actions.pause();
       this.#ask();
     };
@@ -34,18 +39,19 @@ export class Connection {
   receive(payload, send) {
     this.send = send;
     this.#fit();
-    const host = { onChange: () => this.#askIn(REPORT_MS), onWish: (wish) => this.#ask(wish) };
+    const host = { onChange: () => this.#askIn(REPORT_MS), onWish: (wish) => this.#wish(wish) };
     if (this.player) this.player.receive(payload);
     else this.player = mount(this.box, payload, host);
 
-    const { scene, missing, display } = this.player;
+    const { scene, display } = this.player;
     // A server that has lost this session knows only the address that the page was opened with.
     if ((this.session ??= scene.session) !== scene.session) return location.reload();
     writeAddress(scene.params);
+    this.#wishes = this.#wishes.filter(({ number }) => number > scene.granted);
     if (!display) return this.#ask();
     const differs = (name) => JSON.stringify(display[name]) !== JSON.stringify(scene.display[name]);
     const news = JSON.stringify([scene.edition, display]) !== this.reported;
-    if (scene.busy || Object.keys(missing).length) this.#ask({ waiting: scene.busy });
+    if (this.#awaiting()) this.#ask({ waiting: scene.busy });
     else if (news && Object.keys(display).some(differs)) this.#askIn(REPORT_MS);
     else clearTimeout(this.#timer);
   }
@@ -57,6 +63,19 @@ export class Connection {
     this.box.remove();
   }
 
+  #awaiting() {
+    const { scene, missing } = this.player;
+    return scene.busy || Object.keys(missing).length > 0 || this.#wishes.length > 0;
+  }
+
+  #wish(wish) {
+    const last = this.#wishes.at(-1);
+    // A double click must not coarsen twice.
+    if (last?.wish === wish.wish && last.panel === wish.panel) return;
+    this.#wishes = [...this.#wishes, { ...wish, number: (last?.number ?? this.player.scene.granted) + 1 }];
+    this.#ask();
+  }
+
   #askIn(milliseconds) {
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.#ask(), milliseconds);
@@ -65,8 +84,8 @@ export class Connection {
   #ask(extra = {}) {
     const { scene, missing, display } = this.player;
     this.reported = JSON.stringify([scene.edition, display]);
-    this.send({ serial: ++this.#serial, edition: scene.edition, display, held: missing, ...extra });
-    if (scene.busy || Object.keys(missing).length) this.#askIn(RETRY_MS);
+    this.send({ serial: ++this.#serial, edition: scene.edition, display, playhead: this.player.interval, held: missing, wishes: this.#wishes, ...extra });
+    if (this.#awaiting()) this.#askIn(RETRY_MS);
     else clearTimeout(this.#timer);
   }
 

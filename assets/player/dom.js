@@ -29,6 +29,8 @@ const ICONS = {
   fit: "M5 9V5h4M15 5h4v4M19 15v4h-4M9 19H5v-4",
   screen: "M14 5h5v5M19 5l-6 6M10 19H5v-5M5 19l6-6",
   sliders: "M4 8h9M17 8h3M4 16h3M11 16h9M15 6a2 2 0 1 0 .01 0zM9 14a2 2 0 1 0 .01 0z",
+  box: "M5 8V5h3M11 5h2M16 5h3v3M19 11v2M19 16v3h-3M13 19h-2M8 19H5v-3M5 13v-2M10 10h4v4h-4z",
+  lasso: "M8 15.5C5.5 14.6 4 12.9 4 11c0-3 3.6-5.5 8-5.5S20 8 20 11s-3.6 5.5-8 5.5M10 14.5a1.8 1.8 0 1 0 .01 0zM9.5 18c0 1.5-1 2.5-2.5 2.5",
   close: "M7 7l10 10M17 7L7 17",
   info: "M12 11v5M12 8v.01M12 3a9 9 0 1 0 .01 0z",
   keys: "M3 7h18v11H3zM7 11h.01M12 11h.01M17 11h.01M9 14.5h6",
@@ -83,7 +85,7 @@ export function themeOf(node) {
     paper: style.backgroundColor,
     faint: (opacity) => `rgba(${red}, ${green}, ${blue}, ${opacity})`,
     font: `12px ${style.fontFamily}`,
-    leaving: dark ? "#4fe3f0" : "#007c91",
+    family: style.fontFamily,
     key: `${style.color} ${style.backgroundColor}`,
   };
 }

@@ -1,10 +1,13 @@
 // Mouse, touch and pen on a panel: drag to pan, wheel or pinch to zoom, click to pick a cell.
+// With a region tool, or with Shift, a drag draws a region.
 
 const CLICK_SLACK = 4;
 
 export function listenForGestures(surface, actions) {
   const pressed = new Map();
   let travelled = 0;
+  let tool = null;
+  let stroke = [];
   const placeOf = (event) => {
     const box = surface.getBoundingClientRect();
     return [event.clientX - box.left, event.clientY - box.top];
@@ -13,7 +16,8 @@ export function listenForGestures(surface, actions) {
 
   surface.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
-    if (pressed.size === 0) travelled = 0;
+    if (pressed.size === 0) [travelled, stroke] = [0, [placeOf(event)]];
+    tool = pressed.size === 0 && (actions.tool() ?? (event.shiftKey && "box"));
     pressed.set(event.pointerId, placeOf(event));
     surface.setPointerCapture(event.pointerId);
   });
@@ -26,14 +30,19 @@ export function listenForGestures(surface, actions) {
     travelled += distance(place, last);
     if (travelled <= CLICK_SLACK) return;
     actions.hover(null);
-    if (other) actions.zoom(distance(place, other) / (distance(last, other) || 1), ...other);
+    stroke.push(place);
+    if (tool) actions.sketch(tool, stroke);
+    else if (other) actions.zoom(distance(place, other) / (distance(last, other) || 1), ...other);
     else actions.pan(place[0] - last[0], place[1] - last[1]);
   });
 
   surface.addEventListener("pointerup", (event) => {
-    if (pressed.delete(event.pointerId) && travelled <= CLICK_SLACK) actions.pick(...placeOf(event));
+    if (!pressed.delete(event.pointerId)) return;
+    if (travelled <= CLICK_SLACK) actions.pick(...placeOf(event));
+    else if (tool) actions.pickRegion(tool, stroke);
+    else actions.sketch(null);
   });
-  surface.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId));
+  surface.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId) && actions.sketch(null));
   surface.addEventListener("pointerleave", () => actions.hover(null));
 
   const zoomByWheel = (event) => {

@@ -1,6 +1,7 @@
-// The clicked cell: its count over time in each panel, and how many stay, leave and arrive.
+// The picked cells: their total over time in each panel, and how many stay in, leave and reach one.
 
 import { blank, element, iconButton, setShown, setText, swatch } from "./dom.js";
+import { drawCrosses } from "./missing.js";
 import { formatCount, formatTick, roundValues } from "./numbers.js";
 import { drawLabel } from "./rulers.js";
 import { countIn } from "./track.js";
@@ -17,10 +18,10 @@ export class Inspector {
     this.cursor = element("div", { class: "cursor" });
     this.chart = element("div", { class: "chart" }, this.canvas, this.cursor);
     this.moves = element("table", { class: "moves" });
-    const close = iconButton("close", "Close the cell's chart", () => actions.set({ cell: null }));
+    const close = iconButton("close", "Close the chart", actions.letGo);
     this.node = element(
       "section",
-      { class: "inspector", "aria-label": "The clicked cell", hidden: "" },
+      { class: "inspector", hidden: "" },
       element("header", {}, this.heading, this.key, close),
       this.chart,
       this.moves,
@@ -28,15 +29,23 @@ export class Inspector {
   }
 
   update(view, panels) {
-    setShown(this.node, view.cell !== null);
-    if (view.cell === null) return;
-    const name = `Cell ${view.geometry.ids[view.cell]}`;
+    setShown(this.node, view.picked);
+    if (!view.picked) return;
+    const { cells } = view.picked;
+    const size = `${cells.length.toLocaleString("en-US")} ${cells.length === 1 ? "cell" : "cells"}`;
+    const name = view.cell === null ? `Total in ${size}` : `Cell ${view.geometry.ids[view.cell]}`;
+    this.node.setAttribute("aria-label", view.cell === null ? "The picked region" : "The clicked cell");
+    const totals = ({ frames }) =>
+      frames.map((part) => ({ frame: part.frame, total: cells.reduce((sum, cell) => sum + countIn(part, cell), 0) }));
+    const lacks = ({ frame }) => Boolean(view.timeline.missing[frame]?.some((cell) => view.picked.has[cell]));
+    this.observed = totals(view.observed).map((point) => ({ ...point, lacking: lacks(point) }));
     setText(this.heading, name);
     this.canvas.setAttribute("aria-label", `${name}: ${view.timeline.unit} over time by each method`);
     this.panels = panels.filter((panel) => !panel.facts.observed);
     this.lines = this.panels.map(({ facts, track }, index) => {
       const twins = this.panels.slice(0, index).filter((other) => other.facts.colour === facts.colour);
-      return { ...facts, frames: track.frames, dash: DASHES[twins.length] };
+      const band = facts.cellBand?.cell === view.display.cell ? facts.cellBand.ends : [];
+      return { ...facts, band, frames: totals(track), dash: DASHES[twins.length] };
     });
     const entries = this.lines.map(({ title, colour, dash }) => {
       const stroke = element("i", { class: "stroke" });
@@ -44,12 +53,16 @@ export class Inspector {
       return element("span", {}, stroke, title);
     });
     const hidden = view.timeline.hidden.length ? [element("span", {}, "○ observed, but hidden")] : [];
-    this.key.replaceChildren(...entries, element("span", {}, "● observed"), ...hidden);
+    const lacking = this.observed.some((point) => point.lacking) && `× ${view.timeline.missingWord}`;
+    const shaded = this.lines.some(({ band }) => band.length) && "shaded: 90% band";
+    const awaited = view.cell !== null && this.lines.find(({ bandNote }) => bandNote)?.bandNote;
+    const more = [lacking, shaded, awaited].filter(Boolean).map((text) => element("span", {}, text));
+    this.key.replaceChildren(...entries, element("span", {}, "● observed"), ...hidden, ...more);
     this.interval = null;
   }
 
   draw(view, { offset, interval }) {
-    if (view.cell === null) return;
+    if (!view.picked) return;
     if (interval !== this.interval) {
       this.interval = interval;
       this.#listMoves(view, interval);
@@ -72,17 +85,19 @@ export class Inspector {
     setShown(this.moves, rows.length);
   }
 
-  #drawChart({ cell, clock, timeline, observed, theme }) {
+  #drawChart({ clock, timeline, theme }) {
+    const observed = { frames: this.observed };
     const { clientWidth: width, clientHeight: height } = this.chart;
     const { left, right, top, bottom } = CHART_MARGIN;
     const context = blank(this.canvas, width, height);
-    const counts = [observed, ...this.lines].flatMap(({ frames }) => frames.map((frame) => countIn(frame, cell)));
+    const counts = [observed, ...this.lines].flatMap(({ frames }) => frames.map(({ total }) => total));
+    for (const { band } of this.lines) counts.push(...band.flatMap((ends) => ends.slice(1)));
     const [least, most] = [Math.min, Math.max].map((pick) => counts.reduce((one, other) => pick(one, other)));
     const pad = Math.max(0.08 * (most - least), 0.01 * most) || 1;
     const [low, high] = [Math.max(least - pad, 0), most + pad];
     const yOf = (count) => top + ((high - count) / (high - low)) * (height - top - bottom);
     this.xOf = (offset) => left + clock.shareOf(offset) * (width - left - right);
-    const pointOf = (frame) => [this.xOf(timeline.offsets[frame.frame]), yOf(countIn(frame, cell))];
+    const pointOf = (frame) => [this.xOf(timeline.offsets[frame.frame]), yOf(frame.total)];
 
     for (const tick of roundValues(low, high, 5)) {
       context.fillStyle = theme.faint(0.12);
@@ -97,6 +112,13 @@ export class Inspector {
       drawLabel(context, theme, timeline.labels[frame], x, height - 7, "center");
       free = x + half + 24;
     }
+    for (const { band, colour } of this.lines) {
+      const edge = (end) => band.map((ends) => ({ frame: ends[0], total: ends[end] }));
+      Object.assign(context, { fillStyle: colour, globalAlpha: 0.2 }).beginPath();
+      for (const point of [...edge(1), ...edge(2).reverse()]) context.lineTo(...pointOf(point));
+      context.fill();
+    }
+    context.globalAlpha = 1;
     for (const { frames, colour, dash } of this.lines) {
       Object.assign(context, { strokeStyle: colour, lineWidth: 2 }).setLineDash(dash);
       context.beginPath();
@@ -104,12 +126,13 @@ export class Inspector {
       context.stroke();
     }
     Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1.5 }).setLineDash([]);
-    for (const frame of observed.frames) {
+    for (const frame of observed.frames.filter((point) => !point.lacking)) {
       context.fillStyle = timeline.hidden.includes(frame.frame) ? theme.paper : theme.ink;
       context.beginPath();
       context.arc(...pointOf(frame), observed.frames.length > 60 ? 1.5 : 3, 0, 2 * Math.PI);
       context.fill();
       context.stroke();
     }
+    drawCrosses(context, observed.frames.filter((point) => point.lacking).map(pointOf), theme);
   }
 }

@@ -11,7 +11,8 @@ const KEY_HELP = [
   ["+ − 0", "Zoom in, zoom out, show all"],
   ["Shift+arrows", "Move the map"],
   ["Enter", "Pick the cell at the map's centre"],
-  ["Esc", "Let go of the cell"],
+  ["R", "Pick all cells in view as a region"],
+  ["Esc", "Let go of the cell or region"],
   ["F", "Full screen"],
 ];
 
@@ -38,7 +39,8 @@ export function listenForKeys(root, actions, signal) {
     0: actions.showAll,
     f: actions.toggleFullScreen,
     Enter: actions.pickCentre,
-    Escape: () => actions.set({ cell: null }),
+    r: actions.pickView,
+    Escape: actions.letGo,
   };
   const shifted = {
     ArrowLeft: () => actions.pan(PAN_PIXELS, 0),
@@ -52,7 +54,7 @@ export function listenForKeys(root, actions, signal) {
     const [target] = path;
     // A page may make its whole body focusable, so any ancestor of the player counts as nowhere.
     const host = root.getRootNode().host ?? root;
-    if (!path.includes(root) && !target.contains?.(host)) return;
+    if (!path.includes(root) && (root.classList.contains("compact") || !target.contains?.(host))) return;
     if (event.ctrlKey || event.metaKey || event.altKey || target.tagName === "SELECT") return;
     if (["BUTTON", "A"].includes(target.tagName) && [" ", "Enter"].includes(event.key)) return;
     const action = (event.shiftKey && shifted[event.key]) || plain[event.key];

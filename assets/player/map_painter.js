@@ -2,10 +2,12 @@
 
 import { CellImage } from "./cells.js";
 import { pixelRatio } from "./dom.js";
-import { drawAxes, drawScaleBar } from "./rulers.js";
+import { drawAxes, drawScaleBar, metresPerPixel } from "./rulers.js";
 
 // Grey at a fifth of full opacity, as 32-bit image data.
 const WAITING_PIXEL = 0x33888888;
+// Closer than this, the packaged coasts are visibly coarse, and tiles take over if there are any.
+const STREET_METRES = 25;
 
 export class MapPainter {
   #image = new CellImage();
@@ -18,6 +20,7 @@ export class MapPainter {
   // Call when the camera has moved.
   arrange() {
     this.#image.draw(this.camera, pixelRatio());
+    this.matrix = this.camera.matrix;
   }
 
   cellAt(left, top) {
@@ -42,19 +45,26 @@ export class MapPainter {
     return path;
   }
 
-  drawGround(context, { basemap, theme }) {
-    if (basemap) this.tiles.draw(context, this.camera, basemap, theme);
+  drawGround(context, { backdrop, tileSource, theme, inks }) {
+    backdrop?.drawGround(context, this.matrix, inks);
+    const close = tileSource && metresPerPixel(this.camera) < STREET_METRES;
+    if (tileSource) this.tiles.draw(context, this.camera, tileSource, theme, close);
+    this.streets = close && this.tiles.covered;
   }
 
   // With no `valueOf`, the cells are drawn as waiting.
-  drawValues(canvas, valueOf, { scale }) {
+  drawValues(canvas, valueOf, { scale, areas }) {
     const { colours } = this;
     if (!valueOf) colours.fill(WAITING_PIXEL, 1);
-    else for (let id = 1; id < colours.length; id++) colours[id] = scale.pixel(valueOf(id - 1));
+    else for (let id = 1; id < colours.length; id++) colours[id] = scale.pixel(valueOf(id - 1) / (areas ? areas[id - 1] : 1));
     this.#image.paint(canvas, colours);
   }
 
-  drawRulers(context, { theme }) {
+  drawRulers(context, { backdrop, theme, inks }) {
+    if (backdrop && !this.streets) {
+      backdrop.drawLines(context, this.matrix, inks);
+      backdrop.drawNames(context, this.matrix, inks, this.camera, theme.family);
+    }
     (this.geometry.kind === "map" ? drawScaleBar : drawAxes)(context, this.camera, theme);
   }
 }

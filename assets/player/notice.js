@@ -1,8 +1,6 @@
-// Says why there is no error to show, and offers the remedy.
+// Says why the colours cannot show what was asked, and offers the remedy.
 
 import { element, setShown, setText } from "./dom.js";
-
-const NO_ERROR = "Errors are measured on snapshots hidden from the methods. None is, so these are counts.";
 
 export class Notice {
   constructor(actions) {
@@ -12,9 +10,12 @@ export class Notice {
     this.node = element("div", { class: "notice", role: "status", hidden: "" }, this.text, this.offer);
   }
 
-  update({ show, display, scene }) {
-    setShown(this.node, show !== display.show);
-    setText(this.text, scene.canHide === false ? `${NO_ERROR} Hiding takes data with three snapshots or more.` : NO_ERROR);
-    setShown(this.offer, scene.canHide);
+  update({ display, scene, timeline }) {
+    const obstacle = timeline.obstacles[display.show];
+    const error = display.show === "error";
+    const tooFew = error && scene.canHide === false ? " Hiding takes data with three snapshots or more." : "";
+    setShown(this.node, obstacle);
+    setText(this.text, obstacle ? `${obstacle} These are counts.${tooFew}` : "");
+    setShown(this.offer, error && scene.canHide);
   }
 }

@@ -1,9 +1,13 @@
-// One panel: its heading, its three canvases, and what it says about its picture.
+// One panel: its heading, its four canvases, and what it says about its picture.
 
 import { blank, element, iconButton, setShown, setText } from "./dom.js";
+import { DotCanvas } from "./dot_canvas.js";
 import { drawFlows } from "./flows.js";
 import { listenForGestures } from "./gestures.js";
+import { drawCrosses } from "./missing.js";
 import { formatShare } from "./numbers.js";
+import { crowdsOf } from "./people.js";
+import { regionOutline } from "./picking.js";
 import { Track } from "./track.js";
 
 export class Panel {
@@ -19,18 +23,21 @@ export class Panel {
     this.edit = iconButton("sliders", "Show this panel's settings in the sidebar", () =>
       actions.wish("edit", { panel: index }),
     );
-    const layers = ["ground", "values", "overlay"].map((name) => part(name, "canvas"));
+    const layers = ["ground", "values", "dots", "overlay"].map((name) => part(name, "canvas"));
+    this.dotCanvas = new DotCanvas(this.dots);
     this.surface = element("div", { class: "surface", tabindex: 0, role: "img" }, ...layers);
     this.coarsen = element("button", { class: "offer", onclick: () => actions.wish("coarsen") }, "Use larger cells");
     this.failure = element("div", { class: "failure card", role: "alert" }, part("reason", "p"), this.coarsen);
     this.progress = element("progress", { max: 1, "aria-label": "Progress of this panel" });
-    const badges = element("div", { class: "badges" }, part("caveat"), part("score"), part("arrows"));
+    const badges = element("div", { class: "badges" }, part("warning", "button"), part("meanwhile"), part("caveat"), part("score"), part("arrows"), part("fading"), part("missing"));
+    part("stop", "button").onclick = () => actions.wish(this.facts.paused ? "resume" : "stop", { panel: index });
+    Object.assign(this.warning, { title: "Read why, and what to use instead", onclick: () => info.click() });
     part("about").classList.add("card");
     this.about.hidden = true;
     this.node = element(
       "section",
       { class: "panel" },
-      element("header", {}, part("swatch", "span"), part("title", "h2"), this.edit, info),
+      element("header", {}, part("swatch", "span"), part("title", "h2"), this.stop, this.edit, info),
       part("role"),
       element("div", { class: "frame" }, this.surface, badges, this.progress, this.failure, this.about),
       element("footer", {}, part("verdict"), part("status")),
@@ -38,7 +45,7 @@ export class Panel {
     listenForGestures(this.surface, actions);
   }
 
-  update(facts, store, { timeline, scene, display, show }) {
+  update(facts, store, { timeline, scene, display, show, dots, picked, inks }) {
     this.facts = facts;
     const parts = store.parts(facts.frames);
     if (this.track?.parts !== parts) {
@@ -49,7 +56,10 @@ export class Panel {
     [this.flows, this.cellFlows] = [facts.flows, facts.cellFlows].map((key) => store.parts(key));
     // A reply about the cell clicked before may still be on its way.
     if (this.cellFlows[0]?.cell !== display.cell) this.cellFlows = [];
-    this.compares = !(facts.observed && show === "error");
+    this.crowds = dots?.perDot ? crowdsOf(store.parts(facts[dots.stream]), dots.perDot, picked, inks) : [];
+    setText(this.fading, display.people && !facts.failure ? facts.dotFailure ?? facts.dotNote : "");
+    this.compares = !(facts.observed && ["error", "uncertainty"].includes(show));
+    this.reaches = show === "uncertainty" && !facts.observed ? new Track(store.parts(facts.reaches), timeline.offsets) : null;
     this.#describe(facts, scene);
   }
 
@@ -62,12 +72,17 @@ export class Panel {
       setText(this[name], facts[name]);
       this[name].title = facts[name];
     }
+    setText(this.warning, facts.warning);
     const about = facts.about.join("\n");
     if (about !== this.aboutText) this.about.replaceChildren(...facts.about.map((text) => element("p", {}, text)));
     this.aboutText = about;
     setShown(this.edit, scene.live);
-    setShown(this.progress, facts.busy);
-    this.progress.value = facts.fraction;
+    setText(this.meanwhile, facts.meanwhile ?? "");
+    setShown(this.progress, facts.working !== null);
+    this.progress.value = facts.working ?? 0;
+    setShown(this.stop, scene.live && (facts.working !== null || facts.paused));
+    setText(this.stop, facts.paused ? "Resume" : "Stop");
+    this.stop.title = facts.paused ? "Go on from where it stopped" : "Stop this panel's work. Nothing solved is lost.";
     setShown(this.failure, facts.failure);
     setText(this.reason, facts.failure ?? "");
     setShown(this.coarsen, facts.tooLarge && scene.canCoarsen);
@@ -83,15 +98,25 @@ export class Panel {
     const [picture, standIn] = this.#pictureAt(view, moment);
     if (stale.values || (picture ? !picture.equals(this.picture) : this.picture)) {
       const { baseline } = moment;
-      const valueOf = baseline ? (cell) => picture.count(cell) - baseline.count(cell) : (cell) => picture.count(cell);
+      const unscored = new Set(view.show === "error" && view.timeline.estimates ? moment.missing : []);
+      const valueOf = baseline
+        ? (cell) => (unscored.has(cell) ? 0 : picture.count(cell) - baseline.count(cell))
+        : (cell) => picture.count(cell);
       painter.drawValues(this.values, picture && (this.compares ? valueOf : () => 0), view, this.facts.colour);
     }
-    Object.assign(this, { picture, standIn });
+    const own = !this.facts.observed && picture && !standIn?.startsWith("the snapshot");
+    Object.assign(this, { picture, standIn, showsEstimate: own, starved: this.facts.busy && !own && !this.reaches });
     this.node.classList.toggle("stand-in", standIn !== null);
 
+    if (stale.values || moment.offset !== this.dotTime) {
+      const { width, height } = camera;
+      this.dotCanvas.draw(this.crowds, moment.offset, { matrix: painter.matrix, width, height }, view.style.dot, view.inks.land);
+    }
+    this.dotTime = moment.offset;
+
     const overlayKey = `${moment.hovered} ${moment.interval}`;
-    if (stale.overlay || overlayKey !== this.overlayKey) this.#drawOverlay(view, moment);
-    this.overlayKey = overlayKey;
+    if (stale.overlay || overlayKey !== this.overlayKey || moment.missing !== this.marked) this.#drawOverlay(view, moment);
+    [this.overlayKey, this.marked] = [overlayKey, moment.missing];
     setText(this.caveat, this.#caveat(view));
     const misplaced = !standIn && picture?.exact ? picture.before.misplaced : null;
     const steady = !view.clock.playing || view.clock.stops;
@@ -99,44 +124,51 @@ export class Panel {
   }
 
   // The picture to draw, and what it is if it only stands in for one that is being computed.
-  #pictureAt({ observed, timeline, show }, { offset, frame }) {
-    // Frames arrive in order of time at first, and one from far back would mislead.
-    const near = (picture) =>
-      picture && (picture.before !== picture.after || Math.abs(picture.before.frame - frame) <= timeline.ends[1] / 2);
+  #pictureAt({ observed, timeline, show }, { offset, interval }) {
+    if (this.reaches) return [this.reaches.at(offset), null];
+    // Intervals arrive one by one, and a frame of another would mislead.
+    const [start, end] = timeline.ends.slice(interval, interval + 2);
+    const near = (picture) => picture && picture.before.frame >= start && picture.before.frame <= end;
     const own = this.track.at(offset);
-    if (near(own)) return [own, null];
+    if (this.facts.observed || near(own)) return [own, null];
     const previous = this.previous?.at(offset);
     if (near(previous)) return [previous, "the previous settings"];
-    if (!this.facts.busy || show === "error") return [null, null];
+    if (!(this.facts.busy || this.facts.paused) || show === "error") return [null, null];
     const snapshot = observed.at(offset);
     return [snapshot, `the snapshot at ${timeline.labels[snapshot.before.frame]}`];
   }
 
-  #caveat({ timeline }) {
+  #caveat({ timeline, show }) {
     const { picture, facts, standIn } = this;
     if (facts.failure) return "";
-    if (!picture) return "Not computed yet";
+    if (!picture) return (this.reaches && facts.bandNote) || "Not computed yet";
     if (standIn) return `Not computed yet: showing ${standIn}`;
     const [before, after] = [picture.before, picture.after].map(({ frame }) => timeline.labels[frame]);
     if (facts.observed) {
       const hidden = timeline.hidden.includes(picture.before.frame);
-      return `${before}${hidden ? ", hidden from the methods" : ""}${this.compares ? "" : ": no error"}`;
+      return `${before}${hidden ? ", hidden from the methods" : ""}${this.compares ? "" : `: no ${show === "error" ? "error" : "band"}`}`;
     }
     if (picture.exact || picture.after.frame - picture.before.frame === 1) return "";
     if (picture.before === picture.after) return `Nearest computed frame: ${before}`;
     return `Between computed frames ${before} and ${after}`;
   }
 
-  #drawOverlay(view, { hovered, interval }) {
+  #drawOverlay(view, { hovered, interval, missing = [] }) {
     const { painter, camera, theme, cell } = view;
     const context = blank(this.overlay, camera.width, camera.height);
-    for (const [marked, width] of [[hovered, 1.2], [cell, 2.2]]) {
-      if (marked === null) continue;
-      const outline = painter.outlineOf(marked);
+    context.drawImage(view.rulers, 0, 0, camera.width, camera.height);
+    drawCrosses(context, missing.map((at) => painter.pointOf(at)), theme);
+    setText(this.missing, missing.length ? `× ${missing.length.toLocaleString("en-US")} ${view.timeline.missingWord}` : "");
+    const region = view.sketch || (cell === null && view.picked && view.display.region);
+    const marks = [
+      [hovered !== null && painter.outlineOf(hovered), 1.2],
+      [cell !== null && painter.outlineOf(cell), 2.2],
+      [region && regionOutline(region, painter.matrix), 1.6],
+    ];
+    for (const [outline, width] of marks.filter(([shape]) => shape)) {
       Object.assign(context, { strokeStyle: theme.paper, lineWidth: width + 2 }).stroke(outline);
       Object.assign(context, { strokeStyle: theme.ink, lineWidth: width }).stroke(outline);
     }
     setText(this.arrows, drawFlows(context, this, view, interval));
-    painter.drawRulers(context, view);
   }
 }

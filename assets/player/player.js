@@ -1,15 +1,20 @@
 // The player: linked panels on one clock. It knows nothing of Streamlit, and needs no server.
 
 import { actionsOf } from "./actions.js";
+import { Backdrop } from "./backdrop.js";
 import { BarPainter } from "./bar_painter.js";
 import { Camera } from "./camera.js";
 import { Clock } from "./clock.js";
 import { blank, element, setShown, themeOf } from "./dom.js";
 import { widestFlows } from "./flows.js";
+import { Headline } from "./headline.js";
 import { Inspector } from "./inspector.js";
 import { listenForKeys } from "./keys.js";
 import { MapPainter } from "./map_painter.js";
+import { missingNear } from "./missing.js";
 import { Notice } from "./notice.js";
+import { dotSource } from "./people.js";
+import { pickedCells } from "./picking.js";
 import { ColourScale } from "./scale.js";
 import { Stage } from "./stage.js";
 import { Store } from "./store.js";
@@ -36,7 +41,7 @@ export function mount(parent, payload, host = {}) {
 
 class Player {
   // All that the parts of the player read.
-  view = { clock: new Clock(), camera: new Camera(), ground: element("canvas"), hover: null };
+  view = { clock: new Clock(), camera: new Camera(), ground: element("canvas"), rulers: element("canvas"), hover: null, tool: null, streets: false };
   #stale = {};
   #ended = new AbortController();
   #tiles = new Tiles(() => this.requestDraw({ ground: true }));
@@ -46,13 +51,15 @@ class Player {
   constructor(parent, host) {
     this.host = host;
     const actions = (this.actions = actionsOf(this));
+    this.headline = new Headline();
     this.toolbar = new Toolbar(actions);
     this.notice = new Notice(actions);
     this.stage = new Stage(actions);
     this.inspector = new Inspector(actions);
     this.transport = new Transport(actions);
     this.tooltip = new Tooltip();
-    const parts = [this.toolbar, this.notice, this.stage, this.inspector, this.transport, this.tooltip];
+    const dock = { node: element("div", { class: "dock" }, this.inspector.node, this.transport.node) };
+    const parts = [this.headline, this.toolbar, this.notice, this.stage, dock, this.tooltip];
     this.node = element("div", { class: "player", role: "group", "aria-label": "Map player", hidden: "" });
     this.node.append(...parts.map((part) => part.node));
     parent.append(this.node);
@@ -61,7 +68,7 @@ class Player {
     const refresh = () => this.view.scene && this.node.isConnected && this.#refresh();
     listenForKeys(this.node, actions, signal);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", refresh, { signal });
-    this.resizes = new ResizeObserver(refresh);
+    this.resizes = new ResizeObserver(() => requestAnimationFrame(refresh));
     this.resizes.observe(this.stage.node);
   }
 
@@ -70,29 +77,40 @@ class Player {
     const { view } = this;
     const scene = (this.scene = sharedStore.read(payload));
     this.missing = sharedStore.missing(scene);
-    const [[geometry], [timeline]] = [scene.geometry, scene.timeline].map((key) => sharedStore.parts(key));
-    if (!geometry || !timeline || scene.observed in this.missing) return;
+    const needed = [scene.geometry, scene.timeline, scene.style, scene.backdrop, scene.observed];
+    if (needed.some((key) => key in this.missing)) return;
+    const [[geometry], [timeline], [style], backdrop] = needed.map((key) => sharedStore.parts(key));
 
     if (geometry !== view.geometry) {
       view.camera.setGeometry(geometry);
       view.painter = new (geometry.kind === "bars" ? BarPainter : MapPainter)(view.camera, this.#tiles);
-      if (view.display) view.display.cell = null;
+      if (view.display) Object.assign(view.display, { cell: null, region: null });
       this.arranged = null;
     }
+    if (backdrop[0] !== this.backdrop?.place) [this.backdrop, this.arranged] = [new Backdrop(backdrop), null];
     if (timeline !== view.timeline) {
       view.clock.setTimeline(timeline);
       view.observed = new Track(sharedStore.parts(scene.observed), timeline.offsets, true);
     }
     if (!view.scene || scene.edition !== view.scene.edition) this.#adopt(scene.display);
-    Object.assign(view, { scene, geometry, timeline });
+    Object.assign(view, { scene, geometry, timeline, style: { ...style, ...scene.restyle } });
+    this.node.classList.toggle("compact", Boolean(scene.compact));
     setShown(this.node, true);
     this.#refresh();
   }
 
-  // The settings that are made in the player itself, as `Display` in cgmviz/viz/scene.py has them.
+  // The settings that are made in the player itself, as `Display` in cgmviz/viz/scene/scene.py has them.
   get display() {
     const { display, clock, camera } = this.view;
     return display && { ...display, frame: clock.playing ? null : clock.frame, map: camera.pose };
+  }
+
+  // The interval that the clock is in.
+  get interval() {
+    const { timeline, clock } = this.view;
+    if (!timeline) return 0;
+    const { offset } = clock;
+    return Math.min(timeline.ends.findLastIndex((end) => timeline.offsets[end] <= offset), timeline.intervals - 1);
   }
 
   changed() {
@@ -130,18 +148,28 @@ class Player {
   #refresh() {
     const { view } = this;
     const { display, timeline, geometry, scene, clock, camera } = view;
-    const noTruth = display.show === "error" && timeline.hidden.length === 0;
-    view.show = noTruth ? "counts" : display.show;
+    view.show = timeline.obstacles[display.show] ? "counts" : display.show;
     view.theme = themeOf(this.node);
-    view.basemap = display.basemap && geometry.kind === "map" ? scene.tiles.address : null;
+    const shade = view.theme.dark ? "dark" : "light";
+    view.inks = view.style[shade];
+    view.backdrop = display.basemap || geometry.kind !== "map" ? this.backdrop : null;
+    // A page opened from a file cannot name itself to a tile server, which then refuses it.
+    view.mayTile = display.basemap && geometry.kind === "map" && location.protocol.startsWith("http");
+    const checked = scene.tiles.checked || !scene.live;
+    view.tileSource = view.mayTile && (scene.live || view.streets) ? { ...scene.tiles, checked } : null;
     const cell = display.cell === null ? -1 : geometry.ids.indexOf(display.cell);
     view.cell = cell < 0 ? null : cell;
-    const scale = timeline.scales[view.show][display.scale ?? timeline.usualScale];
-    view.scale = new ColourScale(scale, scale.palettes[view.theme.dark ? "dark" : "light"], view.basemap);
+    view.picked = pickedCells(display, geometry);
+    view.dots = dotSource(scene, display);
+    view.areas = display.density ? geometry.areas : null;
+    const scales = timeline.scales[view.areas ? "density" : "count"];
+    const scale = scales[view.show][display.scale ?? scales.usual];
+    view.scale = new ColourScale(scale, view.style[shade + (scale.signed ? "Signed" : "Plain")]);
     clock.speed = display.speed;
     clock.stops = view.show === "error" ? timeline.hidden : null;
 
     this.node.classList.toggle("dark", view.theme.dark);
+    this.headline.update(view);
     this.notice.update(view);
     this.toolbar.update(view);
     this.transport.update(view);
@@ -150,7 +178,11 @@ class Player {
     this.inspector.update(view, this.stage.panels);
     this.tooltip.update(this.stage.panels);
     [camera.width, camera.height] = this.stage.arrange(geometry);
-    this.requestDraw({ ground: true, values: true, overlay: true });
+    // Coasts are slow to draw, and most news from the server leaves them as they are.
+    const axis = geometry.kind === "bars" && scale;
+    const ground = JSON.stringify([view.theme.key, Boolean(view.backdrop), view.tileSource, axis, scene.panels.length]);
+    this.requestDraw({ values: true, overlay: true, ...(ground !== this.groundKey && { ground: true }) });
+    this.groundKey = ground;
   }
 
   #draw(now) {
@@ -162,7 +194,8 @@ class Player {
     if (early && camera.key === this.arranged && !stale.values) return this.requestDraw();
     this.#stale = {};
     // After a stall, such as a hidden tab, the clock goes on from where it was.
-    if (clock.playing) clock.advance(Math.min((now - (this.#lastDrawn ?? now)) / 1000, 0.25));
+    const waiting = clock.playing && this.stage.panels.some((panel) => panel.starved) && !this.stage.panels.some((panel) => panel.showsEstimate);
+    if (clock.playing && !waiting) clock.advance(Math.min((now - (this.#lastDrawn ?? now)) / 1000, 0.25));
     this.#lastDrawn = clock.playing ? now : null;
 
     if (camera.key !== this.arranged) {
@@ -172,16 +205,20 @@ class Player {
     }
     if (stale.ground) {
       painter.drawGround(blank(view.ground, camera.width, camera.height), view);
-      this.stage.showCredit(view, this.#tiles.unavailable);
+      painter.drawRulers(blank(view.rulers, camera.width, camera.height), view);
+      stale.overlay = true;
+      this.stage.showCredit(view, this.#tiles.shown);
     }
 
     const { frame, offset } = clock;
     const moment = {
       frame,
       offset,
-      interval: Math.min(timeline.ends.findLastIndex((end) => timeline.offsets[end] <= offset), timeline.intervals - 1),
+      waiting,
+      missing: missingNear(timeline, offset),
+      interval: this.interval,
       hovered: view.hover && painter.cellAt(...view.hover.place),
-      baseline: view.show === "counts" ? null : view.observed.at(view.show === "error" ? offset : clock.start),
+      baseline: view.scale.signed ? view.observed.at(view.show === "error" ? offset : clock.start) : null,
     };
     for (const panel of this.stage.panels) panel.draw(view, moment, stale);
     for (const part of [this.transport, this.inspector, this.tooltip]) part.draw(view, moment);

@@ -13,9 +13,13 @@ export function drawLabel(context, theme, text, x, y, align = "left") {
 }
 
 // True at the latitude of the view's centre.
-export function drawScaleBar(context, camera, theme) {
+export function metresPerPixel(camera) {
   const [, down] = camera.toWorld(camera.width / 2, camera.height / 2);
-  const perPixel = EQUATOR_METRES / Math.cosh(2 * Math.PI * (0.5 - down)) / camera.worldScale;
+  return EQUATOR_METRES / Math.cosh(2 * Math.PI * (0.5 - down)) / camera.worldScale;
+}
+
+export function drawScaleBar(context, camera, theme) {
+  const perPixel = metresPerPixel(camera);
   const metres = roundStep(perPixel * Math.min(110, camera.width / 4));
   const [left, right, y] = [10, 10 + metres / perPixel, camera.height - 10];
   const bar = new Path2D(`M${left} ${y - 5}V${y}H${right}V${y - 5}`);

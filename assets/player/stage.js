@@ -1,16 +1,9 @@
 // The grid of panels, which all have one size and one view.
 
 import { element, setShown, setText } from "./dom.js";
+import { arrangePanels } from "./layout.js";
+import { MapTools } from "./map_tools.js";
 import { Panel } from "./panel.js";
-
-// The height of a panel's text, and the narrowest panel in which that text can be read.
-const PANEL_TEXT = 68;
-const NARROWEST_PANEL = 230;
-// Above this height, a single row of panels gets two lines to say what each is.
-const ROOMY_HEIGHT = 380;
-const ONE_LINE_FOOTER = 480;
-// In a single column of panels the text can stand beside each map, in this width.
-const SIDE_TEXT = 200;
 
 export class Stage {
   panels = [];
@@ -18,6 +11,7 @@ export class Stage {
   constructor(actions) {
     this.actions = actions;
     this.node = element("div", { class: "stage" });
+    this.tools = new MapTools(actions);
     this.credit = element("a", { class: "credit", target: "_blank", rel: "noopener" });
   }
 
@@ -29,39 +23,27 @@ export class Stage {
       this.node.append(this.panels.at(-1).node);
     }
     this.panels.forEach((panel, index) => panel.update(wanted[index], store, view));
+    this.tools.update(view);
+    this.node.classList.toggle("drawing", Boolean(view.tool));
     const corner = this.panels.at(-1).surface.parentNode;
     if (this.credit.parentNode !== corner) corner.append(this.credit);
   }
 
   // Choose the columns that show the cells largest, and return the size of a panel's surface.
   arrange(geometry) {
-    const [across, down] = geometry.kind === "bars" ? [1.3, 1] : geometry.size;
-    const { clientWidth: width, clientHeight: height } = this.node;
-    const count = this.panels.length;
-    const fitBelowText = (columns, rows) => Math.min(width / columns / across, (height / rows - PANEL_TEXT) / down);
-    const fitBesideText = Math.min((width - SIDE_TEXT) / across, height / count / down);
-    const beside = (columns) =>
-      columns === 1 && count > 1 && width - SIDE_TEXT >= NARROWEST_PANEL && fitBesideText > fitBelowText(1, count);
-    const merit = (columns) => {
-      const rows = Math.ceil(count / columns);
-      const fit = beside(columns) ? fitBesideText : fitBelowText(columns, rows);
-      const vacancy = columns * rows > count ? 0.8 : 1;
-      return fit * vacancy * (width / columns < NARROWEST_PANEL ? 0.5 : 1);
-    };
-    const options = this.panels.map((_, index) => index + 1);
-    const columns = options.reduce((best, option) => (merit(option) > merit(best) ? option : best));
-    this.node.style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
-    this.node.classList.toggle("roomy", columns === count && height > ROOMY_HEIGHT);
-    this.node.classList.toggle("narrow", width / columns < ONE_LINE_FOOTER);
-    this.node.classList.toggle("beside", beside(columns));
-    const { clientWidth, clientHeight } = this.panels[0].surface;
-    return [Math.max(clientWidth, 1), Math.max(clientHeight, 1)];
+    const [{ surface }] = this.panels;
+    const columns = arrangePanels(this.node, surface, this.panels.length, geometry);
+    const corner = this.panels[columns - 1].surface.parentNode;
+    if (this.tools.node.parentNode !== corner) corner.append(this.tools.node);
+    return [Math.max(surface.clientWidth, 1), Math.max(surface.clientHeight, 1)];
   }
 
-  showCredit({ basemap, scene }, unavailable) {
-    setShown(this.credit, basemap);
-    setText(this.credit, unavailable ? "No basemap: tiles are out of reach" : scene.tiles.credit);
-    if (scene.tiles.link && !unavailable) this.credit.href = scene.tiles.link;
+  showCredit({ backdrop, tileSource }, tilesShown) {
+    const tiles = tilesShown ? tileSource : null;
+    const text = [backdrop?.place.credit, tiles?.credit].filter(Boolean).join(" · ");
+    setShown(this.credit, text);
+    setText(this.credit, text);
+    if (tiles?.link) this.credit.href = tiles.link;
     else this.credit.removeAttribute("href");
   }
 }

@@ -1,6 +1,6 @@
-// Reads payloads (see cgmviz/viz/payload.py) and keeps their streams, so that none is sent twice.
+// Reads payloads (see cgmviz/viz/player/payload.py) and keeps their streams, so that none is sent twice.
 
-const ARRAY_TYPES = { uint16: Uint16Array, int32: Int32Array, float32: Float32Array };
+const ARRAY_TYPES = { uint8: Uint8Array, uint16: Uint16Array, int32: Int32Array, float32: Float32Array };
 const STORE_BYTES = 200e6;
 
 export class Store {

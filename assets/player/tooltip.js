@@ -21,17 +21,19 @@ export class Tooltip {
     this.node.replaceChildren(this.heading, ...cells, hint);
   }
 
-  draw({ hover, geometry, timeline }, { frame, hovered, baseline }) {
+  draw({ hover, geometry, timeline, areas, show }, { frame, hovered, baseline, missing }) {
     setShown(this.node, hovered !== null);
     if (hovered === null) return;
-    setText(this.heading, `Cell ${geometry.ids[hovered]} · ${timeline.labels[frame]} · ${timeline.unit}`);
+    const lacking = missing?.includes(hovered) ? ` · ${timeline.missingWord}` : "";
+    const area = areas ? ` (${formatCount(areas[hovered])} ${geometry.areaUnit})` : "";
+    setText(this.heading, `Cell ${geometry.ids[hovered]}${area} · ${timeline.labels[frame]} · ${timeline.unit}${lacking}`);
     for (const { panel, name, count, difference } of this.rows) {
       const picture = panel.standIn ? null : panel.picture;
       const value = picture?.count(hovered);
       const when = picture && panel.facts.observed ? ` at ${timeline.labels[picture.before.frame]}` : "";
       setText(name, panel.facts.title + when);
-      setText(count, picture ? formatCount(value) : "–");
-      const compared = picture && baseline && panel.compares;
+      setText(count, picture ? (panel.reaches ? "± " : "") + formatCount(value) : "–");
+      const compared = picture && baseline && panel.compares && !(lacking && timeline.estimates && show === "error");
       setText(difference, compared ? formatDifference(value, baseline.count(hovered)) : "");
     }
     const { offsetWidth: width, offsetHeight: height } = this.node;

@@ -1,6 +1,8 @@
 // The row below the panels: play, the clock, the scrubber and the speed.
 
-import { element, icon, iconButton, setText } from "./dom.js";
+import { element, icon, iconButton, setShown, setText } from "./dom.js";
+import { keyHelp } from "./keys.js";
+import { Stretches } from "./stretches.js";
 
 export const SPEEDS = [0.25, 0.5, 1, 2, 4];
 // More marks than this would merge into a line.
@@ -14,10 +16,12 @@ export class Transport {
     this.kind = element("div", { class: "time-kind" });
     this.slider = element("input", {
       type: "range", min: 0, max: 1, step: "any", "aria-label": "Time",
-      title: "Drag through time. Dots are snapshots; hollow ones are hidden from the methods.",
+      title: "Drag through time. Dots are snapshots; hollow ones are hidden from the methods. " +
+        "Orange marks a gap in the data, and a broken line what is not solved yet.",
       oninput: () => actions.seek(Number(this.slider.value)),
     });
     this.marks = element("div", { class: "marks", "aria-hidden": "true" });
+    this.stretches = new Stretches();
     this.speed = element(
       "select",
       {
@@ -26,6 +30,14 @@ export class Transport {
       },
       ...SPEEDS.map((speed) => element("option", { value: speed }, `${speed}×`)),
     );
+    const help = keyHelp();
+    const keys = iconButton("keys", "Keyboard shortcuts", () => {
+      help.hidden = !help.hidden;
+      keys.setAttribute("aria-expanded", !help.hidden);
+    });
+    keys.addEventListener("blur", () => help.hidden || keys.click());
+    const screen = iconButton("screen", "Full screen", actions.toggleFullScreen);
+    setShown(screen, document.fullscreenEnabled);
     this.node = element(
       "div",
       { class: "transport" },
@@ -33,12 +45,15 @@ export class Transport {
       this.play,
       iconButton("forward", "Next frame", () => actions.step(1)),
       element("div", { class: "clock" }, this.time, this.kind),
-      element("div", { class: "scrubber" }, this.slider, this.marks),
+      element("div", { class: "scrubber" }, this.stretches.node, this.slider, this.marks),
       this.speed,
+      element("div", { class: "tools" }, keys, screen, help),
     );
   }
 
-  update({ timeline, clock, display }) {
+  update(view) {
+    const { timeline, clock, display } = view;
+    this.stretches.update(view);
     const label = clock.playing ? "Pause" : "Play";
     if (this.play.title !== label) this.play.replaceChildren(icon(label.toLowerCase()));
     this.play.title = label;
@@ -59,14 +74,16 @@ export class Transport {
     this.marks.replaceChildren(...marks, ...ends);
   }
 
-  draw({ timeline, clock }, { frame, offset }) {
+  draw({ timeline, clock }, { frame, offset, waiting }) {
     const label = timeline.labels[frame];
     if (this.time.textContent !== label) this.slider.setAttribute("aria-valuetext", label);
     setText(this.time, label);
     this.slider.value = clock.shareOf(offset);
     this.slider.style.setProperty("--done", this.slider.value);
     let kind = "between snapshots";
-    if (clock.playing && !clock.stops) kind = "blending frames";
+    if (waiting) kind = "waiting for the solver";
+    else if (timeline.gaps.some(([first, last]) => first < frame && frame < last)) kind = "in a gap in the data";
+    else if (clock.playing && !clock.stops) kind = "blending frames";
     else if (timeline.hidden.includes(frame)) kind = "hidden snapshot";
     else if (timeline.snapshots.includes(frame)) kind = "snapshot";
     setText(this.kind, kind);

@@ -3,27 +3,45 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_right
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
-from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.evaluation.metrics import against_observed, misplaced_share
+from cgmviz.methods.bands import FEWEST_SNAPSHOTS
+from cgmviz.methods.baselines.linear import Linear
 from cgmviz.methods.interpolation import reconstruct
-from cgmviz.methods.linear import Linear
-from cgmviz.model import Snapshots
+from cgmviz.model import Snapshots, Timeline
 
 # Cells times frames: 128 MB for a panel on the server, and 32 MB in the browser.
 MAX_VALUES = 16_000_000
 _FRAMES = 60
+# Four days by the hour.
+_MOST_FRAMES_IN_GAP = 96
 
 
-def last_frame(gaps: int) -> int:
-    """The last frame of a span with this many gaps between snapshots. Each has a middle frame."""
-    return gaps * 2 * max(math.ceil(_FRAMES / max(gaps, 1) / 2), 2 if gaps <= _FRAMES else 1)
+def frames_after(line: Timeline, first: int, last: int, fill_gaps: bool = False) -> list[int]:
+    """How many frames lead from each snapshot to the next. It is even, so that each has a middle.
+
+    With `fill_gaps`, a frame falls on each time at which a snapshot is missing.
+
+    >>> line = Timeline.of([*range(40), 47])
+    >>> frames_after(line, 0, 40)[-2:], frames_after(line, 0, 40, fill_gaps=True)[-2:]
+    ([4, 4], [4, 8])
+    """
+    count = last - first
+    usual = 2 * max(math.ceil(_FRAMES / max(count, 1) / 2), 2 if count <= _FRAMES else 1)
+    frames = [usual] * count
+    for gap in (gap for gap in line.gaps if fill_gaps and first <= gap < last):
+        steps = math.lcm(round((line.offsets[gap + 1] - line.offsets[gap]) / line.step), 2)
+        frames[gap - first] = min(math.ceil(usual / steps) * steps, _MOST_FRAMES_IN_GAP)
+    return frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +49,8 @@ class Span:
     """Snapshots `first` to `last` of `data`, of which methods see only every `step`-th.
 
     Methods also see the snapshots that continue this rhythm beyond the span, as in a hold-out
-    test. Every snapshot in the span, hidden or not, falls on a frame.
+    test. Every snapshot in the span, hidden or not, falls on a frame. With `fill_gaps`, so does
+    each time at which a snapshot is missing from the data.
 
     >>> from cgmviz import Space
     >>> data = Snapshots(np.ones((7, 2)), range(7), Space.grid(1, 2))
@@ -44,6 +63,7 @@ class Span:
     first: int
     last: int
     step: int
+    fill_gaps: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         count = len(self.data.times)
@@ -67,18 +87,20 @@ class Span:
             )
 
     @classmethod
-    def pair(cls, data: Snapshots, first: int, last: int) -> Span:
+    def pair(cls, data: Snapshots, first: int, last: int, *, fill_gaps: bool = False) -> Span:
         """From one snapshot to a later one, hiding those between."""
-        return cls(data, first, last, last - first)
+        return cls(data, first, last, last - first, fill_gaps=fill_gaps)
 
     @classmethod
-    def whole(cls, data: Snapshots, step: int = 1) -> Span:
+    def whole(cls, data: Snapshots, step: int = 1, *, fill_gaps: bool = False) -> Span:
         """The whole series, up to the last snapshot that methods see."""
-        return cls(data, 0, (len(data.times) - 1) // step * step, step)
+        return cls(data, 0, (len(data.times) - 1) // step * step, step, fill_gaps=fill_gaps)
 
     @property
     def key(self) -> str:
-        return f"{self.data.fingerprint[:24]}:{self.first}:{self.last}:{self.step}"
+        return (
+            f"{self.data.fingerprint[:24]}:{self.first}:{self.last}:{self.step}:{self.frame_count}"
+        )
 
     @property
     def snapshots(self) -> range:
@@ -90,7 +112,23 @@ class Span:
         """The positions of the snapshots that methods see."""
         return range(self.first % self.step, len(self.data.times), self.step)
 
+    @cached_property
+    def seen(self) -> Snapshots:
+        """What methods are given. No estimate in it was made from a hidden snapshot."""
+        return self.data if self.step == 1 else self.data.select(self.visible, refill=True)
+
     @property
+    def has_bands(self) -> bool:
+        """Whether methods see enough snapshots to calibrate a band on."""
+        return len(self.visible) >= FEWEST_SNAPSHOTS
+
+    @property
+    def gaps(self) -> list[tuple[int, int]]:
+        """The frames between which snapshots are missing from the data."""
+        inside = (gap for gap in self.data.timeline.gaps if self.first <= gap < self.last)
+        return [(self.frame_of(gap), self.frame_of(gap + 1)) for gap in inside]
+
+    @cached_property
     def hidden(self) -> tuple[int, ...]:
         """The positions of the snapshots in the span that methods do not see."""
         return tuple(index for index in self.snapshots if index not in self.visible)
@@ -100,19 +138,31 @@ class Span:
         """The intervals that are played, counted among the visible snapshots."""
         return range(self.first // self.step, self.last // self.step)
 
+    @cached_property
+    def snapshot_frames(self) -> list[int]:
+        """The frame that each snapshot in the span falls on."""
+        counts = frames_after(self.data.timeline, self.first, self.last, self.fill_gaps)
+        return [0, *accumulate(counts)]
+
+    @cached_property
+    def ends(self) -> list[int]:
+        """The frames at which the intervals played begin and end."""
+        return self.snapshot_frames[:: self.step]
+
     @property
-    def frames_per_snapshot(self) -> int:
-        return (self.frame_count - 1) // (self.last - self.first)
+    def seconds(self) -> float:
+        """How long it takes to play at the usual speed."""
+        return min(max(len(self.intervals), 6), 60)
 
     @property
     def frame_count(self) -> int:
-        return last_frame(self.last - self.first) + 1
+        return self.snapshot_frames[-1] + 1
 
     @cached_property
     def times(self) -> tuple[Any, ...]:
         """The time of each frame."""
-        line, steps = self.data.timeline, self.frames_per_snapshot
-        inner = (line.time_at(k, s / steps) for k in self.snapshots[:-1] for s in range(steps))
+        line, counts = self.data.timeline, np.diff(self.snapshot_frames).tolist()
+        inner = (line.time_at(k, s / n) for k, n in enumerate(counts, self.first) for s in range(n))
         return (*inner, line.times[self.last])
 
     @cached_property
@@ -123,24 +173,42 @@ class Span:
     @cached_property
     def offsets(self) -> Floats:
         """The time from the data's first snapshot to each frame."""
-        positions = self.first + np.arange(self.frame_count) / self.frames_per_snapshot
+        positions = np.interp(range(self.frame_count), self.snapshot_frames, self.snapshots)
         known = self.data.timeline.offsets
         return np.asarray(np.interp(positions, np.arange(len(known)), known))
 
     def blends(self) -> Floats:
         """Each hidden snapshot as the linear blend estimates it: the baseline for errors."""
-        series = reconstruct(self.data.select(self.visible), Linear())
+        series = reconstruct(self.seen, Linear())
         return series.frames(self.data.times[list(self.hidden)])
 
     @cached_property
+    def scored(self) -> tuple[int, ...]:
+        """The hidden snapshots that hold an observed count to score against."""
+        data = self.data
+        return tuple(k for k in self.hidden if data.counts[k][~data.estimated[k]].any())
+
+    def misplaced(self, estimate: Floats, snapshot: int) -> float:
+        """The share put in the wrong cell, among the cells that were observed at a snapshot."""
+        return misplaced_share(*against_observed(estimate, self.data, snapshot))
+
+    @cached_property
     def linear_misplaced(self) -> float:
-        """The mean share that the linear blend misplaces, for a span with hidden snapshots."""
-        truths = self.data.counts[list(self.hidden)]
-        return float(np.mean(list(map(misplaced_share, self.blends(), truths))))
+        """The mean share that the linear blend misplaces, for a span with `scored` snapshots."""
+        blends = dict(zip(self.hidden, self.blends(), strict=True))
+        return float(np.mean([self.misplaced(blends[k], k) for k in self.scored]))
 
     def frame_of(self, snapshot: int) -> int:
         """The frame that a snapshot falls on."""
-        return (snapshot - self.first) * self.frames_per_snapshot
+        return self.snapshot_frames[snapshot - self.first]
+
+    def snapshot_near(self, frame: float) -> int:
+        """The position of the snapshot that is nearest to a frame."""
+        return int(np.interp(frame, self.snapshot_frames, self.snapshots) + 0.5)
+
+    def interval_at(self, frame: int) -> int:
+        """Which of the intervals played, counted from 0, a frame is in."""
+        return min(bisect_right(self.ends, frame), len(self.intervals)) - 1
 
     def frames_in(self, interval: int) -> tuple[Ints, Floats]:
         """An interval's frames and their t. A frame that two intervals share goes to the later."""

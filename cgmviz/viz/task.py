@@ -11,6 +11,9 @@ class Task(ABC):
     again. Whoever runs it in the background keeps `fraction` and `failure` up to date.
     """
 
+    # Whether anyone could ask for the same work again, so that it is worth keeping.
+    reusable = True
+
     def __init__(self) -> None:
         # Results come in an order that depends on timing, so no two tasks share a name.
         self.key = uuid.uuid4().hex[:12]

@@ -30,12 +30,6 @@ def in_real_units(method: Method, parameter: Number, data: Snapshots) -> str | N
     return None
 
 
-def sigma_in_counts(sigma: float, data: Snapshots) -> str:
-    """The error per cell that a Gaussian noise model stands for: σ√F for a total of F."""
-    error = sigma * math.sqrt(data.counts.sum(axis=1).mean())
-    return f"±{number_label(error, 2)} {data.unit} per cell"
-
-
 def _cells(count: float) -> str:
     text = number_label(count)
     return f"{text} cell {'width' if text == '1' else 'widths'}"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cgmviz as cg
-from cgmviz.viz.units import in_real_units, sigma_in_counts
+from cgmviz.viz.units import in_real_units
 
 
 def series(times, **options):
@@ -20,7 +20,3 @@ def series(times, **options):
 )
 def test_a_rate_is_restated_per_unit_of_time(data, words):
     assert in_real_units(cg.CTMC(q=1), cg.CTMC.parameters[0], data) == words
-
-
-def test_sigma_is_restated_in_people():
-    assert sigma_in_counts(0.05, series([0, 1])) == "±5 people per cell"

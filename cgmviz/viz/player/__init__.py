@@ -1,0 +1,1 @@
+"""A scene for the browser's player, whose own code is in assets/player."""

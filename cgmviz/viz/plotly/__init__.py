@@ -1,0 +1,1 @@
+"""Plotly maps, and the look that all charts share."""

@@ -1,0 +1,113 @@
+"""Where the cells of a space fall in a static picture."""
+
+import base64
+import io
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import NDArray
+
+from cgmviz.arrays import Floats, Ints
+from cgmviz.model import Space
+from cgmviz.text import escape_html
+from cgmviz.viz.labels import scale_bar
+from cgmviz.viz.raster.map_picture import MapPicture
+from cgmviz.viz.scene.backdrop import backdrop_of
+from cgmviz.viz.scene.look import DARK, LIGHT
+from cgmviz.viz.scene.outlines import Outlines
+
+# The ground that shows round the cells, as a share of their longer side.
+_RIM = 0.04
+# Pixels of the picture to one of the screen, and the most along its longer side.
+_SHARPNESS, _MOST_PIXELS = 2, 1_400
+_HOVER_STRIDE = 12
+_FONT = 11
+# A map lower than this has no room for words.
+_LOWEST_LABELLED = 110
+
+
+class Canvas:
+    """A map to be shown `height` pixels high, in the box of the space's `Outlines`.
+
+    The ground reaches at least `aspect` times as wide as high. The pointer names the cell of the
+    nearest of `spots`, which are the cells' `centres` and, for uneven shapes, points all over them.
+    """
+
+    def __init__(self, space: Space, dark: bool, height: float, aspect: float = 0) -> None:
+        self._space, self._outlines = space, Outlines.of(space)
+        self._theme, self._height = DARK if dark else LIGHT, height
+        box = np.array(self._outlines.size)
+        self.size = box + 2 * _RIM
+        self.size[0] = max(self.size[0], aspect * self.size[1])
+        self.corner = (box - self.size) / 2
+        self._scale = min(_SHARPNESS * height / self.size[1], _MOST_PIXELS / self.size.max())
+        across, down = np.ceil(self.size * self._scale).astype(int).tolist()
+        view = (self._scale, -self.corner * self._scale)
+        self._map = MapPicture(space, (across, down), view, self._theme, _SHARPNESS)
+
+        self.centres = self._outlines.centres
+        self.spots: Floats = self.centres
+        self.spot_cells: Ints = np.arange(space.size)
+        if space.lattice is None:
+            cells = self._map.cells[::_HOVER_STRIDE, ::_HOVER_STRIDE]
+            pixels = _HOVER_STRIDE * np.argwhere(cells >= 0)[:, ::-1]
+            self.spots = np.vstack([self.spots, (pixels + 0.25) / self._scale + self.corner])
+            self.spot_cells = np.concatenate([self.spot_cells, cells[cells >= 0]])
+
+    def picture(self, colours: NDArray[np.uint8]) -> go.Image:
+        """The map with each cell in its one of (n, 4) `colours`."""
+        file, step = io.BytesIO(), 1 / self._scale
+        self._map.coloured(colours).convert("RGB").save(file, "PNG", compress_level=3)
+        source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+        x0, y0 = self.corner + step / 2
+        return go.Image(
+            source=source, x0=x0, y0=y0, dx=step, dy=step, zsmooth="fast", hoverinfo="skip"
+        )
+
+    def labels(self, narrowest: float) -> list[go.Scatter]:
+        """Names, a scale bar and the credit, with room for them down to this width in pixels."""
+        backdrop, outlines = backdrop_of(self._space), self._outlines
+        if outlines.kind != "map" or self._height < _LOWEST_LABELLED:
+            return []
+        pixel = max(self.size[0] / narrowest, self.size[1] / self._height)
+        (left, top), (right, bottom) = self.corner + 6 * pixel, self.corner + self.size - 6 * pixel
+        names = [
+            name
+            for name in backdrop.names
+            if name.least * _FONT * pixel <= 1
+            and top + _FONT * pixel < name.y < bottom - 2 * _FONT * pixel
+            and min(name.x - left, right - name.x) > name.half_width * _FONT * pixel
+        ]
+        metres = outlines.metres(outlines.size[1] / 2)
+        length, distance = scale_bar(metres, (right - left) / 5, self._space)
+        halo = f"0 0 2px {self._theme.land}, 0 0 3px {self._theme.land}"
+        font = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
+        quiet = {"textfont": font, "hoverinfo": "skip"}
+        return [
+            go.Scatter(
+                x=[name.x for name in names],
+                y=[name.y for name in names],
+                text=[escape_html(name.text) for name in names],
+                mode="text",
+                name="towns",
+                **quiet,
+            ),
+            go.Scatter(
+                x=[left, left + length],
+                y=[bottom] * 2,
+                text=[distance, ""],
+                mode="lines+text",
+                textposition="top right",
+                line={"color": self._theme.ink, "width": 1.5},
+                name="scale bar",
+                **quiet,
+            ),
+            go.Scatter(
+                x=[right],
+                y=[bottom + 4 * pixel],
+                text=[backdrop.credit],
+                mode="text",
+                textposition="top left",
+                **quiet | {"textfont": {"size": 8, "color": self._theme.quiet}},
+            ),
+        ]
