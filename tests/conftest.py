@@ -53,3 +53,11 @@ def helsinki(real_data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("helsinki")
     ZipFile(real_data / "helsinki" / "Helsinki_dynpop_matrix.zip").extractall(folder)
     return cg.read(next(folder.rglob("*workdays.csv")), next(folder.rglob("*.geojson")))
+
+
+@pytest.fixture(scope="session")
+def seoul(real_data):
+    """A week of Seoul's districts, by the hour."""
+    import cgmviz as cg
+
+    return cg.read(*sorted((real_data / "seoul").iterdir()))

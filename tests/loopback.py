@@ -14,11 +14,16 @@ from PIL import Image, ImageDraw
 
 @dataclass
 class Loopback:
-    """Serves `files` by path, and a plain tile for any path under /tiles/."""
+    """Serves `files` by path, and a plain tile for any path under /tiles/.
+
+    The first requests get the `refusals`, each a status and its headers.
+    """
 
     url: str = ""
     files: dict[str, bytes] = field(default_factory=dict)
     requests: list[str] = field(default_factory=list)
+    agents: list[str] = field(default_factory=list)
+    refusals: list[tuple[int, dict[str, str]]] = field(default_factory=list)
 
 
 def helsinki_archive():
@@ -42,6 +47,14 @@ def loopback():
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             site.requests.append(self.path)
+            site.agents.append(self.headers["User-Agent"])
+            if site.refusals:
+                status, headers = site.refusals.pop(0)
+                self.send_response(status)
+                for header in headers.items():
+                    self.send_header(*header)
+                self.end_headers()
+                return
             is_tile = self.path.startswith("/tiles/")
             body = tile if is_tile else site.files.get(self.path)
             if body is None:

@@ -1,6 +1,7 @@
 """One browser session's choice of data and resolution, and its place in the URL."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +12,7 @@ from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES
 from cgmviz.text import escape_markdown
 from cgmviz.ui.resolution import Resolutions, Size
-from cgmviz.ui.upload import Box, Upload, linked_crop, linked_options
+from cgmviz.ui.upload import Box, Upload, linked_crop, linked_options, named_files
 
 UPLOAD = "upload"
 PARAMETERS = ("data", "size", "file", "read", "crop")
@@ -86,7 +87,7 @@ class DataChoice:
             )
             return
         self.key = key
-        if key == UPLOAD and self.upload is None and "data" in params:
+        if self.upload is None and (params.get("data") == UPLOAD or params.keys() == {"file"}):
             self._await(st.query_params.to_dict())
         if "size" in params:
             self._read_size(params["size"])
@@ -101,6 +102,11 @@ class DataChoice:
         elif self.key == UPLOAD:
             params |= {k: v for k, v in self.awaited.items() if k in ("file", "read", "crop")}
         self._write(params)
+
+    def write_pending(self, files: Sequence[str]) -> None:
+        """Name files that have yet to give data, so that a reload can say what it dropped."""
+        if not self.awaited:
+            self._write({"file": named_files(files)})
 
     def _write(self, params: dict[str, str]) -> None:
         if params != _own_params():

@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from cgmviz import progress
 from cgmviz.errors import InputError
 from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES, Sample
@@ -15,7 +14,8 @@ from cgmviz.text import escape_markdown
 from cgmviz.ui.data_choice import PARAMETERS, UPLOAD, DataChoice, data_choice
 from cgmviz.ui.navigation import link_to
 from cgmviz.ui.resolution import Resolutions, Size
-from cgmviz.ui.upload import Box, Upload
+from cgmviz.ui.upload import Box, Upload, files_are_gone
+from cgmviz.ui.waiting import awaited
 from cgmviz.ui.widgets import held
 
 
@@ -121,22 +121,14 @@ def _pick_data(choice: DataChoice) -> None:
 
 
 def _load_sample(sample: Sample) -> Snapshots | None:
-    bar = st.empty()
-
-    def show(done: float) -> None:
-        bar.progress(done, f"Fetching “{sample.title}”. This happens only once.")
-
     try:
-        with progress.watching(show):
-            data = sample.load()
+        return awaited(f"Fetching “{sample.title}”", sample.load, at_once=True)
     except InputError as error:
-        bar.error(escape_markdown(error), icon=":material/cloud_off:")
+        st.error(escape_markdown(error), icon=":material/cloud_off:")
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Try again", icon=":material/refresh:", help="Fetch the sample once more.")
             link_to("Data", "Upload the files instead", ":material/upload_file:")
         return None
-    bar.empty()
-    return data
 
 
 def _load_upload(choice: DataChoice) -> Snapshots | None:
@@ -147,10 +139,7 @@ def _load_upload(choice: DataChoice) -> Snapshots | None:
     if choice.upload:
         message = f"“{name}” has one snapshot, and movement needs two. Add another time."
     elif name:
-        message = (
-            f"This link was made with “{name}”. Links hold settings but never data, so "
-            "supply the same on the Data page, then come back here."
-        )
+        message = f"{files_are_gone(wanted)} Add the same on the Data page, then come back here."
     else:
         message = "Add your files on the Data page, or choose a sample in the sidebar."
     st.info(message, icon=":material/upload_file:")

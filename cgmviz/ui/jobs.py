@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from cgmviz import progress
+from cgmviz import parallel, progress
 from cgmviz.errors import ConvergenceError, InputError
 from cgmviz.solver.threads import one_thread
 from cgmviz.ui.cache import ByteCache
@@ -23,7 +23,7 @@ _HEAD_START = 0.05
 
 
 @dataclass
-class _Run:
+class _Job:
     """A task in its thread. `claims` maps each client that waits for it to when that lapses."""
 
     task: Task
@@ -48,7 +48,7 @@ class Jobs:
     def __init__(self, max_bytes: int, lanes: int) -> None:
         self._cache: ByteCache[Task] = ByteCache(max_bytes)
         self._lanes = lanes
-        self._runs: dict[Hashable, _Run] = {}
+        self._runs: dict[Hashable, _Job] = {}
         self._changed = threading.Condition()
 
     def claim(
@@ -72,7 +72,7 @@ class Jobs:
                 task = tasks[key] = running or self._cache.get(key) or held.get(key) or make()
                 if task.pending:
                     if key not in self._runs:
-                        self._runs[key] = _Run(task)
+                        self._runs[key] = _Job(task)
                         threading.Thread(target=self._work, args=[key], daemon=True).start()
                     self._runs[key].claims[client] = time.monotonic() + _LEASE_SECONDS
             self._changed.notify_all()
@@ -92,7 +92,7 @@ class Jobs:
             with self._changed:
                 self._changed.notify_all()
             # A failure, such as a lack of memory, need not recur.
-            if run.task.failure is None:
+            if run.task.reusable and run.task.failure is None:
                 self._cache.put(key, run.task)
             with self._changed:
                 # It may have been claimed again just after it was cancelled.
@@ -101,10 +101,11 @@ class Jobs:
                     self._changed.notify_all()
                     return
 
-    def _attempt(self, run: _Run) -> None:
+    def _attempt(self, run: _Job) -> None:
         task = run.task
         try:
-            with one_thread(), progress.watching(lambda fraction: self._take_turn(run, fraction)):
+            watcher = progress.watching(lambda fraction: self._take_turn(run, fraction))
+            with one_thread(), parallel.working(), watcher:
                 task.solve()
         except progress.Cancelled:
             pass
@@ -119,7 +120,7 @@ class Jobs:
                 "The details are in the terminal that runs the app."
             )
 
-    def _take_turn(self, run: _Run, fraction: float) -> None:
+    def _take_turn(self, run: _Job, fraction: float) -> None:
         run.task.fraction = fraction
         with self._changed:
             run.waiting_since = time.monotonic()
@@ -130,17 +131,17 @@ class Jobs:
             if not _claimed(run):
                 raise progress.Cancelled
 
-    def _behind(self, run: _Run) -> int:
+    def _behind(self, run: _Job) -> int:
         limit = run.served - _HEAD_START
         return sum(other.served < limit for other in self._runs.values())
 
 
-def _claimed(run: _Run) -> bool:
+def _claimed(run: _Job) -> bool:
     return any(lapse > time.monotonic() for lapse in run.claims.values())
 
 
 # Python threads share one interpreter lock, so more lanes than this would only slow each other.
 JOBS = Jobs(
     int(os.environ.get("CGMVIZ_MEMORY_MB", _CACHE_MB)) * 2**20,
-    lanes=1 if (os.cpu_count() or 1) <= 2 else 2,
+    lanes=1 if parallel.cores() <= 2 else 2,
 )

@@ -8,6 +8,7 @@ import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.text import escape_markdown
+from cgmviz.ui.history import last_return
 from cgmviz.ui.widgets import Draw, held
 
 _Value = TypeVar("_Value")
@@ -68,7 +69,7 @@ class Linked:
 
     def read(self, name: str, parse: Callable[[str], _Value], default: _Value) -> _Value:
         """A setting's value. One that a link got wrong is reported and dropped."""
-        # While its widget is on show the address decides, so the browser's Back button works.
+        # While its widget is on show the address decides, as when a link leads to this page.
         if name not in st.query_params and name in self._memory:
             if self._key(name) in st.session_state:
                 self.forget(name)
@@ -105,7 +106,10 @@ class Linked:
 
     @property
     def _memory(self) -> dict[str, str]:
-        memory: dict[str, str] = st.session_state.setdefault(f"{self.page}-linked", {})
+        key, returned = f"{self.page}-linked", last_return(self.page)
+        if key not in st.session_state or st.session_state[key][0] != returned:
+            st.session_state[key] = (returned, {})
+        memory: dict[str, str] = st.session_state[key][1]
         return memory
 
     def _key(self, name: str) -> str:

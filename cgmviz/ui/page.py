@@ -2,13 +2,16 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import streamlit as st
 
 from cgmviz.errors import ConvergenceError, InputError
 from cgmviz.paths import ASSETS
+from cgmviz.progress import Cancelled
 from cgmviz.text import escape_markdown
+from cgmviz.ui.charts import follow_theme
+from cgmviz.ui.history import follow_history
 from cgmviz.ui.navigation import require_navigation
 
 _LOG = logging.getLogger(__name__)
@@ -22,11 +25,15 @@ def page(title: str, lead: str | None = None) -> Iterator[None]:
     st.set_page_config(page_title=f"{title} · cgmviz", page_icon=icon, layout="wide")
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=icon)
     st.html(ASSETS / "app.css")
+    with st.container(key="frame_scripts"):
+        follow_history(title.lower())
+        follow_theme()
     if lead:
         with st.container(gap=None):
             st.title(title, anchor=False)
             st.caption(lead)
-    with explained():
+    # Cancelled work ends the page, where `waiting.awaited` has offered to start it again.
+    with suppress(Cancelled), explained():
         yield
 
 
@@ -38,6 +45,8 @@ def explained() -> Iterator[None]:
     """
     try:
         yield
+    except Cancelled:
+        raise
     except (InputError, ConvergenceError) as error:
         st.error(escape_markdown(error), icon=":material/error:")
     except MemoryError:
@@ -46,11 +55,14 @@ def explained() -> Iterator[None]:
             icon=":material/error:",
         )
     except Exception as error:
-        if st.get_option("global.appTest"):
-            raise  # A message would hide the fault from the tests.
-        _LOG.exception("A page failed")
-        st.error(
-            f"cgmviz met a fault of its own ({type(error).__name__}). Your data is still loaded: "
-            "change a setting to try again. The details are in the terminal that runs the app.",
-            icon=":material/bug_report:",
-        )
+        report_fault(error)
+
+
+def report_fault(error: Exception) -> None:
+    """Log an error that nothing expected, and say so without a traceback."""
+    _LOG.error("A page failed", exc_info=error)
+    st.error(
+        f"cgmviz met a fault of its own ({type(error).__name__}). Your data is still loaded: "
+        "change a setting to try again. The details are in the terminal that runs the app.",
+        icon=":material/bug_report:",
+    )

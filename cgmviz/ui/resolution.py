@@ -1,10 +1,9 @@
 """The resolutions at which a data set is offered."""
 
-import math
-
 from cgmviz.errors import InputError
 from cgmviz.model import Snapshots, Space
 from cgmviz.model.coarsening import merge_cells
+from cgmviz.rounding import round_up
 from cgmviz.viz.labels import length_label
 
 Size = float | None
@@ -66,7 +65,4 @@ class Resolutions:
 def _first_size(space: Space) -> float:
     """Two cells wide on a raster, so that blocks hold whole cells; otherwise a round number."""
     twice = 2 * space.cell_width
-    if space.lattice is not None:
-        return float(f"{twice:.6g}")
-    power = math.floor(math.log10(twice))
-    return next(size for digit in (1, 2.5, 5, 10) if (size := float(f"{digit}e{power}")) >= twice)
+    return round_up(twice, (1, 2.5, 5)) if space.lattice is None else float(f"{twice:.6g}")

@@ -2,13 +2,14 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from cgmviz.errors import InputError
-from cgmviz.io.options import Options
+from cgmviz.io.read.options import Options
 from cgmviz.model import Snapshots
+from cgmviz.text import escape_markdown, exact_number
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right and top, in the units of the data's CRS."""
@@ -31,13 +32,25 @@ class Upload:
 
     def to_params(self) -> dict[str, str]:
         """URL parameters that name the files, and give the same data once they are supplied."""
-        rest = len(self.files) - _NAMED_FILES
-        params = {"file": ", ".join(self.files[:_NAMED_FILES]) + f" and {rest:,} more" * (rest > 0)}
+        params = {"file": named_files(self.files)}
         if self.options:
             params["read"] = json.dumps(self.options, ensure_ascii=False, separators=(",", ":"))
         if self.crop:
-            params["crop"] = "_".join(repr(float(edge)).removesuffix(".0") for edge in self.crop)
+            params["crop"] = "_".join(map(exact_number, self.crop))
         return params
+
+
+def named_files(files: Sequence[str]) -> str:
+    rest = len(files) - _NAMED_FILES
+    return ", ".join(files[:_NAMED_FILES]) + f" and {rest:,} more" * (rest > 0)
+
+
+def files_are_gone(names: str) -> str:
+    """Markdown for an address that names files which this browser session does not have."""
+    return (
+        f"This page had “{escape_markdown(names[:300])}” open. Reloading a tab drops its files, "
+        "and a link never carries any, but the settings were kept."
+    )
 
 
 def linked_options(text: str) -> dict[str, Any]:

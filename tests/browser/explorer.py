@@ -1,9 +1,21 @@
 """The Explore page as its user sees it, for the tests and the benchmark."""
 
+import base64
+import io
+
+import numpy as np
+from PIL import Image
+
 # A digest of a canvas, in the page.
 _DIGEST = """canvas => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   return new Int32Array(data.buffer).reduce((sum, pixel) => (sum * 31 + pixel) | 0, 0);
+}"""
+
+_SHARE = """(canvas, colour) => {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const pixels = new Uint32Array(data.buffer);
+  return pixels.filter(pixel => pixel === colour).length / pixels.length;
 }"""
 
 
@@ -41,6 +53,24 @@ class Explorer:
     def pixels(self, index=0, layer="values"):
         """A digest of one layer of a panel, 0 if it is blank."""
         return self._canvas(index, layer).evaluate(_DIGEST)
+
+    def texts(self, selector):
+        return self.page.locator(f".player {selector}").all_inner_texts()
+
+    def share_of(self, colour, layer, index=0):
+        """The share of a layer's pixels that have this `#rrggbb` colour."""
+        packed = int.from_bytes(bytes.fromhex(f"{colour[1:]}ff"), "little")
+        return self._canvas(index, layer).evaluate(_SHARE, packed)
+
+    def settled_dots(self, index=0):
+        """A digest of a panel's dots, once the server has no more to send."""
+        self.tab.settle()
+        return self.solved().pixels(index, "dots")
+
+    def image(self, layer, index=0):
+        """One layer of a panel as an (height, width, 4) array."""
+        address = self._canvas(index, layer).evaluate("canvas => canvas.toDataURL()")
+        return np.asarray(Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2]))))
 
     def wait_for_change(self, before, index=0, layer="values"):
         """Wait until the layer's digest is no longer `before`."""

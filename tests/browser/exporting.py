@@ -15,17 +15,18 @@ def open_menu(tab, name="Export"):
 
 def download(menu, label, folder):
     """Click a button, and save its file under the name that it suggests."""
+    button = menu.get_by_role("button", name=label, exact=True).first
     with menu.page.expect_download() as event:
-        menu.get_by_role("button", name=label, exact=True).first.click()
+        button.click()
     path = folder / event.value.suggested_filename
     event.value.save_as(path)
     return path
 
 
 @contextmanager
-def offline_page(browser, path):
+def offline_page(browser, path, **options):
     """The player in an HTML file. It must ask for nothing else and raise no error."""
-    with browser.new_context(offline=True) as context:
+    with browser.new_context(offline=True, **options) as context:
         context.set_default_timeout(PATIENCE * 1000)
         page, requests, errors = context.new_page(), [], []
         page.on("request", lambda request: requests.append(request.url))

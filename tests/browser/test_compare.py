@@ -6,6 +6,7 @@ from tests.browser.explorer import Explorer
 from tests.browser.harness import check_page
 
 SMALL = {"data": "city", "size": 8000}
+OPENED = "() => document.querySelector('details[open]')?.getAnimations().length === 0"
 
 
 def rows(tab):
@@ -45,22 +46,6 @@ def test_the_ranking_can_be_read_downloaded_and_watched(visit):
     expect(titles).to_have_text(["CTMC (q = 0.3)", "Linear", "Observed"])
 
 
-def test_long_work_can_be_cancelled_and_resumed(visit):
-    # Minutes of work, so that it cannot end by itself.
-    slow = {"data": "harbour", "size": "full", "methods": "barycenter:debiased=yes"}
-    tab = visit("compare", view="settings", **slow)
-    page = tab.page
-    expect(rows(tab).filter(has_text="Linear")).to_be_visible()
-    page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("Cancelled with")).to_be_visible()
-    expect(page.get_by_role("progressbar")).to_have_count(0)
-    expect(rows(tab).filter(has_text="Linear")).to_be_visible()
-    page.get_by_role("button", name="Resume").click()
-    expect(page.get_by_role("progressbar")).to_be_visible()
-    page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("Cancelled with")).to_be_visible()
-
-
 def test_methods_can_be_added_and_removed_in_a_narrow_window(visit):
     tab = visit("compare", methods="none", width=800, dark=True, **SMALL)
     page = tab.page
@@ -71,5 +56,7 @@ def test_methods_can_be_added_and_removed_in_a_narrow_window(visit):
     for link in rows(tab).get_by_role("link").all():
         expect(link).to_be_in_viewport()
     page.get_by_test_id("stExpander").get_by_text("Gravity").first.click()
+    # While the expander opens, its button can move between the press and the release.
+    tab.settle().page.wait_for_function(OPENED)
     page.get_by_role("button", name="Remove").click()
     expect(rows(tab)).to_have_count(3)

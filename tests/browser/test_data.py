@@ -113,14 +113,39 @@ def test_a_template_is_downloaded_cropped_and_restored_from_its_link(visit, tmp_
     expect(uploader.facts).to_contain_text("96 cells")
     uploader.drag((0.01, 0.01), (0.5, 0.99))
     expect(uploader.facts).to_contain_text("48 cells")
-    expect(uploader.facts).to_contain_text(f"{west.min()} to {west.max()} people")
+    expect(uploader.facts).to_contain_text(f"{west.min()} to {west.max()} per snapshot")
 
     uploader.upload(file("broken.zip", "PK\x03\x04 cut short"))
     expect(tab.page.get_by_test_id("stAlertContentError")).to_contain_text("broken.zip")
     uploader.press("Undo").press("Open in Explore")
     Explorer(tab).panels.first.wait_for()
 
-    tab.open(**tab.params)
-    expect(tab.page.get_by_test_id("stAlert")).to_contain_text(path.name)
+    tab.page.reload()
+    expect(tab.page.get_by_test_id("stAlert")).to_contain_text(f"“{path.name}” open. Reloading")
     tab.page.get_by_role("link", name="Open the Data page").click()
     expect(uploader.upload(path).facts).to_contain_text("48 cells")
+
+
+def test_a_question_a_warning_and_a_gap_are_each_settled_with_a_click(visit):
+    rows = [
+        f"{hour},{24.9 + cell % 2 / 50:.2f},{60.1 + cell // 2 / 100:.2f},{10 * hour},{cell + hour}"
+        for hour in (7, 8, 9)
+        for cell in range(4)
+    ]
+    rows[5] = rows[5].replace(",80,", ",,")
+    table = file("city.csv", "\n".join(["hour,x,y,visitors,workers", *rows]))
+    tab = visit("data")
+    page, uploader = tab.page, Uploader(tab)
+    expect(page.get_by_test_id("stMain")).to_contain_text("Reloading drops your files")
+    expect(uploader.upload(table).question).to_contain_text("3 times, with 38 on average")
+
+    page.reload()
+    expect(page.get_by_test_id("stAlert")).to_contain_text("“city.csv” open. Reloading a tab drops")
+    tab.settle()
+    uploader.upload(table).press("visitors")
+    expect(uploader.warnings).to_contain_text("look like degrees")
+    uploader.press("Place it around 60.1")
+    expect(uploader.warnings).to_have_count(0)
+    expect(page.locator(".st-key-data-filled")).to_contain_text("Estimated 1 of 12 counts")
+    expect(uploader.facts).to_contain_text("280 to 360 visitors")
+    expect(uploader.press("Read them as 0").facts).to_contain_text("240 to 360 visitors")

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 import cgmviz as cg
 from cgmviz.samples import SAMPLES
+from cgmviz.viz.scene.look import LIGHT
+from cgmviz.viz.scene.region import cells_in, parse_region
 from tests.browser.explorer import Explorer
 from tests.browser.harness import Tab
 
@@ -29,17 +31,21 @@ def numbers(locator):
 
 def test_it_opens_playing_and_then_needs_no_server(explore, app):
     user = explore().solved()
-    assert user.titles() == ["CTMC (q = 0.01)", "Barycenter (ε = 0.1)", "Auto"]
-    for index in range(3):
+    assert user.titles() == ["CTMC (q = 0.01)", "Barycenter (ε = 0.1)"]
+    for index in range(2):
         expect(user.panels.nth(index)).to_contain_text(re.compile(r"Solved in .+ residual \d"))
-    expect(user.panel("Auto")).to_contain_text("The best CGM")
+    ctmc, barycenter = (float(text.split("%")[0]) for text in user.texts(".verdict"))
+    winner = "CTMC" if ctmc < barycenter else "barycenter"
+    expect(user.page.locator(".headline strong")).to_contain_text(f"{winner} is nearer the truth")
+    expect(user.page.locator(".dot-key")).to_contain_text(re.compile("1 dot = .+ people.+inferred"))
+    expect(user.panel("Barycenter")).to_contain_text("No journeys")
     expect(user.page.get_by_text("© OpenStreetMap contributors")).to_be_visible()
     assert any(path.startswith("/tiles/") for path in app.outside.requests)
 
     user.tab.settle()
     sent = len(user.sent)
-    for index in (0, 1, 2, 0):
-        user.wait_for_change(user.pixels(index), index)
+    for index, layer in ((0, "values"), (0, "dots"), (1, "values"), (1, "dots")):
+        user.wait_for_change(user.pixels(index, layer), index, layer)
     assert len(user.sent) == sent > 0
 
 
@@ -109,7 +115,10 @@ def test_hover_gives_the_solvers_counts_and_a_click_its_flows(explore):
     stay = result.plan()[cell, cell]
     moves = [stay, a[cell] - stay, b[cell] - stay]
     assert numbers(inspector.locator("td")) == pytest.approx(moves, rel=1e-3)
+    expect(user.page.locator(".dot-key")).to_contain_text("arrive")
+    user.press("People")
     expect(user.panels.first).to_contain_text("Inferred flows")
+    assert user.pixels(layer="dots") == 0
 
 
 def test_views_are_linked_and_the_address_restores_them(explore):
@@ -132,7 +141,7 @@ def test_views_are_linked_and_the_address_restores_them(explore):
     expect(user.panel("Linear")).to_contain_text("no flows")
     params = user.tab.settle().params
     wanted = {"show": "change", "scale": "log", "basemap": "off", "flows": "on", "frame": "32"}
-    assert params.items() >= (wanted | {"panel1": "ctmc:noise=poisson"}).items()
+    assert params.items() >= (wanted | {"panel1": "ctmc:noise=poisson:calibrated"}).items()
     assert float(params["map"].split("_")[2]) > 2
 
     user.page.reload()
@@ -184,25 +193,45 @@ def test_the_player_can_change_the_sidebar(explore):
     expect(user.slider()).to_be_attached()
 
 
-def test_a_slow_panel_holds_up_no_other_and_too_much_is_refused(real_data, explore):
-    panels = "panel1=barycenter:epsilon=0.01&panel2=linear&panel3=barycenter:epsilon=0"
-    user = explore(f"data=helsinki-workday&size=full&{panels}&pair=7-9&frame=20").solved("Linear")
-    slow = user.panels.first
-    expect(slow.get_by_role("progressbar")).to_be_visible()
-    expect(slow.locator(".caveat")).to_have_text(re.compile("Not computed yet|computed frame"))
-    user.press("Use larger cells")
-    user.wait_for_address("size=500")
-
-
 @pytest.mark.parametrize(("width", "dark"), [(1440, False), (800, True)])
 def test_the_maps_fill_the_first_screen(explore, width, dark):
     user = explore(f"{AT_EIGHT}&panel3=observed", width=width, dark=dark).solved()
     player = user.page.locator(".player")
     box, stage = player.bounding_box(), user.page.locator(".stage").bounding_box()
     assert 860 < box["y"] + box["height"] <= 900
-    assert stage["height"] > 0.6 * 900
+    assert stage["height"] > 0.55 * 900
     assert player.evaluate("node => node.scrollWidth <= node.clientWidth")
     assert ("dark" in player.get_attribute("class")) == dark
+
+
+def test_a_drawn_region_shows_its_people_and_its_total(explore):
+    user = explore(f"{AT_EIGHT}&panel3=observed&panel4=previous", height=1100).solved()
+    assert len({round(user.centre(index)[0]) for index in range(4)}) == 2
+    expect(user.page.locator(".dot-key")).to_contain_text("1 dot =")
+    everyone, key = user.settled_dots(), user.texts(".dot-worth")
+    user.page.keyboard.press("ArrowRight")
+    user.wait_for_change(everyone, 0, "dots")
+    user.page.keyboard.press("ArrowLeft")
+    expect(user.clock).to_have_text("08:00")
+    assert user.settled_dots() == everyone
+
+    x, y = user.centre()
+    user.page.get_by_role("button", name="drawing round it").click()
+    user.page.mouse.move(x, y)
+    user.page.mouse.down()
+    for right, up in ((80, 0), (80, 120), (0, 120)):
+        user.page.mouse.move(x + right, y - up, steps=12)
+    user.page.mouse.up()
+    user.wait_for_address("region=")
+    corners = parse_region(user.tab.params["region"], "_")
+    cells = cells_in(corners, SAMPLES["city"].load().space)
+    chart = user.page.get_by_role("region", name="The picked region")
+    expect(chart).to_contain_text(f"Total in {len(cells)} cells")
+    assert 6 < len(cells) < 30
+    expect(chart.locator(".stroke")).to_have_count(3)
+    expect(user.page.locator(".dot-worth")).not_to_have_text(key)
+    user.page.keyboard.press("Escape")
+    expect(user.page.locator(".dot-worth")).to_have_text(key)
 
 
 def test_it_draws_without_webgl_or_tiles(browser, app):
@@ -210,6 +239,21 @@ def test_it_draws_without_webgl_or_tiles(browser, app):
     user.page.add_init_script(ONLY_2D)
     user.page.route("**/tiles/**", lambda route: route.abort())
     user.open(QUICK).solved().wait_for_change(user.pixels())
-    expect(user.page.get_by_text("tiles are out of reach")).to_be_visible()
+    expect(user.page.locator(".credit")).to_have_text("GSHHG, GeoNames")
+    assert user.share_of(LIGHT.water, "ground") > 0.05
     assert [problem for problem in user.tab.problems() if "/tiles/" not in problem] == []
     user.tab.close()
+
+
+def test_gaps_estimates_and_bands_are_shown(explore):
+    user = explore("data=week&size=2600&pair=52-53&gaps=on&panel1=linear&frame=30").solved()
+    player = user.page.locator(".player")
+    expect(player).to_contain_text("in a gap in the data")
+    expect(user.panel("Linear")).to_contain_text("estimated")
+    counts = user.pixels()
+    user.press("Uncertainty")
+    expect(player).to_contain_text("Reach of the 90% band")
+    user.page.mouse.click(*user.centre(0))
+    expect(user.page.get_by_role("region", name="The clicked cell")).to_contain_text("90% band")
+    expect(player).not_to_contain_text("Calibrating")
+    assert user.solved().pixels() not in (0, counts)

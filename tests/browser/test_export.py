@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import cgmviz as cg
 from cgmviz.samples import sample
+from cgmviz.viz.scene.look import LIGHT
 from tests.browser.explorer import Explorer
 from tests.browser.exporting import download, offline_page, open_menu
 
@@ -56,6 +57,7 @@ def test_every_download_holds_the_view(visit, browser, tmp_path):
         assert player.titles() == ["CTMC (q = 0.1)", "Linear"]
         before = player.solved().pixels()
         assert before not in (0, player.pixels(1))
+        assert player.pixels(layer="dots") != 0 < player.share_of(LIGHT.water, "ground")
         player.press("Play")
         player.wait_for_change(before)
 
@@ -64,12 +66,37 @@ def test_every_download_holds_the_view(visit, browser, tmp_path):
     assert download(menu, "CSV", tmp_path).name == "city-linear.csv"
 
 
-def test_the_code_follows_the_player(visit):
+def test_low_and_high_enclose_the_exported_counts(visit, tmp_path):
+    tab = visit(data="city", pair="7-9", panel1="ctmc")
+    Explorer(tab).solved()
+    menu = open_menu(tab)
+    menu.get_by_text("With low and high").click()
+    tab.settle()
+    table = pd.read_csv(download(menu, "CSV", tmp_path), comment="#")
+    # At a snapshot the band is the observed count, which a frame meets only to rounding.
+    assert table["count"].between(table["low"] - 1e-6, table["high"] + 1e-6).all()
+    assert (table["high"] > table["low"]).any()
+
+
+def test_the_keyboard_enters_the_menu_and_the_code_follows_the_player(visit):
     tab = visit(**VIEW)
     explorer = Explorer(tab).solved()
     explorer.press("Change")
     explorer.wait_for_address("show=change")
-    menu = open_menu(tab, "Show the code")
+
+    export = tab.page.get_by_test_id("stPopoverButton").filter(has_text="Export").first
+    export.press("Enter")
+    menu = tab.page.get_by_test_id("stPopoverBody")
+    expect(menu.get_by_role("textbox", name="Title")).to_be_visible()
+    expect(menu).to_be_focused()
+    # The first stop is the title's help.
+    for _ in range(2):
+        tab.page.keyboard.press("Tab")
+    expect(menu.get_by_role("textbox", name="Title")).to_be_focused()
+    tab.page.keyboard.press("Escape")
+    expect(export).to_be_focused()
+
+    menu = open_menu(tab.settle(), "Show the code")
     for line in ("data.coarsen(4000)", "Span.pair(data, 6, 10)", "cg.CTMC(q=0.1)", 'show="change"'):
         expect(menu).to_contain_text(line)
     menu.get_by_role("tab", name="Command line").click()

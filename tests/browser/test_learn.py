@@ -7,23 +7,73 @@ def notice(tab):
     return tab.page.get_by_test_id("stAlertContentInfo")
 
 
-def test_next_leads_through_seven_steps_with_a_figure_and_a_formula_each(visit):
-    tab = visit("learn")
-    check_page(tab, "Learn")
+STEPS = {
+    "2": "10 walkers",
+    "2b": "free walker",
+    "3": "one flock",
+    "4": "After iteration 1,",
+    "5": "drags",
+    "6": "north shore",
+    "7": "stories",
+}
+FILMS = ("1", "2", "2b", "3", "6")
+# Charts that stick out or are squeezed, and titles or formulas that do not fit their box.
+_CRAMPED = """() => [
+  ...[...document.querySelectorAll(".js-plotly-plot")].filter((chart) => {
+    const box = chart.getBoundingClientRect();
+    const title = chart.querySelector(".gtitle").getBoundingClientRect();
+    return box.right > innerWidth || box.width < 150 || title.width > box.width;
+  }),
+  ...[...document.querySelectorAll(".katex-display .base")].filter((part) => {
+    const box = part.getBoundingClientRect();
+    return box.left < 0 || box.right > innerWidth;
+  }),
+].map((node) => node.textContent)"""
+
+
+def check_step(tab, step):
     page = tab.page
-    page.get_by_role("slider").press("ArrowRight")
-    expect(notice(tab)).to_contain_text("At ε = 0.5")
-    for step, words in enumerate(
-        ["10 walkers", "one flock", "After iteration 1,", "drags", "north shore", "stories"], 2
-    ):
-        page.get_by_role("button", name="Next").click()
-        expect(notice(tab)).to_contain_text(words)
+    if step in FILMS:
+        player = page.locator(f".st-key-learn-film{step} .player")
+        expect(player).to_contain_text("1 dot =")
+        player.scroll_into_view_if_needed()
+        pixels = "node => [...node.querySelectorAll('canvas')].map(one => one.toDataURL()).join()"
+        first = player.evaluate(pixels)
+        page.wait_for_function(
+            f"([node, first]) => ({pixels})(node) !== first", arg=[player.element_handle(), first]
+        )
+    if step not in ("2b", "6"):
         marks = page.locator(f".st-key-learn-figure{step}").locator(".hm image, .bars path")
         expect(marks.first).to_be_attached()
-        expect(page.locator(".katex-display").first).to_be_visible()
-        expect(page.locator(".katex-error")).to_have_count(0)
+    expect(page.locator(".katex-display").first).to_be_visible()
+    expect(page.locator(".katex-error")).to_have_count(0)
+    assert tab.settle().page.evaluate(_CRAMPED) == []
+
+
+def test_a_clicker_leads_through_steps_that_play_and_fit_a_phone(new_tab):
+    tab = new_tab().open("learn")
+    check_page(tab, "Learn")
+    page = tab.page
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.get_by_test_id("stSlider").get_by_role("slider").press("ArrowRight")
+    expect(notice(tab)).to_contain_text("At ε = 0.5")
+    check_step(tab, "1")
+    for step, words in STEPS.items():
+        page.keyboard.press("PageDown")
+        expect(notice(tab).first).to_contain_text(words)
+        check_step(tab, step)
     expect(page.get_by_role("button", name="Next")).to_be_disabled()
     assert tab.params == {"step": "7", "epsilon": "0.5"}
+
+
+def test_full_screen_lasts_while_the_arrow_keys_turn_the_steps(visit):
+    tab = visit("learn", step="2b")
+    tab.page.get_by_role("button", name="Full screen").first.click()
+    expect(tab.page.get_by_test_id("stHeader")).to_be_hidden()
+    tab.page.keyboard.press("ArrowLeft")
+    expect(notice(tab)).to_contain_text("10 walkers")
+    assert tab.settle().params == {"step": "2"}
+    assert tab.page.evaluate("document.fullscreenElement !== null")
 
 
 def test_a_step_opens_explore_with_its_settings_and_is_still_there_afterwards(visit):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests.browser.harness import check_page
 
 
-def test_four_distances_a_drawn_plan_and_the_effect_of_noise(visit):
+def test_four_cards_a_drawn_plan_and_the_effect_of_noise(visit):
     tab = visit("transport", data="lake")
     check_page(tab, "Transport")
     page = tab.page

@@ -8,6 +8,7 @@ class Uploader:
         self.tab, self.page = tab, tab.page
         self.question = self.page.locator(".st-key-data-question")
         self.facts = self.page.locator(".st-key-data-facts")
+        self.warnings = self.page.locator("[class*=st-key-data-doubt-]")
         self.notes = self.page.locator(".st-key-data-notes")
 
     def upload(self, *paths):

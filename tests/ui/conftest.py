@@ -11,3 +11,13 @@ def packages_scanned_once():
         scan = cache(manifest_scanner.scan_component_manifests)
         patch.setattr(manifest_scanner, "scan_component_manifests", scan)
         yield
+
+
+@pytest.fixture(autouse=True)
+def faults_raised(monkeypatch):
+    """A page's polite message would hide a fault from the tests."""
+
+    def fail(error):
+        raise error
+
+    monkeypatch.setattr("cgmviz.ui.page.report_fault", fail)

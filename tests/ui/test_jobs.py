@@ -87,6 +87,13 @@ def test_results_are_remembered_up_to_the_limit_in_bytes(jobs):
     assert finish(jobs, 0, Work()) is not tasks[0]
 
 
+def test_work_that_nobody_can_ask_for_again_pushes_out_no_result(jobs):
+    kept, once = finish(jobs, "kept", Work(size=200_000)), Work(size=200_000)
+    once.reusable = False
+    assert finish(jobs, "once", once).done
+    assert finish(jobs, "kept", Work()) is kept
+
+
 @pytest.mark.parametrize(
     ("error", "words"),
     [(InputError("Too few."), "Too few."), (MemoryError(), "Coarsen"), (KeyError(), "own (KeyE")],

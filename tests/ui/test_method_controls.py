@@ -1,8 +1,17 @@
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
 import pytest
+import shapely
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
 from cgmviz.methods.registry import METHODS
+from cgmviz.methods.transport.trip_tables import on_cells
+from cgmviz.model.coarsening import merge_cells
+from cgmviz.ui.method_controls import suited
+from cgmviz.ui.method_controls.trip_table import place_trips
 
 
 def script():
@@ -13,20 +22,28 @@ def script():
 
     state = st.session_state
     if not state.get("elsewhere"):
-        data = sample("city").select([6, 10])
+        data = state.get("data") or sample("city").select([6, 10])
         state["method"] = method_controls("panel", state["default"], data)
 
 
-def start(default):
+def districts(times=(0, 1, 5)):
+    """Uneven cells, some of which meet at a corner."""
+    edges = list(pairwise([0, 1, 4, 12]))
+    boxes = [shapely.box(x0, y0, x1, y1) for x0, x1 in edges for y0, y1 in edges]
+    counts = np.random.default_rng(0).integers(50, 100, (len(times), 9))
+    return cg.Snapshots(counts, times, cg.Space.from_polygons(boxes))
+
+
+def start(default, data=None):
     app = AppTest.from_function(script, default_timeout=30)
-    app.session_state["default"] = default
+    app.session_state["default"], app.session_state["data"] = default, data
     app.run()
     assert not app.exception
     return app
 
 
 def widgets(app):
-    return [*app.select_slider, *app.segmented_control, *app.toggle]
+    return [*app.select_slider, *app.segmented_control, *app.toggle, *app.number_input]
 
 
 def captions(app):
@@ -35,9 +52,10 @@ def captions(app):
 
 @pytest.mark.parametrize("kind", METHODS.values(), ids=METHODS)
 def test_every_setting_has_a_control_with_help_and_valid_ends(kind):
-    app = start(kind())
+    app = start(kind(), districts())
     assert app.session_state["method"] == kind()
-    assert sorted(one.label for one in widgets(app)) == sorted(p.label for p in kind.parameters)
+    labels = [one.label.partition(" (")[0] for one in widgets(app)]
+    assert sorted(labels) == sorted(one.label for one in kind.parameters)
     assert all(len(one.help) > 30 for one in widgets(app))
     for position in range(len(app.select_slider)):
         for end in (0, -1):
@@ -60,10 +78,65 @@ def test_epsilon_is_restated_in_metres_and_reaches_zero():
     assert app.select_slider[0].set_value(0).run().session_state["method"].epsilon == 0
 
 
-def test_gaussian_noise_is_restated_in_people():
-    app = start(cg.CTMC(noise=cg.Gaussian(0.01)))
+def test_a_picked_noise_is_calibrated_and_the_papers_is_one_click_away():
+    app = start(cg.CTMC())
+    noise = app.segmented_control(key="panel.ctmc.noise").set_value("Gaussian").run()
+    # The largest stop under 5% of 18,000,000 / 196 people.
+    assert noise.session_state["method"].noise == cg.Gaussian(people=3000, calibrated=True)
+    assert app.toggle[0].set_value(True).run().session_state["method"].noise == cg.Gaussian(
+        people=3000
+    )
+    app.segmented_control(key="panel.ctmc.noise").set_value("Poisson").run()
+    assert app.session_state["method"].noise == cg.Poisson(calibrated=True)
+
+
+@pytest.mark.parametrize(
+    "noise", [cg.Gaussian(0.01), cg.Gaussian(people=42.4, calibrated=True), cg.Poisson()], ids=repr
+)
+def test_a_links_noise_is_kept_exactly(noise):
+    app = start(cg.CTMC(noise=noise))
+    assert app.run().session_state["method"].noise == noise
+    assert app.toggle[0].value != noise.calibrated
     # 0.01 × √18,000,000 = 42.4
-    assert "±42 people per cell" in captions(app)
+    assert noise == cg.Poisson() or app.select_slider[1].value == 42.4
+
+
+def test_no_control_does_nothing():
+    line = cg.Snapshots([[3, 2, 1], [1, 2, 3]], [0, 1], cg.Space.grid(1, 3))
+    linked = cg.CTMC(rates="geometric", per="step", clock="smooth", neighbours=8)
+    app = start(linked, line)
+    assert [one.label for one in widgets(app)] == ["Hop rate q", "Noise model"]
+    assert app.session_state["method"] == linked
+    assert suited(cg.CTMC(), line) == cg.CTMC()
+
+
+def test_uneven_cells_start_with_geometric_rates_and_say_why():
+    data = districts(times=(0, 1, 2))
+    assert suited(cg.PathCGM(), data) == cg.PathCGM(rates="geometric")
+    assert suited(cg.Barycenter(), data) == cg.Barycenter()
+    assert any("uneven" in text for text in captions(start(suited(cg.CTMC(), data), data)))
+    assert start(cg.CTMC(), data).session_state["method"].rates == "equal"
+
+
+def test_a_survey_is_typed_in_kilometres_and_percent():
+    app = start(cg.Survey(mean_trip=2500))
+    assert app.number_input[0].value == 2.5
+    app.number_input[1].set_value(35).run()
+    assert app.session_state["method"] == cg.Survey(mean_trip=2500, moving=0.35)
+    app.number_input[0].set_value(None).run()
+    assert app.session_state["method"] == cg.Survey(moving=0.35)
+
+
+def test_a_trip_table_is_merged_as_the_cells_are_and_unknown_ids_are_named():
+    own = cg.Space.grid(2, 4)
+    blocks = merge_cells(own, 2)
+    rows = [("r0c0", "r1c3", 5), ("r1c1", "r0c2", 2), ("r0c0", "r0c1", 1), ("r0c0", "Oz", 2)]
+    table = pd.DataFrame(rows, columns=["origin", "destination", "count"])
+    placed = place_trips(table, own, blocks.block_of, blocks.space)
+    assert on_cells(placed.trips, blocks.space).tolist() == [[1, 7], [0, 0]]
+    assert "“Oz”" in placed.problem
+    assert "20% of all" in placed.problem
+    assert place_trips(table[3:], own, blocks.block_of, blocks.space).trips is None
 
 
 def test_a_value_between_the_stops_is_kept_exactly_and_can_be_gone_back_to():
@@ -79,7 +152,7 @@ def test_settings_survive_another_page():
     for elsewhere in (True, False):
         app.session_state["elsewhere"] = elsewhere
         app.run()
-    assert app.session_state["method"] == cg.CTMC(q=1, noise=cg.Poisson())
+    assert app.session_state["method"] == cg.CTMC(q=1, noise=cg.Poisson(calibrated=True))
 
 
 def test_another_default_starts_the_controls_over():

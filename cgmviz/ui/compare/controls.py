@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from cgmviz.errors import InputError
-from cgmviz.evaluation.holdout import scorable, spread_out
+from cgmviz.evaluation.folds import to_hide
 from cgmviz.evaluation.lineup import BASELINES, contenders
 from cgmviz.evaluation.summary import METRICS
 from cgmviz.methods.base import Method
@@ -16,7 +16,7 @@ from cgmviz.ui.compare.tasks import Holdout
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.linked import Linked
 from cgmviz.ui.links import linked_method
-from cgmviz.ui.method_controls import method_controls
+from cgmviz.ui.method_controls import method_controls, suited, with_trips
 from cgmviz.viz.labels import method_label
 
 LINKED = Linked("compare")
@@ -25,13 +25,15 @@ _MOST_METHODS = 8
 _NO_METHODS = "none"
 _USUAL_COUNT = 24
 _COUNTS = (6, 12, _USUAL_COUNT, 48, 96)
+_OUTAGES = (1, 2, 3, 6, 12, 24)
 # Rises when a method is removed, so that the next one does not inherit its widgets.
 _EDITION = "compare.edition"
 
 
 def choose_holdout(data: Snapshots) -> Holdout:
+    outage = _choose_outage(data)
     gap, widest = 1, (len(data.times) - 1) // 2
-    if widest > 1:
+    if widest > 1 and outage is None:
         gap = LINKED.whole(
             "gap",
             "Gap",
@@ -40,7 +42,7 @@ def choose_holdout(data: Snapshots) -> Holdout:
             "estimates 08:00 from 07:00 and 09:00, 05:00 and 11:00, and so on. A wider gap is a "
             "harder test.",
         )
-    positions = scorable(data, gap)
+    positions = to_hide(data, gap, outage)
     counts = {count: f"{count}, spread out" for count in _COUNTS if count < len(positions)}
     most = 0
     if counts:
@@ -52,7 +54,21 @@ def choose_holdout(data: Snapshots) -> Holdout:
             _USUAL_COUNT if _USUAL_COUNT in counts else 0,
             help="Fewer are quicker. More tell small differences from noise.",
         )
-    return Holdout(data, gap, tuple(spread_out(positions, most or len(positions))))
+    return Holdout(data, gap, tuple(to_hide(data, gap, outage, most or None)), outage)
+
+
+def _choose_outage(data: Snapshots) -> int | None:
+    lengths = [length for length in _OUTAGES if length + 2 <= len(data.times)]
+    if len(lengths) < 2:
+        return None
+    options = {0: "Snapshots all through"} | {n: f"Outages of {n} in a row" for n in lengths}
+    options[1] = "One snapshot at a time"
+    about = (
+        "**Snapshots all through** thins the whole series, as if it had been counted less "
+        "often.\n\n**An outage** hides one run of snapshots at a time and leaves all the others "
+        "visible, as when a sensor was down. Auto can then use a daily or weekly rhythm."
+    )
+    return LINKED.pick(st.selectbox, "outage", "Hide", options, 0, help=about) or None
 
 
 def choose_metric() -> str:
@@ -72,9 +88,11 @@ def choose_metric() -> str:
 
 def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
     """The methods that the user has set up, without the baselines."""
-    usual = contenders(dataset.sample.methods if dataset.sample else ())
-    methods = list(LINKED.read("methods", _parse, usual))
-    visible = holdout.data.select(slice(None, None, 2 * holdout.gap))
+    data, sample = dataset.data, dataset.sample
+    usual = contenders(sample.methods if sample else (), cells=data.space.size)
+    chosen = LINKED.read("methods", _parse, tuple(suited(method, data) for method in usual))
+    methods = [with_trips(method, data) for method in chosen]
+    visible = data if holdout.outage else data.select(slice(None, None, 2 * holdout.gap))
     edition = st.session_state.setdefault(_EDITION, 0)
     with st.container(gap="xsmall"):
         st.markdown("Methods", help="Linear, PCHIP and Previous are always scored, as baselines.")
@@ -93,11 +111,11 @@ def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
                 )
             if methods[index] != method:
                 _keep(methods)
-        _offer_more(methods)
+        _offer_more(methods, data)
     return tuple(methods)
 
 
-def _offer_more(methods: Sequence[Method]) -> None:
+def _offer_more(methods: Sequence[Method], data: Snapshots) -> None:
     kinds = {kind.name: kind for kind in METHODS.values() if kind() not in BASELINES}
     st.menu_button(
         "Add a method",
@@ -107,7 +125,7 @@ def _offer_more(methods: Sequence[Method]) -> None:
         width="stretch",
         disabled=len(methods) >= _MOST_METHODS,
         help=f"Up to {_MOST_METHODS}. Add one twice to compare two of its settings.",
-        on_click=lambda: _keep([*methods, kinds[st.session_state["compare-add"]]()]),
+        on_click=lambda: _keep([*methods, suited(kinds[st.session_state["compare-add"]](), data)]),
     )
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 from cgmviz.evaluation.lineup import swept
 from cgmviz.evaluation.summary import by_time_of_day, percent
 from cgmviz.methods.base import Method
-from cgmviz.methods.linear import Linear
+from cgmviz.methods.baselines.linear import Linear
 from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import show_chart
 from cgmviz.ui.compare import figures
@@ -17,8 +17,8 @@ from cgmviz.ui.compare.controls import LINKED
 from cgmviz.ui.compare.gallery import show_gallery
 from cgmviz.ui.compare.ranking import Watch
 from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
-from cgmviz.viz.colours import fit_scale
-from cgmviz.viz.maps import Panel
+from cgmviz.viz.plotly.maps import CellMap
+from cgmviz.viz.scene.colours import fit_scale
 
 _MEAN = -1
 
@@ -90,7 +90,7 @@ def show_error_maps(scorings: Sequence[Scoring], holdout: Holdout) -> None:
         "it tends to be wrong, either way. Estimates are scaled to the true total.",
     )
     signed = position != _MEAN
-    panels = [Panel(one.errors(position if signed else None), one.name) for one in scorings]
+    panels = [CellMap(one.errors(position if signed else None), one.name) for one in scorings]
     title = f"{'Estimate minus observed' if signed else 'Mean error per cell'}, {data.unit}"
     values = np.concatenate([panel.values for panel in panels])
     # Rounding errors are not worth a colour.

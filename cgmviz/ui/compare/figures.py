@@ -9,11 +9,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from cgmviz.evaluation.summary import METRICS
-from cgmviz.methods.linear import Linear
+from cgmviz.methods.baselines.linear import Linear
 from cgmviz.model import Timeline
+from cgmviz.rounding import round_numbers
 from cgmviz.text import escape_html
 from cgmviz.ui.compare.tasks import Scoring
-from cgmviz.viz.style import MUTED, styled
+from cgmviz.viz.plotly.style import MUTED, styled
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _PATTERNS = ("", "/", ".", "x")
@@ -124,9 +125,8 @@ def _error_axis(metric: str, errors: pd.Series, fixed: bool = False) -> dict[str
     if low < 1e-6 or high < _WIDE * low:
         return axis | ({"range": (0, 1.08 * high)} if fixed else {"rangemode": "tozero"})
     axis |= {"title": f"{METRICS[metric]} (log)", "type": "log"}
-    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1)
     digits = (1, 2, 5) if high < 1000 * low else (1,)
-    axis["tickvals"] = [digit * 10.0**power for power in powers for digit in digits]
+    axis["tickvals"] = round_numbers(low / 10, 10 * high, digits)
     if fixed:
         axis["range"] = (math.log10(low / 1.6), math.log10(high * 1.3))
     return axis

@@ -12,11 +12,11 @@ from cgmviz.arrays import Floats
 from cgmviz.evaluation.flows import REFERENCE_PLANS, method_plan
 from cgmviz.evaluation.metrics import recovered
 from cgmviz.methods.base import Method
+from cgmviz.methods.flows import Flows, Trips
 from cgmviz.methods.pair import Pair
-from cgmviz.methods.result import Flows
 from cgmviz.model.coarsening import merge_cells
 from cgmviz.samples.city import commuter_city
-from cgmviz.solver.flows import largest_moves
+from cgmviz.solver.walks.flows import largest_moves
 from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import show_chart
 from cgmviz.ui.compare.controls import LINKED
@@ -25,10 +25,10 @@ from cgmviz.ui.compare.gallery import show_gallery
 from cgmviz.ui.compare.tasks import Planning
 from cgmviz.ui.data_choice import data_choice
 from cgmviz.ui.datasets import Dataset
-from cgmviz.viz.colours import fit_scale
-from cgmviz.viz.labels import method_label
-from cgmviz.viz.maps import Panel
-from cgmviz.viz.style import MUTED
+from cgmviz.viz.labels import method_label, trips_label
+from cgmviz.viz.plotly.maps import CellMap
+from cgmviz.viz.plotly.style import MUTED
+from cgmviz.viz.scene.colours import fit_scale
 
 _CITY = "city"
 _ARCS = 25
@@ -113,11 +113,17 @@ def show_flows(stretch: Stretch, plannings: Sequence[Planning]) -> None:
         st.caption(escape_markdown(f"No flows, only counts: {', '.join(silent)}."))
     st.caption(f"The {_ARCS} largest flows of each plan, over the number who arrive in each cell.")
     titled = {"True trips": truth} | dict(zip(table["name"], table["plan"], strict=True))
+    space = stretch.dataset.data.space
     panels = [_panel(title, plan) for title, plan in titled.items()]
     scale = fit_scale(np.concatenate([panel.values for panel in panels]), "People arriving")
-    show_gallery(stretch.dataset.data.space, panels, scale)
+    show_gallery(space, panels, scale)
+    travel = {
+        escape_markdown(title): trips_label(Trips.in_plan(plan, space), space)
+        for title, plan in titled.items()
+    }
+    st.table(pd.Series(travel, name="The travel that it implies").rename_axis("Plan"))
 
 
-def _panel(title: str, plan: Floats) -> Panel:
+def _panel(title: str, plan: Floats) -> CellMap:
     flows = Flows(*largest_moves(plan.copy(), np.arange(len(plan)), _ARCS))
-    return Panel(plan.sum(axis=0) - plan.diagonal(), title, flows)
+    return CellMap(plan.sum(axis=0) - plan.diagonal(), title, flows)

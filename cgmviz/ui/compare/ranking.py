@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from cgmviz.evaluation.auto import Auto
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.evaluation.summary import FEWEST_TO_TELL, ranking, standings, verdict
 from cgmviz.methods.base import Method
-from cgmviz.methods.linear import Linear
+from cgmviz.methods.baselines.linear import Linear
 from cgmviz.paths import APP_ROOT
 from cgmviz.text import escape_markdown, safe_file_name
 from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
@@ -37,11 +38,10 @@ class Watch:
 
     def link(self, method: Method, label: str) -> None:
         """A link to the hidden snapshot around which most changes."""
-        data, gap = self.holdout.data, self.holdout.gap
-        busiest = max(
-            self.holdout.hidden, key=lambda h: misplaced_share(*data.counts[[h - gap, h + gap]])
+        data = self.holdout.data
+        first, last = pair = max(
+            self.holdout.brackets(), key=lambda ends: misplaced_share(*data.counts[list(ends)])
         )
-        first, last = pair = (busiest - gap, busiest + gap)
         panels = list(dict.fromkeys([method, Linear(), None]))
         labels = data.timeline.labels
         st.page_link(
@@ -83,11 +83,15 @@ def show_ranking(scorings: Sequence[Scoring], metric: str, watch: Watch) -> None
 def show_footnotes(scorings: Sequence[Scoring], watch: Watch) -> None:
     """What was tested, what the methods had to say, and the scores to take away."""
     holdout, scores = watch.holdout, all_scores(scorings)
-    notes = [note for one in scorings for h in holdout.hidden for note in one.estimates[h].notes]
+    choosers = [one for one in scorings if isinstance(one.method, Auto)]
+    notes = [note for one in choosers for h in holdout.hidden for note in one.estimates[h].notes]
+    how = f"{holdout.outage} at a time" if holdout.outage else f"with a gap of {holdout.gap}"
+    unscored = holdout.data.estimated[list(holdout.hidden)].sum()
+    left_out = f"Missing counts were not scored ({unscored:,} of them). " if unscored else ""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             f"{len(holdout.hidden):,} of {len(holdout.data.times):,} snapshots were hidden, "
-            f"with a gap of {holdout.gap}. {escape_markdown(watch.dataset.credit)}",
+            f"{how}. {left_out}{escape_markdown(watch.dataset.credit)}",
             width="stretch",
         )
         if notes:

@@ -3,11 +3,13 @@
 import uuid
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from cgmviz.ui.jobs import JOBS
+from cgmviz.ui.polling import poll
 from cgmviz.viz.task import Task
 
 Wanted = Mapping[Hashable, Callable[[], Task]]
@@ -25,7 +27,6 @@ class _Run:
     client: str = field(default_factory=lambda: uuid.uuid4().hex)
     tasks: dict[Hashable, Any] = field(default_factory=dict)
     cancelled: frozenset[Hashable] | None = None
-    drawing: bool = False
 
     def claim(self, wanted: Wanted) -> None:
         if self.cancelled != frozenset(wanted):
@@ -41,6 +42,9 @@ class _Run:
     def ended(self) -> dict[Hashable, Any]:
         return {key: task for key, task in self.tasks.items() if not task.pending}
 
+    def changed_since(self, shown: int) -> bool:
+        return self.cancelled is not None or len(self.ended()) != shown
+
 
 def run(wanted: Wanted) -> dict[Hashable, Any]:
     """The tasks that have ended so far. The page runs again whenever another does."""
@@ -52,8 +56,8 @@ def run(wanted: Wanted) -> dict[Hashable, Any]:
     if len(ended) == len(wanted):
         return ended
     if state.cancelled is None:
-        state.drawing = True
-        _progress(state, wanted, len(ended))
+        draw = partial(_progress, state, wanted, len(ended))
+        poll(draw, partial(state.changed_since, len(ended)), _POLL_SECONDS)
         return ended
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"Cancelled with {len(ended)} of {len(wanted)} runs finished.", width="stretch")
@@ -66,17 +70,10 @@ def run(wanted: Wanted) -> dict[Hashable, Any]:
     return ended
 
 
-@st.fragment(run_every=_POLL_SECONDS)
 def _progress(state: _Run, wanted: Wanted, shown: int) -> None:
     state.claim(wanted)
-    # Cutting the page's own run short would lose the values that it has just given its widgets.
-    drawing, state.drawing = state.drawing, False
-    if len(state.ended()) != shown and not drawing:
-        st.rerun()
     done = sum(task.fraction if task.pending else 1 for task in state.tasks.values()) / len(wanted)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.progress(min(done, 1.0), f"{shown} of {len(wanted)} runs finished")
         help = "Stop the work. What has finished stays on show."
-        if st.button("Cancel", icon=":material/stop:", help=help):
-            state.cancel()
-            st.rerun()
+        st.button("Cancel", icon=":material/stop:", help=help, on_click=state.cancel)

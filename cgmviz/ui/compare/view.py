@@ -9,10 +9,11 @@ import streamlit as st
 from cgmviz.evaluation.lineup import sweep, with_baselines
 from cgmviz.evaluation.summary import has_hours
 from cgmviz.methods.base import Method
-from cgmviz.methods.linear import Linear
+from cgmviz.methods.baselines.linear import Linear
 from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown
 from cgmviz.ui.compare import details
+from cgmviz.ui.compare.bands import choose_level, show_coverage
 from cgmviz.ui.compare.controls import LINKED, choose_holdout, choose_methods, choose_metric
 from cgmviz.ui.compare.flows import choose_stretch, show_flows
 from cgmviz.ui.compare.ranking import Watch, show_footnotes, show_ranking, show_verdict
@@ -28,6 +29,7 @@ _VIEWS = {
     "day": "Time of day",
     "settings": "q and ε",
     "maps": "Maps",
+    "bands": "Bands",
     "flows": "Flows",
 }
 
@@ -40,12 +42,14 @@ def show_comparison() -> None:
     if len(dataset.data.times) < 3:
         _explain_two_snapshots(dataset)
         return
-    LINKED.tie(("gap", "most", "time", "view"), (dataset.title, tuple(dataset.data.times)))
+    LINKED.tie(
+        ("gap", "outage", "most", "time", "view"), (dataset.title, tuple(dataset.data.times))
+    )
     with st.sidebar:
         holdout = choose_holdout(dataset.data)
         metric = choose_metric()
         methods = choose_methods(dataset, holdout)
-    LINKED.tie(("most", "time"), holdout.gap)
+    LINKED.tie(("most", "time"), (holdout.gap, holdout.outage))
     LINKED.tie(("time",), holdout.hidden)
     _compare(Watch(dataset, holdout), methods, metric)
 
@@ -59,8 +63,10 @@ def _compare(watch: Watch, methods: tuple[Method, ...], metric: str) -> None:
     sweeps = {method: runs for method in methods if view == "settings" and (runs := sweep(method))}
     tried = [*ranked, *(method for runs in sweeps.values() for method in runs.values())]
     plans = stretch.tasks(methods) if stretch else {}
+    level = choose_level() if view == "bands" else None
+    bands = {holdout.key(m, level): partial(Scoring, holdout, m, level) for m in ranked if level}
     with status:
-        ended = run({holdout.key(m): partial(Scoring, holdout, m) for m in tried} | plans)
+        ended = run({holdout.key(m): partial(Scoring, holdout, m) for m in tried} | bands | plans)
 
     finished = _among(ended, [*map(holdout.key, ranked)])
     scorings = [task for task in finished if task.done]
@@ -86,6 +92,8 @@ def _compare(watch: Watch, methods: tuple[Method, ...], metric: str) -> None:
             for method, runs in sweeps.items()
         }
         details.show_sweeps(points, scorings, metric, watch)
+    elif level:
+        show_coverage(_among(ended, bands), level)
     elif stretch:
         show_flows(stretch, _among(ended, plans))
 
@@ -104,7 +112,8 @@ def _choose_view(holdout: Holdout) -> str:
         views,
         "time",
         required=True,
-        help="When and where each method errs, how its q or ε matters, and how true its flows are.",
+        help="When and where each method errs, how its q or ε matters, whether its bands hold what "
+        "they claim, and how true its flows are.",
     )
 
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from cgmviz.io.options import Reading, listed
-from cgmviz.text import escape_markdown
+from cgmviz.io.read.options import Reading
+from cgmviz.text import escape_markdown, listed
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.settings import SETTINGS
 from cgmviz.ui.data.wording import crs_name, told_apart
 from cgmviz.ui.widgets import held
 
 _SHOWN_IF_FOUND = ("table", "count", "track", "time", "cell", "join", "x", "y")
-_FOR_TABLES = ("time_step", "cell_size", "repeats", "decimal", "encoding", "layout")
+_FOR_TABLES = ("time_step", "cell_size", "repeats", "decimal", "encoding", "layout", "header")
 _MOST_OFFERED = 500
 
 
@@ -49,12 +49,20 @@ def _arranged(attempt: Attempt) -> tuple[list[str], list[str]]:
     if len(offers.get("times", ())) > 1:
         main |= {"times"}
     if tabular and "Place" not in summary:
-        main |= {"cell", "x", "y"}
-    elif tabular and "Counts" not in summary:
-        main |= {"count"}
+        main |= {"cell", "x", "y", "count", "time_columns"}
+    if (
+        attempt.data is not None
+        and attempt.data.timeline.unit in (None, "band", "step")
+        and not single
+    ):
+        main |= {"time_unit"} & set(found)
+    if "time_unit" in attempt.recipe.options:
+        main |= {"time_start"}
     if tabular and single:
         main |= {"time"}
     more = {*found, *offers, "nodata", *(_FOR_TABLES if tabular or not found else ())} - main
+    if single:
+        more -= {"skip"}
     if "table" not in offers:
         more -= {"table"}
     return [name for name in SETTINGS if name in main], [name for name in SETTINGS if name in more]
@@ -83,7 +91,9 @@ def _control(name: str, draft: Draft, reading: Reading) -> None:
     elif setting.kind == "several":
         value = [value] if isinstance(value, str) else list(value or ())
         options = list(dict.fromkeys([*offered, *value]))
-        held(st.multiselect, key, value, store)(setting.label, options, **shared)
+        held(st.multiselect, key, value, store)(
+            setting.label, options, accept_new_options=name == "time_columns", **shared
+        )
     else:
         options = list(
             dict.fromkeys([*(setting.choices or offered), *[value] * (value is not None)])
@@ -121,8 +131,12 @@ def _detected(name: str, reading: Reading) -> str:
     value = reading.found.get(name)
     if name == "crs" and name in reading.found:
         return crs_name(value) if value else "None: pick or type a code"
-    if name == "times":
+    if name in ("times", "time_columns"):
         return "Automatic"
+    if name == "skip":
+        return "None"
+    if name == "time_unit" and value in (None, "band", "step"):
+        return "Just numbers: pick a unit"
     if value is None or value == []:
         return "Not set"
     if isinstance(value, list):

@@ -5,18 +5,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from cgmviz import progress
 from cgmviz.errors import InputError
-from cgmviz.io.files import Upload
-from cgmviz.io.options import Options, Reading
-from cgmviz.io.reading import read_into
+from cgmviz.io.read.options import Options, Reading
+from cgmviz.io.read.sources.files import NamedBytes
+from cgmviz.io.read.steps import read_into
 from cgmviz.model import Snapshots
 from cgmviz.ui.data.wording import shared_start
 
 _TELLING_LENGTH = 8
 # Choosing an option withdraws those that settle the same thing another way.
 _RIVALS = {
-    "count": ("track",),
-    "track": ("count",),
+    "count": ("track", "time_columns"),
+    "track": ("count", "time_columns"),
+    "time_columns": ("count", "track"),
     "cell": ("x", "y"),
     "x": ("cell", "join"),
     "y": ("cell", "join"),
@@ -27,7 +29,7 @@ _RIVALS = {
 class Recipe:
     """Files, and the keywords of `read` that the user has settled."""
 
-    files: tuple[Upload, ...] = ()
+    files: tuple[NamedBytes, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -45,12 +47,21 @@ class Attempt:
     error: InputError | None = None
 
     def run(self) -> None:
+        progress.report(0.0)
         try:
-            self.reading = Reading(Options.of(self.recipe.options))
+            self.reading = Reading(Options.of(self.recipe.options), for_app=True)
             self.data = read_into(self.reading, self.recipe.files)
         except InputError as error:
             # Its traceback would keep every table alive.
             self.error = error.with_traceback(None)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """What `cg.read` needs for the same data, as two of its defaults are not the app's."""
+        usual = {"unit": ("people", "records", "individuals"), "missing": ("zero",)}
+        found = {name: self.reading.found.get(name) for name in usual}
+        own = {name: value for name, value in found.items() if value not in (None, *usual[name])}
+        return own | dict(self.recipe.options)
 
     @property
     def title(self) -> str:
@@ -90,7 +101,7 @@ class Draft:
             return True
         return attempt.data is None and attempt.error is None
 
-    def add(self, files: Iterable[Upload]) -> None:
+    def add(self, files: Iterable[NamedBytes]) -> None:
         """Add files. One with a name that is here already is its corrected version."""
         added = tuple(files)
         names = tuple(file.name for file in added)
@@ -125,7 +136,7 @@ class Draft:
         if self.good:
             self.recipe, self.attempt, self.newest = self.good.recipe, self.good, ()
 
-    def _set_files(self, files: tuple[Upload, ...]) -> None:
+    def _set_files(self, files: tuple[NamedBytes, ...]) -> None:
         before, options = self.recipe.names, dict(self.recipe.options)
         files = tuple(sorted(files, key=lambda file: _natural(file.name)))
         if before and before != tuple(file.name for file in files):

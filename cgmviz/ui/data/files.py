@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from cgmviz.io.files import Upload
-from cgmviz.io.limits import MAX_FILE_BYTES
-from cgmviz.io.options import counted, listed
+from cgmviz.io.read.limits import MAX_FILE_BYTES
+from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.paths import ASSETS
-from cgmviz.text import escape_markdown
+from cgmviz.text import counted, escape_markdown, listed
 from cgmviz.ui.data.draft import Draft
 from cgmviz.ui.data.session import start_over
 
@@ -22,7 +21,7 @@ def drop_zone(draft: Draft) -> None:
         if files := st.session_state[key]:
             if again := [file.name for file in files if file.name in draft.recipe.names]:
                 st.toast(f"Replaced the earlier {escape_markdown(listed(again, 3))}.")
-            draft.add(Upload(file.name, file.getvalue()) for file in files)
+            draft.add(NamedBytes(file.name, file.getvalue()) for file in files)
 
     st.file_uploader(
         "Add files" if draft.recipe.files else "Drop your files here, all at once",
@@ -31,8 +30,9 @@ def drop_zone(draft: Draft) -> None:
         key=key,
         on_change=take,
         help="Tables, rasters, maps or a zip of them, as you got them. They stay in the memory "
-        "of the computer that runs cgmviz until you close or reload this tab.",
+        "of the computer that runs cgmviz, and are never saved there.",
     )
+    st.caption(":material/info: Reloading drops your files.")
 
 
 def warn_of_large_files(draft: Draft) -> None:

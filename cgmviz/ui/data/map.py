@@ -11,20 +11,24 @@ from cgmviz.ui.data.session import set_crop
 from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.resolution import Resolutions, Size
 from cgmviz.ui.upload import Box
-from cgmviz.viz.canvas import Canvas
-from cgmviz.viz.colours import fit_scale
-from cgmviz.viz.maps import Panel, map_figure
+from cgmviz.viz.plotly.maps import CellMap, map_figure
+from cgmviz.viz.scene.colours import density_of, fit_scale, unequal
+from cgmviz.viz.scene.outlines import Outlines
 
-_BOXES = "data.boxes"
+_BOXES, _DENSITY = "data.boxes", "data.density"
+# The map fills the width of its column, roughly.
+_ASPECT = 1.5
 
 
 def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot: int) -> None:
     """The map of one snapshot under its controls. `whole` is the space before any `crop`."""
     size = area.preview_size(resolutions)
     data = resolutions.at(size)
-    scale = fit_scale(data.counts.ravel(), f"{data.unit[:1].upper()}{data.unit[1:]} per cell")
-    panel = Panel(data.counts[snapshot])
-    figure = map_figure(data.space, [panel], scale, dark=is_dark(), row_height=420)
+    uneven = unequal(data.space)
+    areas, per = density_of(data.space, uneven and st.session_state.get(_DENSITY, True))
+    scale = fit_scale(data.counts / areas, f"{data.unit[:1].upper()}{data.unit[1:]} {per}")
+    panel = CellMap(data.counts[snapshot] / areas)
+    figure = map_figure(data.space, panel, scale, is_dark(), height=420, aspect=_ASPECT)
     figure.update_coloraxes(colorbar_len=400)
     remarks = ["Drag on the map to crop."] if (pictured := figure.data[0].type == "image") else []
     if size != data_choice().sizes.get(UPLOAD):
@@ -36,6 +40,9 @@ def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot:
         if crop:
             help = "Undo the crop."
             st.button("Show all", type="tertiary", help=help, on_click=set_crop, args=[None])
+        if uneven:
+            help = "These cells differ in area. Colour each by its count per area."
+            st.toggle("Density", True, key=_DENSITY, help=help)
         st.caption(" ".join(remarks), width="stretch")
     if not pictured:
         show_chart(figure)
@@ -60,7 +67,7 @@ def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot:
 def bounds_under(space: Space, size: Size, across: list[float], down: list[float]) -> Box | None:
     """The bounds of the cells in this part of a picture that was drawn at `size`."""
     blocks = merge_cells(space, size) if size else None
-    x, y = Canvas.of(blocks.space if blocks else space).centres.T
+    x, y = Outlines.of(blocks.space if blocks else space).centres.T
     inside = (min(across) <= x) & (x <= max(across)) & (min(down) <= y) & (y <= max(down))
     if not inside.any():
         return None

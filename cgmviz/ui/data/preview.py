@@ -4,13 +4,16 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from cgmviz.io.options import Reading
+from cgmviz.io.read.crs import position_label
+from cgmviz.io.read.finishing import NEUTRAL_UNIT
+from cgmviz.io.read.options import WARNING, Reading
 from cgmviz.model import Snapshots, Space, earth
-from cgmviz.text import escape_html, escape_markdown
+from cgmviz.model.missing import describe_missing
+from cgmviz.text import counted, escape_html, escape_markdown
 from cgmviz.ui.data.wording import crs_name, for_the_page
 from cgmviz.viz.labels import length_label
-from cgmviz.viz.maps import number
-from cgmviz.viz.style import ACCENT, styled, translucent
+from cgmviz.viz.plotly.maps import number
+from cgmviz.viz.plotly.style import ACCENT, styled, translucent
 
 _MOST_TICKS = 4
 
@@ -23,13 +26,17 @@ def show_facts(data: Snapshots, reading: Reading) -> None:
     amounts = " to ".join(dict.fromkeys([number(totals.min()), number(totals.max())]))
     timed = len(labels) > 1 or data.timeline.dated or data.timeline.unit
     span = " to ".join(dict.fromkeys([labels[0], labels[-1]])) if timed else "No time is given"
+    unit = "per snapshot" if data.unit == NEUTRAL_UNIT else data.unit
     cards = {
-        "Place": (f"{space.size:,} cells of {width}", f"From {source.get('Place', 'the file')}"),
+        "Place": (
+            f"{counted(space.size, 'cell')} of {width}",
+            f"From {source.get('Place', 'the file')}",
+        ),
         "Time": (
-            f"{len(labels):,} snapshot{'s' * (len(labels) > 1)}",
+            counted(len(labels), "snapshot"),
             span + f", from {source.get('Time', 'the file')}" * bool(timed),
         ),
-        "Counts": (f"{amounts} {data.unit}", f"From {source.get('Counts', 'the file')}"),
+        "Counts": (f"{amounts} {unit}", f"From {source.get('Counts', 'the file')}"),
         "Coordinates": (crs_name(space.crs) if space.crs else "Plain numbers", _where(space)),
     }
     with st.container(horizontal=True, key="data-facts", gap="xsmall"):
@@ -48,8 +55,7 @@ def _where(space: Space) -> str:
     lon, lat = earth.transform(middle, space.crs, earth.LON_LAT)[0]
     if not np.isfinite([lon, lat]).all():
         return "Not on the Earth: check the coordinate system"
-    lon = (lon + 180) % 360 - 180
-    return f"Around {abs(lat):.2f}° {'NS'[int(lat < 0)]}, {abs(lon):.2f}° {'EW'[int(lon < 0)]}"
+    return f"Around {position_label(lon, lat)}"
 
 
 def pick_snapshot(data: Snapshots) -> int:
@@ -99,5 +105,8 @@ def totals_figure(data: Snapshots, snapshot: int) -> go.Figure:
 def show_notes(data: Snapshots) -> None:
     st.markdown("**Notes**", help="Everything that was assumed, repaired or left out.")
     with st.container(key="data-notes"):
-        notes = data.notes or ("Nothing was assumed or repaired.",)
+        # Warnings and gaps stand at the top of the page.
+        gaps = describe_missing(data.missing, data.filling)[:1]
+        notes = [note for note in data.notes if not note.startswith(WARNING) and note not in gaps]
+        notes = notes or [f"Nothing {'else ' * bool(data.notes)}was assumed or repaired."]
         st.markdown("\n".join(f"- {for_the_page(note)}" for note in notes))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cgmviz.io.options import Ambiguous
+from cgmviz.io.read.questions import Ambiguous
 from cgmviz.text import escape_markdown
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.wording import for_the_page
@@ -57,25 +57,33 @@ def _ask(draft: Draft, doubt: Ambiguous) -> None:
         st.subheader(f":material/help: {for_the_page(doubt.question)}", anchor=False)
         st.markdown(for_the_page(doubt.cause))
         if len(doubt.answers) > _MOST_BUTTONS:
-            key = f"data-answer-{doubt.option}"
-            st.selectbox(
-                "Your answer",
-                list(doubt.answers),
-                index=None,
-                placeholder=f"Choose one of {len(doubt.answers):,}, or type to search",
-                key=key,
-                on_change=lambda: draft.choose(doubt.answers.get(st.session_state[key], {})),
-                label_visibility="collapsed",
-                width=520,
-            )
+            _answer_from_a_list(draft, doubt)
         else:
-            with st.container(horizontal=True, gap="xsmall"):
+            with st.container(horizontal=True, gap="small" if doubt.outcomes else "xsmall"):
                 for index, (label, keywords) in enumerate(doubt.answers.items()):
-                    st.button(
-                        escape_markdown(label),
-                        # A second click on one question must not answer the next.
-                        key=f"data-answer-{hash(doubt.question)}-{index}",
-                        on_click=draft.choose,
-                        args=[keywords],
-                    )
+                    with st.container(gap="xxsmall", width="content"):
+                        st.button(
+                            escape_markdown(label),
+                            # A second click on one question must not answer the next.
+                            key=f"data-answer-{hash(doubt.cause)}-{index}",
+                            on_click=draft.choose,
+                            args=[keywords],
+                        )
+                        if outcome := doubt.outcomes.get(label):
+                            st.caption(escape_markdown(outcome), width="content")
         st.caption("You can change your answer later, in the sidebar.")
+
+
+def _answer_from_a_list(draft: Draft, doubt: Ambiguous) -> None:
+    key = f"data-answer-{hash(doubt.cause)}"
+    st.selectbox(
+        "Your answer",
+        list(doubt.answers),
+        index=None,
+        format_func=lambda label: ": ".join(filter(None, [label, doubt.outcomes.get(label)])),
+        placeholder=f"Choose one of {len(doubt.answers):,}, or type to search",
+        key=key,
+        on_change=lambda: draft.choose(doubt.answers.get(st.session_state[key], {})),
+        label_visibility="collapsed",
+        width=520,
+    )

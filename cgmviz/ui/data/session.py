@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from cgmviz import progress
 from cgmviz.errors import InputError
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.datasets import set_upload
 from cgmviz.ui.page import explained
 from cgmviz.ui.upload import Box
+from cgmviz.ui.waiting import awaited
 
 _STATE = "data.draft"
 
@@ -27,22 +27,16 @@ def start_over() -> None:
 
 def read_if_due(draft: Draft) -> Attempt:
     """The outcome of the draft's recipe. Only a success replaces the data on other pages."""
-    bar = st.empty()
     if draft.attempt and not draft.due:
+        st.empty()  # In place of the bar.
         return draft.attempt
-
-    def show(done: float) -> None:
-        bar.progress(done, "Reading the files…")
-
     attempt = Attempt(draft.recipe)
-    show(0.0)
-    with explained(), progress.watching(show):
-        attempt.run()
+    with explained():
+        awaited("Reading the files", attempt.run, at_once=True)
     if attempt.data is not None:
         _publish(attempt, draft.good)
         draft.good = attempt
     draft.attempt = attempt
-    bar.empty()
     return attempt
 
 
@@ -82,4 +76,4 @@ def _hand_over(attempt: Attempt, box: Box | None) -> None:
     if data.space.size == 1 < attempt.data.space.size:
         raise InputError("One cell leaves nowhere to move to. Choose a larger area.")
     recipe, box = attempt.recipe, None if data is attempt.data else box
-    set_upload(data, attempt.title, files=recipe.names, options=recipe.options, crop=box)
+    set_upload(data, attempt.title, files=recipe.names, options=attempt.keywords, crop=box)

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from cgmviz.io.files import Upload
+from cgmviz.io.read.sources.files import NamedBytes
 
 _ROWS, _COLS = 8, 12
 _WEST, _SOUTH, _WIDTH, _HEIGHT = 2.29, 48.83, 0.012, 0.008
@@ -22,14 +22,14 @@ class Template:
 
     title: str
     about: str
-    files: tuple[Upload, ...]
+    files: tuple[NamedBytes, ...]
 
     @property
     def excerpt(self) -> str:
         """The first lines of the table."""
         return "\n".join(self.files[0].content.decode().splitlines()[:4])
 
-    def download(self) -> Upload:
+    def download(self) -> NamedBytes:
         """The one file, or a zip of several."""
         if len(self.files) == 1:
             return self.files[0]
@@ -37,7 +37,7 @@ class Template:
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for file in self.files:
                 archive.writestr(zipfile.ZipInfo(file.name), file.content)
-        return Upload(self.files[0].name.replace(".csv", ".zip"), packed.getvalue())
+        return NamedBytes(self.files[0].name.replace(".csv", ".zip"), packed.getvalue())
 
 
 @cache
@@ -91,7 +91,7 @@ def _positions(long: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"id": ids, "time": people["time"], "lon": lon, "lat": lat})
 
 
-def _outlines(long: pd.DataFrame) -> Upload:
+def _outlines(long: pd.DataFrame) -> NamedBytes:
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) * [_WIDTH / 2, _HEIGHT / 2]
     cells = long[["area_id", "lon", "lat"]].drop_duplicates().itertuples(index=False)
     features = [
@@ -103,8 +103,10 @@ def _outlines(long: pd.DataFrame) -> Upload:
         for name, *centre in cells
     ]
     text = json.dumps({"type": "FeatureCollection", "features": features})
-    return Upload("simulated-outlines.geojson", text.encode())
+    return NamedBytes("simulated-outlines.geojson", text.encode())
 
 
-def _csv(name: str, table: pd.DataFrame) -> Upload:
-    return Upload(f"simulated-{name}.csv", table.to_csv(index=False, lineterminator="\n").encode())
+def _csv(name: str, table: pd.DataFrame) -> NamedBytes:
+    return NamedBytes(
+        f"simulated-{name}.csv", table.to_csv(index=False, lineterminator="\n").encode()
+    )

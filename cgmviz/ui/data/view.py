@@ -6,6 +6,7 @@ from cgmviz.paths import APP_ROOT, ASSETS
 from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import show_chart
 from cgmviz.ui.data import area, preview
+from cgmviz.ui.data.audit import show_audit
 from cgmviz.ui.data.corrections import show_corrections
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.files import drop_zone, file_list, warn_of_large_files
@@ -45,12 +46,16 @@ def show_data() -> None:
     if draft.good and choice.upload:
         _show_loaded(draft, draft.good, choice.upload, choice)
         choice.write_url()
+    else:
+        choice.write_pending(draft.recipe.names)
 
 
 def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice) -> None:
     assert good.data
     resolutions = choice.resolutions_of(UPLOAD, upload.data)
     _heading(draft, upload, choice)
+    with st.container(key="data-audit", gap="xsmall"):
+        show_audit(draft, good, upload.data)
     with st.container(key="upload_messages"):
         for notice in choice.notices:
             st.warning(notice, icon=":material/warning:")

@@ -2,28 +2,24 @@
 
 import streamlit as st
 
-from cgmviz.text import escape_markdown
 from cgmviz.ui.data.draft import Draft
 from cgmviz.ui.data.files import drop_zone
 from cgmviz.ui.data.templates import Template, templates
 from cgmviz.ui.data_choice import data_choice
+from cgmviz.ui.upload import files_are_gone
 
 
 def show_welcome(draft: Draft) -> None:
     for notice in data_choice().notices:
         st.warning(notice, icon=":material/link_off:")
     if name := data_choice().awaited.get("file"):
-        st.info(
-            f"Supply “{escape_markdown(name[:300])}”. Links hold settings but never data, and "
-            "this one's settings will then be applied.",
-            icon=":material/link:",
-        )
+        st.info(f"{files_are_gone(name)} Add the same again here.", icon=":material/refresh:")
     with st.container(key="data-welcome", gap="xsmall"):
         drop_zone(draft)
         st.caption(
-            "**Tables** CSV, TSV, Excel, Parquet · **Rasters** GeoTIFF, ESRI ASCII, NetCDF, NumPy "
-            "· **Maps** GeoJSON, GeoPackage, Shapefile · zipped or not. There is no need to tidy "
-            "them: whatever is unclear, you are asked."
+            "**Tables** CSV, Excel, Parquet, JSON · **Rasters** GeoTIFF, ESRI ASCII, NetCDF, NumPy "
+            "· **Maps** GeoJSON, TopoJSON, GeoPackage, Shapefile, FlatGeobuf · **Tracks** GPX, PLT "
+            "· zipped or not. There is no need to tidy them: whatever is unclear, you are asked."
         )
     st.subheader("Templates", anchor=False, help="Small files of a simulated crowd.")
     with st.container(horizontal=True, key="data-templates"):

@@ -10,9 +10,9 @@ import streamlit as st
 
 from cgmviz.ui.explore.settings import PARAMETERS
 from cgmviz.ui.explore.state import State
-from cgmviz.viz.payload import pack
+from cgmviz.viz.player.payload import pack
+from cgmviz.viz.player.script import player_file, player_script
 from cgmviz.viz.scene import Display, Scene
-from cgmviz.viz.script import player_file, player_script
 
 _KEY = "explore-player"
 _SCRIPT = "script"
@@ -27,9 +27,11 @@ def take_request(state: State) -> dict[str, Any]:
     state.served = request["serial"]
     if request.get("restart"):
         state.sent.clear()
+    state.playhead = int(request.get("playhead") or 0)
     state.sent.update(request.get("held", {}))
     if request.get("edition") == state.edition and (shown := request.get("display")):
-        display = Display(**shown | {"map": shown["map"] and tuple(shown["map"])})
+        lists = {name: tuple(shown[name]) for name in ("map", "region") if shown[name]}
+        display = Display(**shown | lists)
         state.settings = replace(state.settings, display=display)
     return request
 
@@ -47,10 +49,11 @@ def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
         update=state.updates,
         edition=state.edition,
         session=state.client,
-        busy=bool(state.awaited) or _flows_due(scene),
+        granted=state.granted,
+        busy=bool(state.awaited) or _more_due(scene),
         canCoarsen=can_coarsen,
         canHide=len(scene.span.data.times) > 2,
-        params=dict.fromkeys(PARAMETERS) | state.settings.to_params(),
+        params=dict.fromkeys(PARAMETERS) | state.settings.to_params(scene.span.fill_gaps),
     )
     data = struct.pack("<I", len(script)) + script + payload
     player = st.components.v2.component("cgmviz_player", js=player_file("streamlit.js"))
@@ -59,12 +62,20 @@ def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
     state.sent = sent if len(sent) < _REMEMBERED_STREAMS else {_SCRIPT: 1}
 
 
-def _flows_due(scene: Scene) -> bool:
-    """Whether a panel has ended since the flows were asked for."""
-    served = [moves.panel for moves in scene.moves]
-    due = [panel for panel in scene.panels if panel.done and panel.has_flows]
-    wanted = scene.display.flows or scene.display.cell in scene.span.data.space.ids
-    return wanted and any(panel not in served for panel in due)
+def _more_due(scene: Scene) -> bool:
+    """Whether a panel has ended since its arrows, dots and band were asked for."""
+    display, done = scene.display, [panel for panel in scene.panels if panel.done and panel.method]
+    clicked = display.cell in scene.span.data.space.ids
+    flows = display.flows or clicked
+    banded = scene.span.has_bands and (clicked or scene.show == "uncertainty")
+    with_arrows = [moves.panel for moves in scene.moves]
+    with_dots = [people.panel_key for people in scene.people if people.whole]
+    return any(
+        (flows and panel.has_flows and panel not in with_arrows)
+        or (display.people and panel.key not in with_dots)
+        or (banded and not scene.band_of(panel))
+        for panel in done
+    )
 
 
 @cache

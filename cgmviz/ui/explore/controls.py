@@ -1,5 +1,6 @@
 """Explore's sidebar: what to play, and the method of each panel."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -10,21 +11,25 @@ from cgmviz.model import Snapshots
 from cgmviz.text import escape_markdown
 from cgmviz.ui.explore.state import PANEL_PICKER, State
 from cgmviz.ui.links import MAX_PANELS, OBSERVED
-from cgmviz.ui.method_controls import method_controls
+from cgmviz.ui.method_controls import method_controls, suited, with_trips
 from cgmviz.ui.widgets import held
 
 _SERIES, _PAIR = "Whole series", "A pair"
 _ADD = -1
+# Two select boxes fit across the sidebar if their labels have at most this many characters.
+_SIDE_BY_SIDE = 8
 _SPARE_PANELS = (OBSERVED, "linear", "ctmc", "barycenter")
 
 
 def sidebar_controls(state: State, data: Snapshots) -> None:
     """Draw the controls, which keep their values in `state`."""
+    methods = tuple(one and with_trips(one, data) for one in state.settings.methods)
+    state.settings = replace(state.settings, methods=methods)
     with st.sidebar:
         with st.container(gap="xsmall"):
             if len(data.times) > 2:
                 _span_controls(state, data)
-        _panel_picker(state)
+        _panel_picker(state, state.settings.seen(data))
         with st.container(border=True):
             _panel_controls(state, state.settings.seen(data))
 
@@ -72,7 +77,8 @@ def _pair_controls(state: State, pair: tuple[int, int], labels: tuple[str, ...])
     # Two snapshots can have one label, as when clocks go back, and a select box goes by label.
     if len(set(labels)) < len(labels):
         labels = tuple(f"{label} (#{index})" for index, label in enumerate(labels))
-    with st.container(horizontal=len(labels[0]) < 9, wrap=False, gap="xsmall"):
+    short = len(labels[0]) <= _SIDE_BY_SIDE
+    with st.container(horizontal=short, wrap=not short, gap="xsmall"):
         held(st.selectbox, "explore.first", first, start_at)(
             "From",
             range(len(labels) - 1),
@@ -87,7 +93,7 @@ def _pair_controls(state: State, pair: tuple[int, int], labels: tuple[str, ...])
         )
 
 
-def _panel_picker(state: State) -> None:
+def _panel_picker(state: State, data: Snapshots) -> None:
     methods = state.settings.methods
     keys = [_key_of(method) for method in methods]
     names = {at: f"{at + 1} · {escape_markdown(_name_of(key))}" for at, key in enumerate(keys)}
@@ -97,7 +103,7 @@ def _panel_picker(state: State) -> None:
     def pick(index: int) -> None:
         if index == _ADD:
             spare = next(key for key in _SPARE_PANELS if key not in keys)
-            state.change(methods=(*methods, _fresh(state, spare)))
+            state.change(methods=(*methods, _fresh(state, spare, data)))
         state.editing = len(methods) if index == _ADD else index
 
     state.editing = min(state.editing, len(methods) - 1)
@@ -120,7 +126,7 @@ def _panel_controls(state: State, data: Snapshots) -> None:
             st.selectbox,
             f"explore.method{index}",
             _key_of(method),
-            lambda key: _put(state, index, _fresh(state, key)),
+            lambda key: _put(state, index, _fresh(state, key, data)),
         )(
             f"Method of panel {index + 1}",
             [*METHODS, OBSERVED],
@@ -154,8 +160,9 @@ def _name_of(key: str) -> str:
     return "Observed" if key == OBSERVED else METHODS[key].name
 
 
-def _fresh(state: State, key: str) -> Method | None:
-    """The method with the settings that suit the sample, or else with its defaults."""
+def _fresh(state: State, key: str, data: Snapshots) -> Method | None:
+    """The method with the settings that suit the sample, or else the data."""
     if key == OBSERVED:
         return None
-    return next((one for one in state.start.methods if _key_of(one) == key), METHODS[key]())
+    own = (one for one in state.start.methods if _key_of(one) == key)
+    return next(own, None) or suited(METHODS[key](), data)

@@ -10,25 +10,29 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.parameters import Choice
 from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
-from cgmviz.samples import Sample
+from cgmviz.samples import USUAL_PANELS, Sample
 from cgmviz.ui.links import MAX_PANELS, OBSERVED, linked_method, view_params
-from cgmviz.viz.colours import SHOWS
 from cgmviz.viz.scene import SPEEDS, Display
-from cgmviz.viz.span import Span, last_frame
+from cgmviz.viz.scene.colours import SHOWS
+from cgmviz.viz.scene.region import parse_region
+from cgmviz.viz.span import Span, frames_after
 
 _Value = TypeVar("_Value")
 
-DEFAULT_PANELS = ("ctmc", "barycenter", "auto")
 _SWITCH = {"on": True, "off": False}
 _CHOICES = (
     Choice("show", "", "", {show: show for show in SHOWS}),
     Choice("scale", "", "", {"linear": "linear", "log": "log"}),
     Choice("flows", "", "", _SWITCH),
+    Choice("people", "", "", _SWITCH),
+    Choice("density", "", "", _SWITCH),
     Choice("basemap", "", "", _SWITCH),
     Choice("speed", "", "", {f"{speed:g}": speed for speed in SPEEDS}),
 )
+_GAPS = Choice("gaps", "", "", _SWITCH)
 _PANELS = tuple(f"panel{number}" for number in range(1, MAX_PANELS + 1))
-PARAMETERS = (*_PANELS, "pair", "every", *(one.name for one in _CHOICES), "cell", "frame", "map")
+_PLACES = ("cell", "region", "frame", "map")
+PARAMETERS = (*_PANELS, "pair", "every", "gaps", *(one.name for one in _CHOICES), *_PLACES)
 
 
 @dataclass(frozen=True)
@@ -36,31 +40,36 @@ class Settings:
     """A method for each panel, None being the observed snapshots, and what they play.
 
     That is the snapshots at the positions `pair`, or else the whole series, of which methods see
-    one snapshot in `every`.
+    one snapshot in `every`. `fill_gaps` is as for a `Span`.
     """
 
     methods: tuple[Method | None, ...] = ()
     pair: tuple[int, int] | None = None
     every: int = 1
     display: Display = field(default_factory=Display)
+    fill_gaps: bool = True
 
     @classmethod
-    def for_sample(cls, sample: Sample | None) -> "Settings":
+    def for_sample(cls, sample: Sample | None, usual_panels: bool = False) -> "Settings":
         """How a sample opens, or with None the user's own data."""
         suited = {method.key: method for method in sample.methods} if sample else {}
-        methods = tuple(suited.get(key, METHODS[key]()) for key in DEFAULT_PANELS)
+        keys = sample.panels if sample and not usual_panels else USUAL_PANELS
+        methods = tuple(suited.get(key, METHODS[key]()) for key in keys)
         return cls(methods, sample.pair if sample else None)
 
     def span(self, data: Snapshots) -> Span:
-        return Span.pair(data, *self.pair) if self.pair else Span.whole(data, self.every)
+        fill_gaps = self.fill_gaps and bool(data.timeline.gaps)
+        if self.pair:
+            return Span.pair(data, *self.pair, fill_gaps=fill_gaps)
+        return Span.whole(data, self.every, fill_gaps=fill_gaps)
 
     def seen(self, data: Snapshots) -> Snapshots:
         """The snapshots that methods see, even if the span is too large to play."""
         first, step = (self.pair[0], self.pair[1] - self.pair[0]) if self.pair else (0, self.every)
         return data if step == 1 else data.select(slice(first % step, None, step))
 
-    def to_params(self) -> dict[str, str]:
-        """The URL parameters that `from_params` reads back."""
+    def to_params(self, gaps: bool = False) -> dict[str, str]:
+        """The URL parameters that `from_params` reads back, for data that has `gaps` or not."""
         params, display = view_params(self.methods, self.pair), self.display
         if self.pair is None and self.every > 1:
             params["every"] = str(self.every)
@@ -69,8 +78,11 @@ class Settings:
                 params[choice.name] = choice.format(value)
         if display.cell is not None:
             params["cell"] = display.cell
+        if display.region is not None:
+            params["region"] = "_".join(f"{value:g}" for value in display.region)
         if display.frame is not None:
             params["frame"] = str(display.frame)
+            params |= {"gaps": "on"} if gaps and self.fill_gaps else {}
         if display.map is not None:
             params["map"] = "_".join(f"{value:g}" for value in display.map)
         return params
@@ -105,17 +117,21 @@ def from_params(
         read("every", lambda text: _whole("every", text, 1, count - 1), 1),
     )
     first, last = settings.pair or (0, (count - 1) // settings.every * settings.every)
+    # Frames are numbered without those in gaps, unless the link says otherwise.
+    fill_gaps = read("gaps", _GAPS.parse, "frame" not in params or not data.timeline.gaps)
+    final = sum(frames_after(data.timeline, first, last, fill_gaps))
     shown: dict[str, Any] = {
         choice.name: read(choice.name, choice.parse, getattr(Display(), choice.name))
         for choice in _CHOICES
     }
     display = Display(
         cell=read("cell", lambda text: _cell(text, data), None),
-        frame=read("frame", lambda text: _whole("frame", text, 0, last_frame(last - first)), None),
+        frame=read("frame", lambda text: _whole("frame", text, 0, final), None),
+        region=read("region", lambda text: parse_region(text, "_"), None),
         map=read("map", _pose, None),
         **shown,
     )
-    return replace(settings, display=display), notices
+    return replace(settings, display=display, fill_gaps=fill_gaps), notices
 
 
 def _method(text: str) -> Method | None:

@@ -1,15 +1,25 @@
 """Builds the scene from background tasks, without waiting for slow ones."""
 
-from collections.abc import Callable, Hashable
+import time
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+from cgmviz.arrays import Ints
+from cgmviz.evaluation.auto import Auto
+from cgmviz.methods.base import Method
 from cgmviz.ui.explore.state import State, session_state
 from cgmviz.ui.jobs import JOBS
-from cgmviz.viz.moves import Moves
-from cgmviz.viz.panel import Panel
-from cgmviz.viz.scene import Scene
+from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.scene.arrows import Arrows
+from cgmviz.viz.scene.band import Band
+from cgmviz.viz.scene.panel import Panel
+from cgmviz.viz.scene.people import People
 from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
+
+# How to make each task that a page wants, by a key that names its content.
+Wanted = dict[Any, Callable[[], Task]]
 
 # New work that ends this soon goes out with the page, which saves a round trip.
 _GRACE_SECONDS = 0.15
@@ -22,25 +32,106 @@ def current_scene(span: Span, polled: bool) -> Scene:
     state = session_state()
     before = state.tasks
     _claim(state, span)
-    if fresh := [task for key, task in state.tasks.items() if key not in before]:
+    if fresh := _fresh(state, before):
         JOBS.wait(fresh, _GRACE_SECONDS)
     elif polled and all(task.pending for task in state.awaited):
         JOBS.wait(state.tasks.values(), _PATIENCE_SECONDS)
     # Fetching the state again stops a run that a newer choice overtook during the wait.
+    state = session_state()
+    before = state.tasks
+    _claim(state, span)
+    # A panel that has just ended gets its dots in the same answer.
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for task in _fresh(state, before):
+        JOBS.wait([task], max(deadline - time.monotonic(), 0))
     return _claim(session_state(), span)
 
 
+def _fresh(state: State, before: Wanted) -> list[Task]:
+    return [task for key, task in state.tasks.items() if key not in before]
+
+
+def pause(state: State, span: Span, index: int, paused: bool) -> None:
+    """Stop the slow work of a panel for this session, or let it go on from where it was."""
+    if index >= len(state.settings.methods):
+        return
+    tasks, own = state.tasks | state.paused, (span.key, state.settings.methods[index])
+    if own not in tasks:
+        return
+    for key, task in tasks.items():
+        slow = key == own or (key[0] == tasks[own].key and not isinstance(task, People))
+        if slow and task.pending:
+            (state.paused if paused else state.tasks)[key] = task
+            (state.tasks if paused else state.paused).pop(key, None)
+
+
 def _claim(state: State, span: Span) -> Scene:
-    """Claim the panels, and then the flows of those that are solved."""
-    display, ids = state.settings.display, span.data.space.ids
+    """Claim the panels, and then the arrows, dots and bands of those that are far enough."""
+    display, held = state.settings.display, state.tasks | state.paused
     keys = [(span.key, method) for method in state.settings.methods]
-    wanted: dict[Hashable, Callable[[], Task]] = {key: partial(Panel, span, key[1]) for key in keys}
+    wanted: Wanted = {key: partial(Panel, span, key[1]) for key in keys}
+    choosing = [key for key in keys if _choosing(key[1], held.get(key))]
+    wanted |= {(*key, "default"): partial(_default_panel, span) for key in choosing}
+    picked = display.picked(span.data.space)
+    for panel in filter(None, map(held.get, list(wanted))):
+        panel.focus = state.playhead
+        wanted |= _arrows(panel, display, picked) | _dots(panel, display, picked, held)
+        wanted |= _band(panel, display, picked)
+    state.paused = {key: task for key, task in state.paused.items() if key in wanted}
+    going = {key: make for key, make in wanted.items() if key not in state.paused}
+    state.tasks = JOBS.claim(state.client, going, state.tasks)
+    tasks = state.tasks | state.paused
+
+    def of(kind: type) -> list[Any]:
+        return [task for task in tasks.values() if isinstance(task, kind)]
+
+    return Scene(
+        span,
+        [tasks[key] for key in keys],
+        display.within(span),
+        of(Arrows),
+        people=of(People),
+        bands=of(Band),
+        stand_ins={tasks[key].key: tasks[*key, "default"] for key in choosing},
+        paused={task.key for task in state.paused.values()},
+    )
+
+
+def _choosing(method: Method | None, panel: Panel | None) -> bool:
+    """Whether this is `Auto`, at work for longer than a page waits, with nothing to show yet."""
+    return isinstance(method, Auto) and bool(panel and panel.pending and not panel.solved)
+
+
+def _default_panel(span: Span) -> Panel:
+    return Panel(span, Auto().default(span.seen).method)
+
+
+def _band(panel: Panel, display: Display, picked: Ints | None) -> Wanted:
+    shown = display.show == "uncertainty" or (display.cell is not None and picked is not None)
+    ready = panel.done and panel.method and panel.span.has_bands
+    return Band.wanted(panel) if shown and ready else {}
+
+
+def _arrows(panel: Panel, display: Display, picked: Ints | None) -> Wanted:
     cells: list[int | None] = [None] * display.flows
-    if display.cell is not None and display.cell in ids:
-        cells.append(ids.index(display.cell))
-    for panel in filter(None, map(state.tasks.get, keys)):
-        if panel.done and panel.has_flows:
-            wanted |= {(panel.key, cell): partial(Moves, panel, cell) for cell in cells}
-    state.tasks = JOBS.claim(state.client, wanted, state.tasks)
-    moves = [task for task in state.tasks.values() if isinstance(task, Moves)]
-    return Scene(span, [state.tasks[key] for key in keys], display.within(span), moves)
+    if display.cell is not None and picked is not None:
+        cells.append(int(picked[0]))
+    ready = panel.done and panel.has_flows
+    return {(panel.key, cell): partial(Arrows, panel, cell) for cell in cells if ready}
+
+
+def _dots(panel: Panel, display: Display, picked: Ints | None, held: dict[Any, Any]) -> Wanted:
+    """A slow panel gets rough dots from what it has so far, anew each time that has doubled."""
+    if not (display.people and panel.solved and (panel.has_paths or panel.filling or panel.done)):
+        return {}
+    whole = panel.done or (panel.has_paths and panel.filling)
+    stage = "final" if whole else len(panel.solved).bit_length()
+    wanted: Wanted = {}
+    for cells in [None] if picked is None else [None, picked]:
+        name = (panel.key, "dots", cells if cells is None else cells.tobytes())
+        newest, make = (*name, stage), partial(People, panel, cells)
+        wanted[newest] = make
+        # Earlier ones stay on show until these are there.
+        if not (newest in held and held[newest].done):
+            wanted |= {key: make for key, one in held.items() if key[:3] == name and one.done}
+    return wanted

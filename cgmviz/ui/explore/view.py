@@ -6,20 +6,27 @@ from typing import Any
 import streamlit as st
 
 from cgmviz.errors import InputError
-from cgmviz.text import escape_markdown
+from cgmviz.samples import OPENING_SAMPLE
+from cgmviz.text import counted, escape_markdown
+from cgmviz.ui.data_choice import PARAMETERS as DATA_PARAMETERS
+from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.datasets import Dataset, choose_dataset, coarser, set_size
+from cgmviz.ui.downloads import show_downloads
 from cgmviz.ui.explore.component import show_player, take_request
 from cgmviz.ui.explore.controls import play_a_pair, sidebar_controls
-from cgmviz.ui.explore.solving import current_scene
+from cgmviz.ui.explore.settings import PARAMETERS
+from cgmviz.ui.explore.solving import current_scene, pause
 from cgmviz.ui.explore.state import State, drop_own_params, session_state, state_for
 from cgmviz.ui.export.controls import export_controls
 from cgmviz.ui.page import explained
+from cgmviz.viz.scene.captions import missing_word
 from cgmviz.viz.span import Span
 
 _SENDING_SECONDS = 0.06
 
 
 def show_explore() -> None:
+    _open_on_sample()
     dataset = choose_dataset()
     if dataset is None:
         drop_own_params()
@@ -36,6 +43,14 @@ def show_explore() -> None:
         # A waiting request of the player's starts when this run ends. Streamlit then drops the
         # fragment's unsent elements, and the browser would take the player down for a moment.
         time.sleep(_SENDING_SECONDS)
+
+
+def _open_on_sample() -> None:
+    """For a visitor who has seen no data yet. A link that sets anything stands for `city`."""
+    choice = data_choice()
+    linked = any(name in st.query_params for name in (*DATA_PARAMETERS, *PARAMETERS))
+    if not linked and choice.resolutions is None and choice.key != UPLOAD:
+        choice.select(OPENING_SAMPLE)
 
 
 def _span_or_offer(state: State, dataset: Dataset) -> Span | None:
@@ -73,7 +88,7 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
     with explained():
         state = session_state()
         request = take_request(state)
-        _grant(request, state, dataset)
+        _grant(request.get("wishes", []), state, dataset, span)
         scene = current_scene(span, polled=bool(request.get("waiting")))
         with st.container(gap="xsmall"):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
@@ -83,23 +98,34 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
                 ):
                     export_controls(dataset, scene)
             show_player(state, scene, can_coarsen=coarser(dataset) is not None)
+            show_downloads()
 
 
-def _grant(request: dict[str, Any], state: State, dataset: Dataset) -> None:
-    """Do what a button in the player asks for, if it changes the sidebar."""
-    wish = request.get("wish")
-    if wish == "coarsen" and (size := coarser(dataset)):
+def _grant(wishes: list[dict[str, Any]], state: State, dataset: Dataset, span: Span) -> None:
+    """Do, once each, what buttons in the player ask for. The player repeats those that are left."""
+    for wish in wishes:
+        if wish["number"] <= state.granted:
+            continue
+        if wish["wish"] in ("stop", "resume"):
+            pause(state, span, wish["panel"], wish["wish"] == "stop")
+            state.granted = wish["number"]
+        else:
+            _change_sidebar(wish, state, dataset)
+            state.granted = wish["number"]
+            st.rerun()
+
+
+def _change_sidebar(wish: dict[str, Any], state: State, dataset: Dataset) -> None:
+    kind = wish["wish"]
+    if kind == "coarsen" and (size := coarser(dataset)):
         set_size(size)
-    elif wish == "hide" and (pair := state.settings.pair):
+    elif kind == "hide" and (pair := state.settings.pair):
         first = min(pair[0], len(dataset.data.times) - 3)
         state.change(pair=(first, first + 2))
-    elif wish == "hide":
+    elif kind == "hide":
         state.change(every=2)
-    elif wish == "edit":
-        state.editing = request["panel"]
-    else:
-        return
-    st.rerun()
+    elif kind == "edit":
+        state.editing = wish["panel"]
 
 
 def _heading(dataset: Dataset) -> None:
@@ -108,8 +134,10 @@ def _heading(dataset: Dataset) -> None:
     about += notes or ["Nothing was assumed or repaired in reading the data."]
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
         label = f"**{escape_markdown(dataset.title[:60])}**"
+        if count := int(dataset.data.missing.sum()):
+            label += f" · {counted(count, 'value')} {missing_word(dataset.data)}"
         if notes:
-            label += f" · {len(notes)} note{'s' * (len(notes) > 1)}"
+            label += f" · {counted(len(notes), 'note')}"
         with st.popover(label, type="tertiary", help="What the data is, and what was assumed."):
             st.markdown("\n\n".join(map(escape_markdown, about)))
         st.caption(escape_markdown(dataset.credit), wrap=False)

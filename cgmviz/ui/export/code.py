@@ -3,27 +3,25 @@
 import shlex
 from dataclasses import replace
 
-from cgmviz.io.options import command_words
+from cgmviz.io.read.options import command_words
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import format_method
-from cgmviz.ui.export.spelling import LINE, changed, is_own, literal, statement
+from cgmviz.methods.transport.survey import Survey
+from cgmviz.text import exact_number
+from cgmviz.ui.export.spelling import LINE, TRIPS_FILE, changed, is_own, literal, statement
 from cgmviz.ui.export.view import View
 from cgmviz.ui.links import OBSERVED
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Display
 
 _FRAMES = """\
-seen = data.select(span.visible)  # the snapshots that methods are given
 steps = {k: span.frames_in(k)[1] for k in span.intervals}  # t from 0 to 1
 for file, method in methods.items():
-    series = cg.reconstruct(seen, method)
+    series = cg.reconstruct(span.seen, method)  # hidden snapshots left out
     counts = np.vstack(  # a row per time, a column per cell
         [series.interval(k).frames(t) for k, t in steps.items()]
     )
-    frames = cg.Snapshots(
-        counts, span.times, data.space,
-        notes=series.notes, time_unit=data.timeline.unit, unit=data.unit,
-    )
+    frames = as_frames(span.seen, span.times, counts, series.notes)
     write_frames(file, frames, method, look.credit)
 """
 
@@ -34,7 +32,8 @@ def python_script(view: View) -> str:
     imports = [
         "import numpy as np",
         "import cgmviz as cg",
-        "from cgmviz.io.export import write_frames",
+        "from cgmviz.io.export import as_frames, write_frames",
+        *["from cgmviz.io.trips import read_trips"] * (view.trips is not None),
         *["from cgmviz.samples import sample"] * (view.dataset.upload is None),
         "from cgmviz.viz.render import Look, render",
         "from cgmviz.viz.scene import Display, Scene",
@@ -61,14 +60,21 @@ def python_script(view: View) -> str:
 def command_lines(view: View) -> str:
     """The same as `python_script`, for a POSIX shell."""
     source = _source_options(view)
+    trips = ["--trips", TRIPS_FILE] * (view.trips is not None)
     commands = [
-        [["cgmviz", "interpolate"], *source, ["--method", format_method(method)], ["--out", name]]
+        [
+            ["cgmviz", "interpolate"],
+            *source,
+            ["--method", format_method(method)],
+            trips * isinstance(method, Survey),
+            ["--out", name],
+        ]
         for name, method in _frame_files(view)
     ]
     methods = [panel.method for panel in view.working.panels]
     panels = [["--method", format_method(method) if method else OBSERVED] for method in methods]
     out = ["--out", view.file_name(".gif")]
-    commands.append([["cgmviz", "render"], *source, *panels, *_render_options(view), out])
+    commands.append([["cgmviz", "render"], *source, *panels, trips, *_render_options(view), out])
     return "\n\n".join(map(_wrapped, commands)) + "\n"
 
 
@@ -82,7 +88,9 @@ def _frame_files(view: View) -> list[tuple[str, Method]]:
 
 def _display(view: View) -> Display:
     """The settings that a rendered file depends on."""
-    return replace(view.scene.display, show=view.scene.show, basemap=True, cell=None)
+    scene = view.scene
+    display = replace(scene.display, show=scene.show)
+    return replace(display, cell=None, region=None) if scene.picked is None else display
 
 
 def _pair(view: View) -> tuple[int, int] | None:
@@ -99,19 +107,18 @@ def _data_lines(view: View) -> list[str]:
     if upload and upload.crop:
         lines.append(statement("data = data.crop", {}, *upload.crop))
     if dataset.size is not None:
-        lines.append(f"data = data.coarsen({_number(dataset.size)})")
+        lines.append(f"data = data.coarsen({exact_number(dataset.size)})")
+    if view.trips is not None:
+        lines.append(f"trips, _ = read_trips({literal(TRIPS_FILE)})")
     return lines
 
 
 def _span_line(view: View) -> str:
     span = view.scene.span
+    gaps = ", fill_gaps=True" * span.fill_gaps
     if pair := _pair(view):
-        return f"span = Span.pair(data, {pair[0]}, {pair[1]})"
-    return f"span = Span.whole(data{f', step={span.step}' * (span.step > 1)})"
-
-
-def _number(value: float) -> str:
-    return repr(float(value)).removesuffix(".0")
+        return f"span = Span.pair(data, {pair[0]}, {pair[1]}{gaps})"
+    return f"span = Span.whole(data{f', step={span.step}' * (span.step > 1)}{gaps})"
 
 
 def _source_options(view: View) -> list[list[str]]:
@@ -122,19 +129,25 @@ def _source_options(view: View) -> list[list[str]]:
         options = [["./" * name.startswith("-") + name] for name in upload.files]
         options += [command_words({name: value}) for name, value in upload.options.items()]
     if upload and upload.crop:
-        options.append(["--crop", *map(_number, upload.crop)])
+        options.append(["--crop", *map(exact_number, upload.crop)])
     if dataset.size is not None:
-        options.append(["--coarsen", _number(dataset.size)])
+        options.append(["--coarsen", exact_number(dataset.size)])
     if pair := _pair(view):
         options.append(["--pair", *map(str, pair)])
     elif span.step > 1:
         options.append(["--every", str(span.step)])
-    return options
+    return options + [["--fill-gaps"]] * span.fill_gaps
 
 
 def _render_options(view: View) -> list[list[str]]:
     settings = changed(_display(view))
-    place = [["--view", *map(_number, settings.pop("map"))]] if "map" in settings else []
+    place = [["--view", *map(exact_number, settings.pop("map"))]] if "map" in settings else []
+    if "cell" in settings:
+        place.append([f"--pick={settings.pop('cell')}"])
+    if not settings.pop("density", True):
+        place.append(["--per-cell"])
+    if "region" in settings:
+        place.append([f"--region={','.join(map(exact_number, settings.pop('region')))}"])
     dataset = view.dataset
     usual = Look(dataset.upload.files[0] if dataset.upload else dataset.title, dataset.credit)
     settings |= {

@@ -9,18 +9,24 @@ import streamlit as st
 
 from cgmviz.io.export import FLOWS_PER_INTERVAL, FRAME_FORMATS
 from cgmviz.text import escape_markdown
+from cgmviz.ui.charts import is_dark
 from cgmviz.ui.datasets import Dataset
+from cgmviz.ui.downloads import download_button
 from cgmviz.ui.export import files
+from cgmviz.ui.export.band import band_control
 from cgmviz.ui.export.code import command_lines, python_script
+from cgmviz.ui.export.spelling import TRIPS_FILE
 from cgmviz.ui.export.view import View
 from cgmviz.ui.widgets import Draw, held
-from cgmviz.viz.panel import Panel
 from cgmviz.viz.render import Look, font_advice
 from cgmviz.viz.scene import Scene
+from cgmviz.viz.scene.panel import Panel
+from cgmviz.viz.scene.tables import PATHS
 
 _WIDTHS = {960: "960 px, web", 1280: "1280 px", 1920: "1920 px, slides", 3200: "3200 px, print"}
 # Wider animations would keep a shared server busy for minutes.
 _WIDEST_ANIMATION = 1920
+_ANIMATED = (".gif", ".mp4")
 _RENDERED = {
     ".gif": ("GIF", "The animation, on a loop, for web pages and chats."),
     ".mp4": ("MP4", "The animation as a video, for slides. Smoother and smaller than the GIF."),
@@ -32,6 +38,10 @@ _FRAME_HELP = {
     ".gpkg": "A polygon for each cell and a column for each time, for QGIS and ArcGIS.",
     ".tif": "A raster with a band for each time.",
     ".nc": "An array over time and space, for xarray and Panoply.",
+}
+_PATH_FORMS = {
+    ".csv": ("Paths", "with a row for each move"),
+    ".geojson": ("Paths for kepler.gl", "as GeoJSON lines with times, for a trip layer"),
 }
 _MENU_WIDTH, _CODE_WIDTH = 440, 660
 
@@ -57,7 +67,7 @@ def _choices(dataset: Dataset) -> dict[str, Any]:
 
 
 def _look(dataset: Dataset) -> Look:
-    usual = Look(dataset.title, dataset.credit, dark=st.context.theme.type == "dark")
+    usual = Look(dataset.title, dataset.credit, dark=is_dark())
     return replace(usual, **_choices(dataset))
 
 
@@ -104,10 +114,10 @@ def _rendered_buttons(view: View) -> None:
     too_wide = f"An animation can be up to {_WIDEST_ANIMATION} px wide. Choose a smaller width."
     with st.container(horizontal=True, gap="xsmall"):
         for suffix, (label, help) in _RENDERED.items():
-            unfit = suffix in (".gif", ".mp4") and view.look.width > _WIDEST_ANIMATION
+            unfit = too_wide * (suffix in _ANIMATED and view.look.width > _WIDEST_ANIMATION)
             make = partial(files.rendered, view, suffix)
-            _button(label, help, view.file_name(suffix), make, obstacle or too_wide * unfit)
-    remarks = ["An animation takes a little while to draw. Pictures have no basemap."]
+            _button(label, help, view.file_name(suffix), make, obstacle or unfit)
+    remarks = ["Pictures have no street tiles."]
     if len(scene.panels) < len(view.scene.panels):
         remarks.append("Panels that stopped are left out.")
     if advice := font_advice(scene, view.look):
@@ -122,35 +132,41 @@ def _data_buttons(view: View, panel: Panel) -> None:
         obstacle = (
             stopped if panel.failure else "Still solving. These are ready when this panel is."
         )
+    band, awaited = band_control(panel)
     with st.container(horizontal=True, gap="xsmall"):
         for suffix, help in _FRAME_HELP.items():
-            kind, make = FRAME_FORMATS[suffix], partial(files.frames, view, panel, suffix)
-            unfit = kind.obstacle(span.data.space, span.frame_count)
+            kind, make = FRAME_FORMATS[suffix], partial(files.frames, view, panel, suffix, band)
+            unfit = kind.obstacle(span.data.space, span.frame_count, band is not None) or awaited
             _button(kind.name, help, view.file_name(suffix, panel), make, unfit or obstacle)
-        help = (
-            f"The {FLOWS_PER_INTERVAL:,} largest flows of each interval, as an origin-destination "
-            "CSV that kepler.gl maps as arcs. They are inferred, not observed."
-        )
-        flowless = "This method does not say who goes where. Choose one that does, such as CTMC."
-        name, make = view.file_name("-flows.csv", panel), partial(files.flows, panel)
-        _button("Flows", help, name, make, obstacle or flowless * (not panel.has_flows))
+    with st.container(horizontal=True, gap="xsmall"):
+        _movement_buttons(view, panel, obstacle)
     size = f"{span.frame_count:,} frames of {span.data.space.size:,} cells."
-    st.caption(obstacle or f"{size} The Data page opens them again.")
+    st.caption(escape_markdown(obstacle or awaited or f"{size} The Data page opens them again."))
+
+
+def _movement_buttons(view: View, panel: Panel, obstacle: str | None) -> None:
+    help = (
+        f"The {FLOWS_PER_INTERVAL:,} largest flows of each interval, as an origin-destination "
+        "CSV that kepler.gl maps as arcs. They are inferred, not observed."
+    )
+    flowless = "This method does not say who goes where. Choose one that does, such as CTMC."
+    name, make = view.file_name("-flows.csv", panel), partial(files.flows, panel)
+    _button("Flows", help, name, make, obstacle or flowless * (not panel.has_flows))
+    pathless = "This method has no journeys. Choose one that has, such as CTMC."
+    placeless = "GeoJSON holds longitudes and latitudes, but these cells have no CRS."
+    for suffix, (label, form) in _PATH_FORMS.items():
+        unfit = pathless * (not panel.has_paths)
+        unfit = unfit or placeless * (suffix == ".geojson" and panel.span.data.space.crs is None)
+        help = f"{PATHS:,} journeys of those who move, {form}. They are inferred, not observed."
+        name = view.file_name(f"-paths{suffix}", panel)
+        _button(label, help, name, partial(files.paths, panel, suffix), obstacle or unfit)
 
 
 def _button(
     label: str, help: str, name: str, make: Callable[[], bytes], obstacle: str | None
 ) -> None:
-    st.download_button(
-        label,
-        make,
-        name,
-        key=f"export-{label}",
-        help=obstacle or help,
-        on_click="ignore",
-        disabled=bool(obstacle),
-        width="stretch",
-    )
+    key, help = f"export-{label}", obstacle or help
+    download_button(label, name, make, key=key, help=help, disabled=bool(obstacle), width="stretch")
 
 
 def _code(view: View) -> None:
@@ -160,6 +176,9 @@ def _code(view: View) -> None:
     python, terminal = st.tabs(["Python", "Command line"])
     python.code(python_script(view), "python", wrap_lines=True)
     terminal.code(command_lines(view), "bash", wrap_lines=True)
+    if (trips := view.trips) is not None:
+        help = "Your trip table on the cells shown, which this code reads."
+        _button(TRIPS_FILE, help, TRIPS_FILE, partial(files.trips, trips), None)
     where = " Run it in the folder that holds your files." * bool(view.dataset.upload)
     st.caption(
         "It writes each method's frames and the animation. For another format, change a file's "

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import cgmviz
 from cgmviz.methods.base import Method
@@ -13,13 +14,20 @@ from cgmviz.solver.noise import Noise
 
 # The characters that fit across the box that shows the code.
 LINE = 76
+TRIPS_FILE = "trips.csv"
 
 
 def changed(settings: Any) -> dict[str, Any]:
     """The fields of a dataclass that differ from their defaults."""
     default = type(settings)()
     values = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    return {name: value for name, value in values.items() if value != getattr(default, name)}
+    return {
+        name: value for name, value in values.items() if _differs(value, getattr(default, name))
+    }
+
+
+def _differs(value: Any, default: Any) -> bool:
+    return value is not None if default is None else bool(value != default)
 
 
 def _arguments(keywords: Mapping[str, Any], *values: Any) -> list[str]:
@@ -38,7 +46,7 @@ def _construction(value: Any) -> str:
     """A method or a noise model. Numbers are spelt out even at their defaults, ready to change."""
     parameters = getattr(value, "parameters", ())
     numbers = {one.name: getattr(value, one.name) for one in parameters if isinstance(one, Number)}
-    settings = {name: one for name, one in numbers.items() if one is not None} | changed(value)
+    settings = {name: one for name, one in (numbers | changed(value)).items() if one is not None}
     package = "" if is_own(value) else "cg."
     return f"{package}{type(value).__name__}({', '.join(_arguments(settings))})"
 
@@ -49,6 +57,8 @@ def literal(value: Any) -> str:
         value = value.item()
     if isinstance(value, Method | Noise):
         return _construction(value)
+    if isinstance(value, pd.DataFrame):
+        return "trips"
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{literal(k)}: {literal(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list | tuple):

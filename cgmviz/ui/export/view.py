@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
+import pandas as pd
+
 from cgmviz.text import safe_file_name
 from cgmviz.ui.datasets import Dataset
-from cgmviz.viz.panel import Panel
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Scene
+from cgmviz.viz.scene.panel import Panel
 
 _STEM_LENGTH = 30
 
@@ -22,6 +24,12 @@ class View:
     def estimates(self) -> list[Panel]:
         """The panels that show a method, each method once."""
         return list({p.method: p for p in self.scene.panels if p.method is not None}.values())
+
+    @property
+    def trips(self) -> pd.DataFrame | None:
+        """The trip table that every survey on the page has, if there is one."""
+        tables = (getattr(panel.method, "trips", None) for panel in self.scene.panels)
+        return next((table for table in tables if table is not None), None)
 
     @property
     def working(self) -> Scene:

@@ -1,1 +1,1 @@
-"""The Learn page: a lesson in seven steps, one module each."""
+"""The Learn page: a lesson in steps, one module each."""

@@ -9,12 +9,13 @@ import plotly.graph_objects as go
 
 import cgmviz as cg
 from cgmviz.evaluation.metrics import misplaced_share
-from cgmviz.methods.generators import hop_generator
-from cgmviz.solver.paper import Iterate, algorithm_1, algorithm_2
-from cgmviz.ui.learn.figures import bars, cells, curve, ink, panels, spot
-from cgmviz.ui.learn.step import SETTINGS, Scene, Step, percent
-from cgmviz.viz.pair_colours import END, START
-from cgmviz.viz.style import ACCENT, MUTED
+from cgmviz.methods.chains.generators import hop_generator
+from cgmviz.solver.reference.algorithms import Iterate, algorithm_1, algorithm_2
+from cgmviz.ui.learn.figures import bars, cells, chart, curve, ink, spot
+from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
+from cgmviz.viz.labels import percent
+from cgmviz.viz.plotly.pair_colours import END, START
+from cgmviz.viz.plotly.style import ACCENT, MUTED
 
 A = np.array([6.0, 22, 34, 18, 8, 5, 4, 3])
 B = np.array([2.0, 3, 5, 9, 15, 36, 22, 8])
@@ -25,6 +26,7 @@ Runs = list[list[Iterate]]
 Looks = list[tuple[str, str, str]]
 
 _Q = 1.0
+_HEIGHT = 225
 _SPACE = cg.Space.grid(1, len(A))
 
 
@@ -56,63 +58,66 @@ def controls() -> dict[str, Any]:
     return {"iteration": iteration, "nodes": nodes}
 
 
-def scene(iteration: int, nodes: int, dark: bool) -> Scene:
-    titles = ["Start, t = 0", "Hidden node, t = ½", "End, t = 1"]
-    titles += ["Residual: error at the two ends", "Solved path's gap to the CTMC"]
-    specs = [[{"colspan": 2}, None] * 3, [{"colspan": 3}, None, None] * 2]
-    spacing = {"vertical_spacing": 0.24, "horizontal_spacing": 0.07}
-    figure = panels(titles, 2, 6, 430, dark, specs=specs, **spacing)
+def scene(iteration: int, nodes: int, dark: bool) -> Exhibit:
     runs = iterates(nodes)
     looks = [("Algorithm 1", ink(dark), "solid"), ("Algorithm 2", ACCENT, "dash")]
-    _add_counts(figure, runs, looks, iteration)
-    _add_residuals(figure, runs, looks, iteration)
-    _add_gaps(figure, nodes)
+    figures = [
+        *_count_charts(runs, looks, iteration, dark),
+        _residual_chart(runs, looks, iteration, dark),
+        _gap_chart(nodes, dark),
+    ]
     first, second = (percent(run[iteration - 1].residual) for run in runs)
     notice = (
         f"After iteration {iteration}, Algorithm 1 fits b and misses a by **{first}**, and "
         f"Algorithm 2 fits a and misses b by **{second}**; once solved, {nodes} nodes differ from "
         f"the CTMC by **{percent(gap_to_ctmc(nodes))}**."
     )
-    return Scene(figure, notice)
+    return Exhibit(notice, figures)
 
 
-def _add_counts(figure: go.Figure, runs: Runs, looks: Looks, iteration: int) -> None:
+def _count_charts(runs: Runs, looks: Looks, iteration: int, dark: bool) -> list[go.Figure]:
     limit = cg.interpolate(A, B, _SPACE, cg.CTMC(q=_Q)).at(0.5)
-    figure.add_trace(bars(A, "Counted a", START, 0.45), 1, 1)
-    figure.add_trace(bars(limit, f"Solved {cg.CTMC.name}", cg.CTMC.colour, 0.4), 1, 3)
-    figure.add_trace(bars(B, "Counted b", END, 0.45), 1, 5)
-    for run, look in zip(runs, looks, strict=True):
-        now = run[iteration - 1]
-        for col, counts in zip((1, 3, 5), (now.start, now.middle, now.end), strict=True):
-            line = curve(cells(len(A)), counts, *look, mode="lines+markers", showlegend=col == 1)
-            figure.add_trace(line, 1, col)
+    targets = {
+        "Start, t = 0<br>bars: counted a": bars(A, "Counted a", START, 0.45),
+        "Hidden node, t = ½<br>bars: solved CTMC": bars(limit, "CTMC", cg.CTMC.colour, 0.4),
+        "End, t = 1<br>bars: counted b": bars(B, "Counted b", END, 0.45),
+    }
     tallest = max(np.max(state[:3]) for run in runs for state in run)
-    figure.update_xaxes(dtick=1, row=1).update_yaxes(range=(0, 1.1 * tallest), row=1)
-    figure.update_yaxes(title_text="People", row=1, col=1)
+    figures = []
+    for node, (title, target) in enumerate(targets.items()):
+        figure = chart(title, dark, _HEIGHT).add_trace(target).update_layout(showlegend=False)
+        for run, look in zip(runs, looks, strict=True):
+            counts = run[iteration - 1][node]
+            figure.add_trace(curve(cells(len(A)), counts, *look, mode="lines+markers"))
+        figure.update_yaxes(range=(0, 1.1 * tallest), title_text="People")
+        figures.append(figure.update_xaxes(dtick=1, tickangle=0, title_text="Cell"))
+    return figures
 
 
-def _add_residuals(figure: go.Figure, runs: Runs, looks: Looks, iteration: int) -> None:
+def _residual_chart(runs: Runs, looks: Looks, iteration: int, dark: bool) -> go.Figure:
+    figure = chart("Residual: error at the two ends", dark, _HEIGHT)
     for run, look in zip(runs, looks, strict=True):
         residuals = [state.residual for state in run]
-        for count, opacity in ((ITERATIONS, 0.2), (iteration, 1)):
-            line = curve(cells(count), residuals[:count], *look, showlegend=False, opacity=opacity)
-            figure.add_trace(line, 2, 1)
-        figure.add_trace(spot(iteration, residuals[iteration - 1], look[1]), 2, 1)
+        figure.add_trace(curve(cells(ITERATIONS), residuals, *look, showlegend=False, opacity=0.2))
+        figure.add_trace(curve(cells(iteration), residuals[:iteration], *look))
+        figure.add_trace(spot(iteration, residuals[iteration - 1], look[1]))
     lowest = np.log10(min(run[-1].residual for run in runs))
-    figure.update_xaxes(title_text="Iteration", range=(0, ITERATIONS + 1), row=2, col=1)
-    figure.update_yaxes(type="log", range=(lowest - 1, 1), exponentformat="power", row=2, col=1)
+    figure.update_layout(legend={"x": 1, "xanchor": "right", "y": 0.85, "yref": "paper"})
+    figure.update_xaxes(title_text="Iteration", range=(0, ITERATIONS + 1))
+    return figure.update_yaxes(type="log", range=(lowest - 1, 1.5), exponentformat="power")
 
 
-def _add_gaps(figure: go.Figure, nodes: int) -> None:
+def _gap_chart(nodes: int, dark: bool) -> go.Figure:
+    figure = chart("Solved path's gap to the CTMC", dark, _HEIGHT)
     gaps = [gap_to_ctmc(other) for other in NODES]
     line = curve(NODES, gaps, "Gap", MUTED, mode="lines+markers", showlegend=False)
-    figure.add_trace(line.update(hovertemplate="%{y:.2~p}"), 2, 4)
-    figure.add_trace(spot(nodes, gap_to_ctmc(nodes), cg.PathCGM.colour), 2, 4)
-    figure.update_xaxes(title_text="Nodes N", type="log", tickvals=NODES, row=2, col=4)
-    figure.update_yaxes(rangemode="tozero", tickformat=".1~%", row=2, col=4)
+    figure.add_trace(line.update(hovertemplate="%{y:.2~p}"))
+    figure.add_trace(spot(nodes, gap_to_ctmc(nodes), cg.PathCGM.colour))
+    figure.update_xaxes(title_text="Nodes N", type="log", tickvals=NODES)
+    return figure.update_yaxes(rangemode="tozero", tickformat=".1~%")
 
 
-STEP = Step(
+STEP = LessonStep(
     tab="The algorithm",
     title="Messages go back and forth until both ends fit",
     intro=(

@@ -10,14 +10,18 @@ from scipy import sparse
 
 import cgmviz as cg
 from cgmviz.arrays import Bools, Floats
+from cgmviz.methods.result import Interpolation
 from cgmviz.samples import SAMPLES
-from cgmviz.ui.learn.figures import ink, panels
-from cgmviz.ui.learn.step import SETTINGS, Scene, Step, percent
+from cgmviz.ui.learn.figures import chart, ink
+from cgmviz.ui.learn.film import MEDIUM_DOTS, Film, Worked
+from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 from cgmviz.ui.links import explore_params
-from cgmviz.viz.colours import palette
+from cgmviz.viz.labels import percent
+from cgmviz.viz.plotly.style import MUTED
+from cgmviz.viz.scene.backdrop import backdrop_of
+from cgmviz.viz.scene.colours import palette
 
 DRIFTS = {"none": "None", "whirl": "Whirl", "wind": "Steady wind"}
-TIMES = (0, 0.25, 0.5, 0.75, 1)
 
 _Q = 5.0
 _PUSH = 0.7
@@ -47,10 +51,8 @@ def _shores() -> tuple[Bools, Floats]:
     data = SAMPLES["lake"].load()
     lattice = data.space.lattice
     assert lattice is not None
-    land, ends = np.zeros(lattice.shape, dtype=bool), np.zeros((2, *lattice.shape))
-    land[lattice.rows, lattice.cols] = True
-    ends[:, land] = data.counts[[0, -1]]
-    return land, ends
+    land = lattice.raster(np.full(data.space.size, True), False)
+    return land, lattice.raster(data.counts[[0, -1]], 0.0)
 
 
 def _wind(drift: str, points: Floats) -> Floats:
@@ -61,8 +63,7 @@ def _wind(drift: str, points: Floats) -> Floats:
 
 
 @cache
-def course(lake: bool, drift: str) -> Floats:
-    """The crowd at each of `_ROUTE_TIMES`, as (time, row, column)."""
+def _solved(lake: bool, drift: str) -> Interpolation:
     land, ends = _shores()
     space = cg.Space.grid(*land.shape)
     points = space.centres - space.centres.mean(axis=0)
@@ -71,8 +72,13 @@ def course(lake: bool, drift: str) -> Floats:
     open_to = land.ravel()[j] | (not lake)
     rates = sparse.csr_array((_Q * np.exp(along) * open_to, (i, j)), shape=(space.size,) * 2)
     chain = cg.CTMC(generator=rates - sparse.diags_array(rates.sum(axis=1)))
-    result = cg.interpolate(ends[0].ravel(), ends[1].ravel(), space, chain)
-    return result.frames(_ROUTE_TIMES).reshape(-1, *land.shape)
+    return cg.interpolate(ends[0].ravel(), ends[1].ravel(), space, chain)
+
+
+@cache
+def course(lake: bool, drift: str) -> Floats:
+    """The crowd at each of `_ROUTE_TIMES`, as (time, row, column)."""
+    return _solved(lake, drift).frames(_ROUTE_TIMES).reshape(-1, *_shores()[0].shape)
 
 
 def northern_share(frames: Floats) -> float:
@@ -82,25 +88,26 @@ def northern_share(frames: Floats) -> float:
     return float((rows[:middle].sum() + rows[middle] / 2) / rows.sum())
 
 
-def scene(lake: bool, drift: str, dark: bool) -> Scene:
-    titles = ["Your chain's route", *(f"t = {t:g}" for t in TIMES)]
-    specs = [[{"rowspan": 2}, *[{}] * len(TIMES)], [None, *[{}] * len(TIMES)]]
-    spacing = {"horizontal_spacing": 0.006, "vertical_spacing": 0.02}
-    widths = [2.3, *[1] * len(TIMES)]
-    figure = panels(titles, 2, len(widths), 390, dark, specs=specs, column_widths=widths, **spacing)
-    plain, yours = course(False, "none"), course(lake, drift)
-    route = yours.mean(axis=0)
-    _add_map(figure, route, route.max(), float(lake), dark, (1, 1))
-    if drift != "none":
-        figure.add_trace(_arrows(drift, lake, dark), 1, 1)
-    shown = np.searchsorted(_ROUTE_TIMES, TIMES)
-    top = 0.6 * plain[shown].max()
-    for row, (name, frames) in enumerate((("Plain chain", plain), ("Your chain", yours)), 1):
-        for col, counts in enumerate(frames[shown], 2):
-            _add_map(figure, counts, top, lake * (1 if row == 2 else 0.35), dark, (row, col))
-        figure.update_yaxes(title_text=name, side="right", row=row, col=len(widths))
+@cache
+def _film(lake: bool, drift: str) -> Film:
+    plain = _solved(False, "none")
+    panels = {
+        "Plain chain": Worked(plain, colour=MUTED),
+        "Your chain": Worked(_solved(lake, drift)),
+    }
+    shore = backdrop_of(SAMPLES["lake"].load().space) if lake else None
+    pair = plain.pair
+    return Film.of((pair.a, pair.b), pair.space, panels, 420, MEDIUM_DOTS, backdrop=shore)
+
+
+def scene(lake: bool, drift: str, dark: bool) -> Exhibit:
     link = explore_params([cg.CTMC(q=_Q), None], "lake", pair=SAMPLES["lake"].pair)
-    return Scene(figure, _notice(lake, drift), link if lake and drift == "none" else None)
+    return Exhibit(
+        _notice(lake, drift),
+        [] if drift == "none" else [_route_chart(lake, drift, dark)],
+        _film(lake, drift),
+        link if lake and drift == "none" else None,
+    )
 
 
 def _notice(lake: bool, drift: str) -> str:
@@ -125,28 +132,24 @@ def _notice(lake: bool, drift: str) -> str:
     )
 
 
-def _add_map(
-    figure: go.Figure, counts: Floats, top: float, water: float, dark: bool, place: tuple[int, int]
-) -> None:
-    """`water` is the lake's opacity."""
+def _route_chart(lake: bool, drift: str, dark: bool) -> go.Figure:
     land = _shores()[0]
     rows, cols = land.shape
     common = {"x0": -(cols // 2), "y0": rows // 2, "dy": -1, "showscale": False, "zmin": 0}
     people = go.Heatmap(
-        z=counts.astype(np.float32),
-        zmax=top,
+        z=course(lake, drift).mean(axis=0).astype(np.float32),
         colorscale=palette(False, dark),
         hovertemplate="%{z:,.0f} people<extra></extra>",
     )
-    figure.add_trace(people.update(common), *place)
-    if water:
+    figure = chart("The drift, and your chain's route", dark).add_trace(people.update(common))
+    if lake:
         blue = "#1f4e6b" if dark else "#a9d6ee"
-        lake = go.Heatmap(z=np.where(land, np.nan, 1), colorscale=[blue, blue], hoverinfo="skip")
-        figure.add_trace(lake.update(common, opacity=water), *place)
+        water = go.Heatmap(z=np.where(land, np.nan, 1), colorscale=[blue, blue], hoverinfo="skip")
+        figure.add_trace(water.update(common))
     axis = {"showticklabels": False, "showgrid": False, "zeroline": False, "constrain": "domain"}
-    x_axis, y_axis = figure.get_subplot(*place)
-    x_axis.update(axis, range=(-cols / 2, cols / 2))
-    y_axis.update(axis, range=(-rows / 2, rows / 2), scaleanchor=y_axis.anchor)
+    figure.update_xaxes(axis, range=(-cols / 2, cols / 2))
+    figure.update_yaxes(axis, range=(-rows / 2, rows / 2), scaleanchor="x")
+    return figure.add_trace(_arrows(drift, lake, dark))
 
 
 def _arrows(drift: str, lake: bool, dark: bool) -> go.Scatter:
@@ -162,7 +165,7 @@ def _arrows(drift: str, lake: bool, dark: bool) -> go.Scatter:
     return go.Scatter(x=x, y=y, marker=marker, hoverinfo="skip", showlegend=False, **look)
 
 
-STEP = Step(
+STEP = LessonStep(
     tab="The chain",
     title="What you know about the way goes into the rates",
     intro=(

@@ -1,6 +1,5 @@
 """Step 7: draw two histograms and see what every method makes of them."""
 
-import math
 import textwrap
 from functools import lru_cache
 from typing import Any
@@ -15,9 +14,10 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.registry import METHODS
 from cgmviz.paths import ASSETS
 from cgmviz.text import escape_html
-from cgmviz.ui.learn.figures import bars, panels
-from cgmviz.ui.learn.step import SETTINGS, Scene, Step, percent
-from cgmviz.viz.pair_colours import END, START
+from cgmviz.ui.learn.figures import bars, chart
+from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
+from cgmviz.viz.labels import percent
+from cgmviz.viz.plotly.pair_colours import END, START
 
 Counts = tuple[int, ...]
 
@@ -29,7 +29,6 @@ FIRST: dict[str, Counts] = {
 _TOP = 100
 _SPACE = cg.Space.grid(1, len(FIRST["a"]))
 _PADS = (("a", "Start a", START), ("b", "End b", END))
-_COLUMNS = 4
 _PAD = "learn-pad"
 
 
@@ -74,40 +73,29 @@ def _series(a: Counts, b: Counts, method: Method) -> Any:
     return cg.reconstruct(cg.Snapshots([a, b], [0, 1], _SPACE), method)
 
 
-def scene(a: Counts, b: Counts, t: float, dark: bool) -> Scene:
+def scene(a: Counts, b: Counts, t: float, dark: bool) -> Exhibit:
     if not (any(a) and any(b)):
         empty = "End b" if any(a) else "Start a"
-        return Scene(None, f"**{empty}** is empty: drag across it to draw some people.")
-    rows = math.ceil(len(METHODS) / _COLUMNS)
-    names = [kind.name for kind in METHODS.values()]
-    figure = panels(
-        names,
-        rows,
-        _COLUMNS,
-        150 * rows + 20,
-        dark,
-        vertical_spacing=0.3 / rows,
-        horizontal_spacing=0.03,
-    )
+        return Exhibit(f"**{empty}** is empty: drag across it to draw some people.")
+    figures = []
     frames: dict[str, Floats] = {}
-    for index, kind in enumerate(METHODS.values()):
-        row, col = (1 + place for place in divmod(index, _COLUMNS))
+    for kind in METHODS.values():
+        figures.append(figure := chart(kind.name, dark, 130))
         for counts, (_, label, colour) in zip((a, b), _PADS, strict=True):
-            figure.add_trace(bars(np.array(counts), label, colour, 0.18, width=1), row, col)
+            figure.add_trace(bars(np.array(counts), label, colour, 0.18, width=1))
         try:
             frames[kind.name] = _series(a, b, kind()).at(t)
         except (cg.InputError, cg.ConvergenceError) as error:
             reason = "<br>".join(map(escape_html, textwrap.wrap(str(error), 36)))
             middle = {"x": len(a) / 2, "y": _TOP / 2, "font": {"size": 12}, "showarrow": False}
-            figure.add_annotation(text=reason, row=row, col=col, **middle)
+            figure.add_annotation(text=reason, **middle)
         else:
-            figure.add_trace(bars(frames[kind.name], kind.name, kind.colour), row, col)
-    figure.update_layout(showlegend=False)
+            figure.add_trace(bars(frames[kind.name], kind.name, kind.colour))
     tallest = max(_TOP, *(frame.max() for frame in frames.values()))
-    figure.update_xaxes(showticklabels=False, range=(0.5, len(a) + 0.5))
-    figure.update_yaxes(range=(0, 1.05 * tallest), showticklabels=False)
-    figure.update_yaxes(showticklabels=True, title_text="People", col=1)
-    return Scene(figure, _notice(frames, t))
+    for figure in figures:
+        figure.update_layout(showlegend=False).update_yaxes(range=(0, 1.05 * tallest), nticks=3)
+        figure.update_xaxes(showticklabels=False, range=(0.5, len(a) + 0.5))
+    return Exhibit(_notice(frames, t), figures)
 
 
 def _notice(frames: dict[str, Floats], t: float) -> str:
@@ -120,7 +108,7 @@ def _notice(frames: dict[str, Floats], t: float) -> str:
     return f"The same two counts allow many stories: at t = {t:g} the CTMC is {' and '.join(gaps)}."
 
 
-STEP = Step(
+STEP = LessonStep(
     tab="Your turn",
     title="Draw two crowds, and ask every method",
     intro=(
@@ -134,8 +122,8 @@ STEP = Step(
     symbols=(
         "Your drawings are the pale bars, and each method has its default settings. A gap is the "
         "share of people placed in different cells. Unequal totals are blended in a straight line. "
-        "Methods that learn from a longer series fall back on Linear. Two counts cannot say who is "
-        "right: the Compare page tests that."
+        "With no longer series to learn from, PCHIP is Linear and Auto takes its default. Two "
+        "counts cannot say who is right: the Compare page tests that."
     ),
     controls=controls,
     scene=scene,

@@ -1,32 +1,29 @@
 """Parts that the lesson's figures share, with text large enough for a projector."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from cgmviz.arrays import Bools, Floats
-from cgmviz.viz.colours import palette
-from cgmviz.viz.pair_colours import END, START
-from cgmviz.viz.style import MUTED, styled, translucent
+from cgmviz.viz.plotly.pair_colours import END, START
+from cgmviz.viz.plotly.style import MUTED, styled, translucent
+from cgmviz.viz.scene.colours import palette
 
 
-def panels(
-    titles: Sequence[str], rows: int, cols: int, height: int, dark: bool, **layout: Any
-) -> go.Figure:
-    """An empty grid of titled charts that do not zoom. `layout` goes to `make_subplots`."""
-    figure = styled(make_subplots(rows, cols, subplot_titles=list(titles), **layout), height)
+def chart(title: str, dark: bool, height: int = 300) -> go.Figure:
+    """An empty, titled chart that does not zoom."""
+    figure = styled(go.Figure(), height)
+    font = {"size": 16, "color": ink(dark), "weight": "normal"}
     figure.update_layout(
-        margin={"t": 52 if any("<br>" in title for title in titles) else 34},
-        legend={"x": 0.5, "xanchor": "center", "y": 0, "yref": "container", "font": {"size": 15}},
+        title={"text": title, "font": font, "x": 0.5, "xanchor": "center"},
+        margin={"t": 60 if "<br>" in title else 40},
+        legend={"x": 0.5, "xanchor": "center", "y": 0, "yref": "container"},
         barmode="overlay",
     )
     axis = {"fixedrange": True, "showline": False, "ticks": "", "tickfont": {"size": 14}}
-    figure.update_xaxes(axis, showgrid=False, title_standoff=12)
-    figure.update_yaxes(axis, title_standoff=12)
-    return figure.update_annotations(font={"size": 16, "color": ink(dark)}, yshift=4)
+    figure.update_xaxes(axis, showgrid=False, title_standoff=8)
+    return figure.update_yaxes(axis, title_standoff=8)
 
 
 def ink(dark: bool) -> str:
@@ -58,11 +55,12 @@ def table(values: Floats, top: float, dark: bool, hover: str, **more: Any) -> go
     ).update(more)
 
 
-def label_table(figure: go.Figure, row: int, col: int, down: str | None = "From cell") -> None:
-    """Name the axes of a table of moves, with its first row at the top."""
-    figure.update_xaxes(title_text="To cell", dtick=1, tickangle=0, row=row, col=col)
-    figure.update_yaxes(
-        title_text=down, dtick=1, autorange="reversed", showgrid=False, row=row, col=col
+def moves_chart(title: str, moves: go.Heatmap, dark: bool) -> go.Figure:
+    """A table of moves, with its first row at the top."""
+    figure = chart(title, dark).add_trace(moves)
+    figure.update_xaxes(title_text="To cell", dtick=1, tickangle=0)
+    return figure.update_yaxes(
+        title_text="From cell", dtick=1, autorange="reversed", showgrid=False
     )
 
 
@@ -91,17 +89,15 @@ def spot(x: float, y: float, colour: str) -> go.Scatter:
     return go.Scatter(x=[x], y=[y], marker=marker, showlegend=False, hoverinfo="skip")
 
 
-def add_ends(
-    figure: go.Figure, a: Floats, b: Floats, tallest: float, col: int = 1, **look: Any
-) -> None:
+def add_ends(figure: go.Figure, a: Floats, b: Floats, tallest: float, **look: Any) -> None:
     """Stand `a` on y = 1 and hang `b` from y = 0, with room for routes between them."""
     for counts, name, colour, base, sign in ((a, "Start", START, 1, 1), (b, "End", END, 0, -1)):
         heights = sign * 0.5 * counts / tallest
         pile = bars(counts, name, colour, y=heights, base=base, showlegend=False, legendgroup=name)
-        figure.add_trace(pile.update(look), 1, col)
-    figure.update_xaxes(title_text="Cell", dtick=1, tickangle=0, row=1, col=col)
+        figure.add_trace(pile.update(look))
+    figure.update_xaxes(title_text="Cell", dtick=1, tickangle=0)
     names = {"tickvals": [1.2, -0.2], "ticktext": ["Start a", "End b"], "tickangle": -90}
-    figure.update_yaxes(names, range=(-0.52, 1.52), showgrid=False, zeroline=False, row=1, col=col)
+    figure.update_yaxes(names, range=(-0.52, 1.52), showgrid=False, zeroline=False)
 
 
 def ribbons(

@@ -1,5 +1,6 @@
 """Step 3: the paper's experiment on a line, and the settings that are fairer to the barycenter."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ import streamlit as st
 
 import cgmviz as cg
 from cgmviz.samples import SAMPLES
-from cgmviz.ui.learn.figures import panels, table
-from cgmviz.ui.learn.step import SETTINGS, Scene, Step
+from cgmviz.ui.learn.figures import chart, table
+from cgmviz.ui.learn.film import Film, numbered_line
+from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 from cgmviz.ui.links import explore_params
 
 TIMES = (0, 0.25, 0.5, 0.75, 1)
@@ -36,28 +38,30 @@ def controls() -> dict[str, Any]:
     return {"cost": cost, "debiased": debiased}
 
 
-def scene(cost: str, debiased: bool, dark: bool) -> Scene:
-    data = SAMPLES["line"].load()
-    a, b = data.counts[0], data.counts[-1]
-    methods = [
-        cg.CTMC(q=1),
-        cg.Barycenter(epsilon=0, cost=cost),
-        cg.Barycenter(epsilon=1, cost=cost, debiased=debiased),
-    ]
-    frames = [cg.interpolate(a, b, data.space, method).frames(TIMES) for method in methods]
-    charge = COSTS[cost].lower()
-    titles = [
-        f"{cg.CTMC.name}<br>q = 1",
-        f"{cg.Barycenter.name}, ε = 0<br>{charge} cost",
-        f"{cg.Barycenter.name}, ε = 1<br>{charge} cost" + ", debiased" * debiased,
-    ]
-    figure = panels(titles, 1, 3, 420, dark, horizontal_spacing=0.03, shared_yaxes=True)
-    for col, counts in enumerate(frames, 1):
+@cache
+def _film(cost: str, debiased: bool) -> Film:
+    counts = SAMPLES["line"].load().counts
+    panels = {
+        "CTMC, q = 1": cg.CTMC(q=1),
+        "Barycenter, ε = 0": cg.Barycenter(epsilon=0, cost=cost),
+        "Debiased, ε = 1" if debiased else "Barycenter, ε = 1": cg.Barycenter(
+            epsilon=1, cost=cost, debiased=debiased
+        ),
+    }
+    return Film.of((counts[0], counts[-1]), numbered_line(counts.shape[1]), panels, 290)
+
+
+def scene(cost: str, debiased: bool, dark: bool) -> Exhibit:
+    film = _film(cost, debiased)
+    a = film.scene.span.data.counts[0]
+    frames = [panel.results[0].frames(TIMES) for panel in film.scene.panels]
+    figures = []
+    for title, counts in zip(film.titles, frames, strict=True):
         hover = "Cell %{x} at t = %{y}: %{z:.1~f} people"
-        figure.add_trace(table(counts, a.sum(), dark, hover, y=TIMES), 1, col)
-    figure.update_xaxes(title_text="Cell", dtick=1, tickangle=0)
-    figure.update_yaxes(autorange="reversed", tickvals=TIMES, showgrid=False, zeroline=False)
-    figure.update_yaxes(title_text="Time t", row=1, col=1)
+        figure = chart(title, dark, 240).add_trace(table(counts, a.sum(), dark, hover, y=TIMES))
+        figure.update_xaxes(title_text="Cell", dtick=1, tickangle=0)
+        figure.update_yaxes(autorange="reversed", tickvals=TIMES, showgrid=False, zeroline=False)
+        figures.append(figure.update_yaxes(title_text="Time t"))
 
     blurred = frames[2]
     sharp = "jumps from end to end" if cost == "euclidean" else "slides along too"
@@ -68,10 +72,11 @@ def scene(cost: str, debiased: bool, dark: bool) -> Scene:
         f"The CTMC moves as one flock; the barycenter at ε = 0 **{sharp}**; at ε = 1 it covers "
         f"**{filled} of {len(a)} cells** at half time and {start}."
     )
-    return Scene(figure, notice, explore_params(methods, "line"))
+    methods = [panel.method for panel in film.scene.panels]
+    return Exhibit(notice, figures, film, explore_params(methods, "line"))
 
 
-STEP = Step(
+STEP = LessonStep(
     tab="The line",
     title="Where is the crowd at half time?",
     intro=(

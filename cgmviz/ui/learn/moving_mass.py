@@ -1,17 +1,25 @@
 """Step 1: a cost, a plan, and what ε does."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 import cgmviz as cg
-from cgmviz.ui.learn.figures import add_ends, ink, label_table, panels, ribbons, table
-from cgmviz.ui.learn.step import SETTINGS, Scene, Step
-from cgmviz.viz.style import MUTED, translucent
+from cgmviz.arrays import Floats
+from cgmviz.methods.pair import Pair
+from cgmviz.methods.transport.displacement import StraightLines
+from cgmviz.ui.learn.figures import add_ends, chart, ink, moves_chart, ribbons, table
+from cgmviz.ui.learn.film import Film, Worked, numbered_line
+from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
+from cgmviz.viz.plotly.style import MUTED, translucent
 
 A = np.array([10.0, 30, 35, 15, 10, 0, 0, 0])
 B = np.array([0.0, 0, 5, 10, 15, 20, 35, 15])
 EPSILONS = (0, 0.5, 1, 2, 5, 10, 30, 100)
+
+_SPACE = numbered_line(len(A))
+_COST = _SPACE.distances() ** 2
 
 
 def controls() -> dict[str, Any]:
@@ -19,22 +27,36 @@ def controls() -> dict[str, Any]:
     return {"epsilon": SETTINGS.slide("epsilon", "Blur ε", EPSILONS, 0, help=about)}
 
 
-def scene(epsilon: float, dark: bool) -> Scene:
-    cost = cg.Space.grid(1, len(A)).distances() ** 2
-    cheapest, plan = (cg.transport(A, B, cost, epsilon=value).plan() for value in (0, epsilon))
-    titles = ["Who goes where", "Cost C: distance squared", "Plan T: people on each route"]
-    figure = panels(titles, 1, 3, 430, dark, horizontal_spacing=0.08)
+@cache
+def _plan(epsilon: float) -> Floats:
+    return cg.transport(A, B, _COST, epsilon=epsilon).plan()
+
+
+@cache
+def _film(epsilon: float) -> Film:
+    plan = _plan(epsilon) / A.sum()
+    routes = np.nonzero(plan)
+    lines = StraightLines(Pair(A, B, _SPACE), routes[0], routes[1], plan[routes])
+    walk = Worked(lines, colour=cg.Displacement.colour)
+    about = "each goes straight along a route of the plan"
+    return Film.of((A, B), _SPACE, {"The plan, played": walk}, 250, journeys=about)
+
+
+def scene(epsilon: float, dark: bool) -> Exhibit:
+    cost, cheapest, plan = _COST, _plan(0), _plan(epsilon)
+    who = chart("Who goes where", dark)
     labels: dict[str, Any] = {"texttemplate": "%{customdata:.0f}", "textposition": "outside"}
-    add_ends(figure, A, B, 1.25 * A.max(), constraintext="none", cliponaxis=False, **labels)
-    figure.add_trace(ribbons(plan, A.max()), 1, 1)
+    add_ends(who, A, B, 1.5 * A.max(), constraintext="none", cliponaxis=False, **labels)
+    who.add_trace(ribbons(plan, A.max()))
     greys = [translucent(MUTED, 0.05), translucent(MUTED, 0.6)]
-    font = {"color": ink(dark)}
     hover = "Cell %{y} to cell %{x}: %{z:.1~f}"
-    prices = table(cost, cost.max(), dark, hover, colorscale=greys, textfont=font)
-    figure.add_trace(prices.update(texttemplate="%{z:.0f}"), 1, 2)
-    figure.add_trace(table(plan, cheapest.max(), dark, hover + " people"), 1, 3)
-    label_table(figure, 1, 2)
-    label_table(figure, 1, 3)
+    prices = table(cost, cost.max(), dark, hover, colorscale=greys, textfont={"color": ink(dark)})
+    people = table(plan, cheapest.max(), dark, hover + " people")
+    figures = [
+        who,
+        moves_chart("Cost C: distance squared", prices.update(texttemplate="%{z:.0f}"), dark),
+        moves_chart("Plan T: people on each route", people, dark),
+    ]
 
     least, paid = (np.sum(cost * moves) / A.sum() for moves in (cheapest, plan))
     fewest, routes = ((moves >= 0.5).sum() for moves in (cheapest, plan))
@@ -48,10 +70,10 @@ def scene(epsilon: float, dark: bool) -> Scene:
             f"At ε = {epsilon:g} the same people spread over **{routes} routes** instead of "
             f"{fewest}, and pay for it: **{paid:.2f}** a person instead of {least:.2f}."
         )
-    return Scene(figure, notice)
+    return Exhibit(notice, figures, _film(epsilon))
 
 
-STEP = Step(
+STEP = LessonStep(
     tab="Moving mass",
     title="Optimal transport is the cheapest way to move a crowd",
     intro=(

@@ -1,15 +1,19 @@
 """Step 5: a model of counting errors turns transport into unbalanced transport."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 import cgmviz as cg
-from cgmviz.ui.learn.figures import add_ends, ink, panels, ribbons
-from cgmviz.ui.learn.step import SETTINGS, Scene, Step
-from cgmviz.viz.style import CLEAR
+from cgmviz.arrays import Floats
+from cgmviz.ui.learn.figures import add_ends, bars, chart, ink, ribbons
+from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
+from cgmviz.viz.labels import percent
+from cgmviz.viz.plotly.style import ACCENT, CLEAR, MUTED
 
 A = np.array([100.0, 250, 350, 200, 100, 0, 0, 0, 0, 0])
+RUSH = 100.0 * np.array([[14, 13, 10, 7, 6, 6, 7, 10, 13, 14], [5, 6, 9, 13, 17, 17, 13, 9, 6, 5]])
 GHOSTS = (50, 100, 150, 200, 250, 300)
 ERRORS = (0.5, 1, 2, 3, 4, 5, 7)
 
@@ -27,7 +31,7 @@ def controls() -> dict[str, Any]:
     return {"ghosts": ghosts, "error": error}
 
 
-def scene(ghosts: int, error: float, dark: bool) -> Scene:
+def scene(ghosts: int, error: float, dark: bool) -> Exhibit:
     b = np.roll(A, 1)
     b[-1] = ghosts
     total = (A.sum() + b.sum()) / 2
@@ -37,32 +41,57 @@ def scene(ghosts: int, error: float, dark: bool) -> Scene:
         "Poisson": cg.Poisson(),
     }
     plans = [cg.transport(A, b, _COST, _EPSILON, noise).plan() for noise in models.values()]
-    titles = [
-        f"{name}<br>{plan.sum():,.0f} people in the plan"
-        for name, plan in zip(models, plans, strict=True)
-    ]
-    figure = panels(titles, 1, 3, 420, dark, shared_yaxes=True, horizontal_spacing=0.04)
     outline = {"color": CLEAR, "line": {"color": ink(dark), "width": 1.5}}
     dragged = np.outer(A > 0, np.arange(len(A)) == len(A) - 1)
-    for col, plan in enumerate(plans, 1):
-        add_ends(figure, A, b, _TALLEST, col, opacity=0.75)
+    figures = []
+    for name, plan in zip(models, plans, strict=True):
+        figure = chart(f"{name}<br>{plan.sum():,.0f} people in the plan", dark, 340)
+        add_ends(figure, A, b, _TALLEST, opacity=0.75)
         fitted = plan.sum(axis=1), plan.sum(axis=0)
-        add_ends(figure, *fitted, _TALLEST, col, marker=outline, name="Fitted by the plan")
-        figure.add_trace(ribbons(plan, _TALLEST, ~dragged), 1, col)
-        figure.add_trace(ribbons(plan, _TALLEST, dragged, _ALARM), 1, col)
-    figure.update_traces(
-        {"showlegend": True}, selector={"name": "Fitted by the plan", "base": 1}, col=1
-    )
+        add_ends(figure, *fitted, _TALLEST, marker=outline, name="Fitted by the plan")
+        figure.add_trace(ribbons(plan, _TALLEST, ~dragged))
+        figures.append(figure.add_trace(ribbons(plan, _TALLEST, dragged, _ALARM)))
     trusting, gaussian, poisson = (plan[dragged].sum() for plan in plans)
     notice = (
         f"Trusting the counts drags **{trusting:.0f}** real people to cell {len(A)}, along the "
         f"orange routes; the Gaussian model drags **{gaussian:.0f}** and the Poisson model "
         f"**{poisson:.0f}**, since they may blame the counts at either end instead."
     )
-    return Scene(figure, notice)
+    return Exhibit(notice, figures, more=_rush(dark))
 
 
-STEP = Step(
+@cache
+def rush_changes() -> dict[str, Floats]:
+    """The change in each cell over a rush hour: as counted, and as each model fits it."""
+    space = cg.Space.grid(1, len(RUSH[0]))
+    changes = {"As counted": RUSH[1] - RUSH[0]}
+    for name, calibrated in (("Poisson, as in the paper", False), ("Poisson, calibrated", True)):
+        chain = cg.CTMC(noise=cg.Poisson(calibrated=calibrated))
+        start, end = cg.interpolate(RUSH[0], RUSH[1], space, chain).frames([0, 1])
+        changes[name] = end - start
+    return changes
+
+
+def _rush(dark: bool) -> Exhibit:
+    changes = rush_changes()
+    counted, paper, calibrated = (np.abs(change).sum() for change in changes.values())
+    reach = 1.1 * np.abs(changes["As counted"]).max()
+    figures = []
+    for (name, change), colour in zip(changes.items(), (MUTED, _ALARM, ACCENT), strict=True):
+        figure = chart(name, dark, 240).add_trace(bars(change, name, colour, customdata=change))
+        figure.update_xaxes(title_text="Cell", dtick=1, tickangle=0)
+        figures.append(figure.update_yaxes(title_text="Change, people", range=(-reach, reach)))
+    notice = (
+        f"Doubt can erase real change too. In this simulated rush hour, a crowd of "
+        f"{RUSH[0].sum():,.0f} gathers in the centre. "
+        f"The paper's model keeps **{percent(paper / counted)}** "
+        "of the change, however large the crowd. A **calibrated** model asks the counts how far to "
+        f"doubt them, and keeps **{percent(calibrated / counted)}**. The other pages start with it."
+    )
+    return Exhibit(notice, figures)
+
+
+STEP = LessonStep(
     tab="Noise",
     title="Doubting the counts gives unbalanced transport",
     intro=(

@@ -10,6 +10,7 @@ from cgmviz.text import escape_markdown
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.linked import Linked
 from cgmviz.ui.method_controls import log_steps
+from cgmviz.ui.method_controls.noise import AS_IN_THE_PAPER, error_setting
 from cgmviz.ui.transport.study import Disturbance, Model, models
 
 SETTINGS = Linked("transport")
@@ -26,6 +27,15 @@ class Question:
     price: float
     models: dict[str, Model]
     disturbance: Disturbance | None
+
+
+def settle_calibration() -> None:
+    """A link from before calibration has settings but no `paper`, and means the paper's models.
+
+    Call it before anything else writes to the address.
+    """
+    if SETTINGS.read("paper", str, "") == "":
+        SETTINGS.write("paper", bool(st.query_params))
 
 
 def ask(dataset: Dataset) -> Question:
@@ -52,7 +62,9 @@ def ask(dataset: Dataset) -> Question:
         "the plan is the likeliest one of a crowd of random walkers.",
     )
     total = float(data.counts[list(pair)].sum(axis=1).mean())
-    return Question(pair, price, models(epsilon, _error(data), total), _disturbance())
+    paper = SETTINGS.toggle("paper", AS_IN_THE_PAPER.label, False, help=AS_IN_THE_PAPER.help)
+    compared = models(epsilon, _error(data, paper), total, calibrated=not paper)
+    return Question(pair, price, compared, _disturbance())
 
 
 def _pair(dataset: Dataset) -> tuple[int, int]:
@@ -68,18 +80,18 @@ def _pair(dataset: Dataset) -> tuple[int, int]:
         return first, SETTINGS.pick(st.selectbox, "to", "To", labels, last, help=about)
 
 
-def _error(data: Snapshots) -> float:
-    # The fit moves a count by a few times the error's square, so useful errors are near this root.
+def _error(data: Snapshots, paper: bool) -> float:
+    # The paper's fit strays by a few times the error's square, so its errors are near this root.
     root = math.sqrt(data.counts.mean())
     stops = log_steps(root / 100, 10 * root)
+    usual = root / 4 if paper else error_setting(data)[1]
     return SETTINGS.slide(
         "error",
         f"Gaussian error, {escape_markdown(data.unit)}",
         stops,
-        max(stop for stop in stops if stop <= root / 4),
+        max((stop for stop in stops if stop <= usual), default=stops[0]),
         help="The standard deviation that the Gaussian model expects of each count: the paper's "
-        "σ·√F for a total of F. The model weighs it against every single person's cost, so the "
-        "fit strays by a few times its square. Poisson has no setting.",
+        "σ·√F for a total of F. Poisson has no setting.",
     )
 
 

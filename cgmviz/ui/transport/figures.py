@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 from cgmviz.arrays import Floats
 from cgmviz.model import Space
 from cgmviz.text import escape_html
-from cgmviz.viz.colours import fit_scale
-from cgmviz.viz.maps import LEGEND_HEIGHT, colour_axis
-from cgmviz.viz.pair_colours import END, START
-from cgmviz.viz.style import MUTED, styled, translucent
+from cgmviz.viz.plotly.maps import LEGEND_HEIGHT, colour_axis
+from cgmviz.viz.plotly.pair_colours import END, START
+from cgmviz.viz.plotly.style import MUTED, styled, translucent
+from cgmviz.viz.scene.colours import fit_scale
 
 MAX_ROWS = 260
 

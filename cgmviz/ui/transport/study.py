@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 
 import cgmviz as cg
+from cgmviz import progress
 from cgmviz.arrays import Floats
-from cgmviz.methods.result import Flows
-from cgmviz.solver.flows import largest_moves
+from cgmviz.methods.flows import Flows
 from cgmviz.solver.noise import Noise
+from cgmviz.solver.walks.flows import largest_moves
 from cgmviz.text import safe_cell
 
 # The solver's tolerance: a smaller share of the total cannot be told from 0.
 ROUNDING = 1e-8
+# About a tenth of a second of writing.
+_ROWS_PER_REPORT = 40_000
 
 
 class Model(NamedTuple):
@@ -43,8 +46,9 @@ class Disturbance(NamedTuple):
         return np.maximum(noisy, 0), int((noisy < 0).sum())
 
 
-def models(epsilon: float, error: float, total: float) -> dict[str, Model]:
+def models(epsilon: float, error: float, total: float, calibrated: bool) -> dict[str, Model]:
     """The four models. `error` is in the unit of the counts, whose mean total is `total`."""
+    in_the_paper = cg.Gaussian(error / np.sqrt(total))
     return {
         "exact": Model("Exact OT", "The cheapest plan that meets both snapshots exactly.", 0.0),
         "sinkhorn": Model(
@@ -54,20 +58,15 @@ def models(epsilon: float, error: float, total: float) -> dict[str, Model]:
             "Gaussian noise",
             "Like Sinkhorn, but may miss each count, and pays the square of what it misses by.",
             epsilon,
-            cg.Gaussian(error / np.sqrt(total)),
+            cg.Gaussian(people=error, calibrated=True) if calibrated else in_the_paper,
         ),
         "poisson": Model(
             "Poisson noise",
             "Like Sinkhorn, but may miss each count, a large one by more than a small one.",
             epsilon,
-            cg.Poisson(),
+            cg.Poisson(calibrated=calibrated),
         ),
     }
-
-
-def mean_trip(plan: Floats, distances: Floats) -> float:
-    """The distance per person in the plan, counting those who stay."""
-    return float(np.sum(plan * distances) / plan.sum())
 
 
 def plan_csv(plan: Floats, space: cg.Space) -> str:
@@ -75,7 +74,14 @@ def plan_csv(plan: Floats, space: cg.Space) -> str:
     ids = np.array([safe_cell(name) for name in space.ids], dtype=object)
     origins, destinations = np.nonzero(plan > ROUNDING * plan.sum())
     routes = {"from": ids[origins], "to": ids[destinations], "count": plan[origins, destinations]}
-    return str(pd.DataFrame(routes).to_csv(index=False, float_format="%.10g"))
+    table, pieces = pd.DataFrame(routes), [",".join(routes) + "\n"]
+    for start in range(0, len(table), _ROWS_PER_REPORT):
+        progress.report(start / len(table))
+        rows = table[start : start + _ROWS_PER_REPORT]
+        pieces.append(
+            rows.to_csv(index=False, header=False, float_format="%.10g", lineterminator="\n")
+        )
+    return "".join(pieces)
 
 
 def strongest(plan: Floats, count: int) -> Flows:

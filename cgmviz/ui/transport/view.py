@@ -1,4 +1,4 @@
-"""Solves the four models, and lays out their distances and one of their plans."""
+"""Solves the four models, and lays out the travel they imply and one of their plans."""
 
 from dataclasses import dataclass
 
@@ -8,26 +8,33 @@ import streamlit as st
 import cgmviz as cg
 from cgmviz.arrays import Floats
 from cgmviz.evaluation.metrics import misplaced_share
-from cgmviz.methods.transport import Transport
+from cgmviz.methods.fitting import POOR_FIT
+from cgmviz.methods.flows import Trips
+from cgmviz.methods.transport.distance import Transport
 from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.datasets import choose_dataset
+from cgmviz.ui.downloads import download_button, show_downloads
 from cgmviz.ui.page import explained
-from cgmviz.ui.transport.controls import SETTINGS, Question, ask
+from cgmviz.ui.transport.controls import SETTINGS, Question, ask, settle_calibration
 from cgmviz.ui.transport.figures import fit_figure, group_size, matrix_figure
-from cgmviz.ui.transport.study import Model, mean_trip, plan_csv, strongest
+from cgmviz.ui.transport.study import Model, plan_csv, strongest
 from cgmviz.ui.waiting import remembered
-from cgmviz.viz.colours import fit_scale
-from cgmviz.viz.labels import length_label
-from cgmviz.viz.maps import LEGEND_HEIGHT, Panel, map_figure, number
+from cgmviz.viz.labels import length_label, number_label
+from cgmviz.viz.plotly.maps import LEGEND_HEIGHT, CellMap, map_figure, number
+from cgmviz.viz.scene.colours import fit_scale
 
 _ARCS = 50
 _HEIGHT = 320
-_VALUE = (
-    "The distance is the least that the plan can cost a person: travel, plus ε times the plan's "
-    "negative entropy, plus any penalty for missing the counts. The entropy can take it below 0, "
-    "so compare it within a model, and compare models by their mean trip."
+_MISFIT = (
+    "Misfit is χ² per count: how far the plan's own counts are from the observed ones, measured "
+    "in the error that the model expects. Up to about 1, that error explains it."
+)
+_OBJECTIVE = (
+    "The objective is what the model minimises, per person: the cost of travel, less a reward for "
+    "spreading over many routes, plus any penalty for missing the counts. It is no distance. The "
+    "reward can take it below 0, so compare it only within one model."
 )
 
 
@@ -36,10 +43,12 @@ class _Answer:
     """A model's result for the counts on show and, if noise was added, for the clean ones."""
 
     result: Transport
+    trips: Trips
     clean: Transport | None
 
 
 def show_transport() -> None:
+    settle_calibration()
     dataset = choose_dataset(start_cells=500, max_cells=1_500)
     if dataset is None:
         return
@@ -56,12 +65,14 @@ def show_transport() -> None:
     for key, model in question.models.items():
         with cards.container(border=True, height="stretch", gap="xxsmall"), explained():
             before = _solve(data, clean, question.price, model) if question.disturbance else None
-            answers[key] = _Answer(_solve(data, counts, question.price, model), before)
-            _card(model, answers[key], counts, data)
+            result = _solve(data, counts, question.price, model)
+            answers[key] = _Answer(result, Trips.in_plan(result.plan(), data.space), before)
+            _card(model, answers[key], data.space)
     st.caption(_reading(question, answers, clipped))
     if answers:
         _details(question, answers, counts, data)
     st.caption(f"Flows are inferred, not observed. {escape_markdown(dataset.credit)}")
+    show_downloads()
 
 
 def _solve(data: cg.Snapshots, counts: Floats, price: float, model: Model) -> Transport:
@@ -73,35 +84,49 @@ def _solve(data: cg.Snapshots, counts: Floats, price: float, model: Model) -> Tr
     return remembered(key, f"Solving {model.name}", solve)
 
 
-def _card(model: Model, answer: _Answer, counts: Floats, data: cg.Snapshots) -> None:
-    result, clean, space = answer.result, answer.clean, data.space
+def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
+    result, trips, clean = answer.result, answer.trips, answer.clean
     st.metric(
-        f"**{model.name}** distance",
-        f"{result.value:,.3f}",
-        f"{result.value - clean.value:+,.3f}" if clean else None,
+        f"**{model.name}**",
+        f"{_percent(trips.moving)} move",
+        f"{100 * (trips.moving - Trips.in_plan(clean.plan(), space).moving):+.1f} points"
+        if clean
+        else None,
         delta_color="off",
-        help=f"{model.about} {_VALUE}",
+        help=f"{model.about}\n\n{_OBJECTIVE}" + f"\n\n{_MISFIT}" * bool(model.noise),
     )
-    plan = result.plan()
-    trip = round(mean_trip(plan, space.distances()), 3) * space.cell_width
-    lines = [
-        f"Mean trip **{length_label(trip, space)}**",
-        f"Fitted total **{plan.sum() / counts.sum(axis=1).mean():,.1%}**",
-    ]
+    length = length_label(float(f"{trips.mean_trip:.3g}"), space)
+    lines = [f"Mean trip **{length}**" if trips.moving else "No trips"]
+    if result.misfit is None:
+        lines.append("Meets the counts")
+    elif any(note.startswith(POOR_FIT) for note in result.notes):
+        lines.append(f":orange[Misfit **{number_label(result.misfit, 2)}**: a poor fit]")
+    else:
+        lines.append(f"Misfit **{number_label(round(result.misfit, 2), 2)}**")
+    lines.append(f":gray[Objective {result.value:,.3f}]")
     if clean:
-        moved = misplaced_share(plan, clean.plan())
+        moved = misplaced_share(result.plan(), clean.plan())
         lines.append(f"Rerouted **{moved:.1%}**")
     st.markdown("  \n".join(lines))
     if clean:
         st.progress(moved)
 
 
+def _percent(share: float) -> str:
+    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+
+
 def _reading(question: Question, answers: dict[str, _Answer], clipped: int) -> str:
     """How to read the cards."""
-    text = "The mean trip counts those who stay. The fitted total is a share of the observed one. "
+    text = "To move is to end in another cell, and the mean trip is that of those who do. "
+    if any(answer.result.value < 0 for answer in answers.values()):
+        text += "An objective is below 0 where the reward for spreading out exceeds the costs. "
+    fitted = [answer.result for key, answer in answers.items() if question.models[key].noise]
+    if any(result.misfit is not None and result.misfit < 0.005 for result in fitted):
+        text += "A misfit of 0 means that the model found the counts better left as they are. "
     if question.pair[0] == question.pair[1]:
         text += "**From and To are the same snapshot:** choose another to see movement. "
-    moving = {key: _moving(answer.result.plan()) for key, answer in answers.items()}
+    moving = {key: answer.trips.moving for key, answer in answers.items()}
     for key, share in moving.items():
         if share < 0.01 * moving.get("exact", 0):
             text += (
@@ -111,16 +136,12 @@ def _reading(question: Question, answers: dict[str, _Answer], clipped: int) -> s
     if question.disturbance is None:
         return text + "Add noise in the sidebar to see how far each answer moves."
     text += (
-        "The small number is how far the noise moved the distance, and the bar is the share of "
-        "people whom it put on another route. "
+        "The small number is how far the noise changed the share who move, and the bar is the "
+        "share of people whom it put on another route. "
     )
     if clipped:
         text += f"Noise took {clipped:,} of the counts below 0; they were set to 0."
     return text
-
-
-def _moving(plan: Floats) -> float:
-    return float(max(1 - np.trace(plan) / plan.sum(), 0))
 
 
 def _details(
@@ -139,36 +160,33 @@ def _details(
         st.info(f"{names[key]} has no plan with these settings. Its card above says why.")
         return
     result, dark = answers[key].result, is_dark()
-    row.download_button(
-        "Download",
-        lambda: plan_csv(result.plan(), data.space),
-        f"plan-{key}.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-        help="This plan as a CSV file: a row for each route with over 1e-8 of the total.",
-    )
+    with row:
+        download_button(
+            "Download",
+            f"plan-{key}.csv",
+            lambda: plan_csv(result.plan(), data.space).encode(),
+            icon=":material/download:",
+            help="This plan as a CSV file: a row for each route with over 1e-8 of the total.",
+        )
     labels = [data.timeline.labels[snapshot] for snapshot in question.pair]
     with st.container(horizontal=True, gap="medium", key="transport-charts"):
         with st.container(gap="xxsmall"):
-            _map(result.plan(), counts, data, dark)
+            _map(answers[key], counts, data, dark)
         with st.container(gap="xxsmall"):
             _matrix(result.plan(), data, dark)
         with st.container(gap="xxsmall"):
             _fit(result, question.models[key], counts, labels, data)
 
 
-def _map(plan: Floats, counts: Floats, data: cg.Snapshots, dark: bool) -> None:
+def _map(answer: _Answer, counts: Floats, data: cg.Snapshots, dark: bool) -> None:
     st.subheader("Largest moves", anchor=False)
-    flows, change = strongest(plan, _ARCS), counts[1] - counts[0]
+    flows, change = strongest(answer.result.plan(), _ARCS), counts[1] - counts[0]
     scale = fit_scale(change, f"Observed change, {data.unit}", signed=True, log=False)
-    figure = map_figure(
-        data.space, [Panel(change, "", flows)], scale, dark=dark, row_height=_HEIGHT
-    )
+    figure = map_figure(data.space, CellMap(change, "", flows), scale, dark, _HEIGHT)
     show_chart(figure, key="transport-map", alt="The plan's largest moves, as arrows on the map")
     if len(flows.counts):
         widest = f"{number(flows.counts[0])} {escape_markdown(data.unit)}"
-        text = f"{_moving(plan):.1%} change cell. The widest arrow is {widest}."
+        text = f"{_percent(answer.trips.moving)} change cell. The widest arrow is {widest}."
     else:
         text = "Nobody changes cell."
     st.caption(text)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
-from cgmviz.methods.bridge import Chain
+from cgmviz.methods.chains.base import Chain
 from cgmviz.methods.registry import METHODS, format_method
 from cgmviz.model import Snapshots
 from cgmviz.text import escape_markdown
@@ -24,8 +24,8 @@ _SHAPES = {"star": "Star", "path": "Path", "own": "Your own"}
 _EXAMPLE = "Root, Left\nRoot, Right\nLeft, A, 0.5\nLeft, B\nRight, C\nRight, D, 2"
 _HIDDEN = "hidden"
 _NODE = "node-"
-# A tree has no time for a clock to bend, and its counts are exact.
-_NOT_ON_TREES = ("clock", "noise")
+# A tree has no time for a clock to bend, its edges have lengths, and its counts are exact.
+_NOT_ON_TREES = ("clock", "per", "noise")
 
 
 def choose_tree(dataset: Dataset) -> Edges:

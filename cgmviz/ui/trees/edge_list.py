@@ -6,7 +6,7 @@ from itertools import pairwise
 from string import ascii_uppercase
 
 from cgmviz.errors import InputError
-from cgmviz.methods.topology import Tree
+from cgmviz.methods.chains.topology import Tree
 
 Edges = list[tuple[str, str, float]]
 

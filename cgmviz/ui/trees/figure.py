@@ -14,9 +14,9 @@ from cgmviz.model import Space
 from cgmviz.text import escape_html
 from cgmviz.ui.trees.edge_list import Edges
 from cgmviz.ui.trees.layout import arrange
-from cgmviz.viz.colours import fit_scale
-from cgmviz.viz.maps import MapSheet, Panel
-from cgmviz.viz.style import MUTED, translucent
+from cgmviz.viz.plotly.maps import CellMap, MapSheet
+from cgmviz.viz.plotly.style import MUTED, translucent
+from cgmviz.viz.scene.colours import fit_scale
 
 _ROW_GAP = 44
 _HEADING = 48
@@ -28,11 +28,13 @@ _PAPER = {"xref": "paper", "yref": "paper"}
 class Card:
     """A node's maps, side by side. An estimate has its method's `colour`."""
 
-    panels: list[Panel]
+    panels: list[CellMap]
     colour: str | None = None
 
     def less(self, base: Floats) -> Card:
-        return Card([Panel(panel.values - base, panel.title) for panel in self.panels], self.colour)
+        return Card(
+            [CellMap(panel.values - base, panel.title) for panel in self.panels], self.colour
+        )
 
 
 @dataclass(frozen=True)

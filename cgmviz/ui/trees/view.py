@@ -9,7 +9,7 @@ import cgmviz as cg
 from cgmviz.arrays import Floats
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.base import Method
-from cgmviz.methods.propagation import Propagation
+from cgmviz.methods.chains.propagation import Propagation
 from cgmviz.text import escape_markdown, safe_cell
 from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.datasets import choose_dataset
@@ -24,7 +24,7 @@ from cgmviz.ui.trees.controls import (
 from cgmviz.ui.trees.edge_list import Edges, nodes_of
 from cgmviz.ui.trees.figure import Card, tree_figure
 from cgmviz.ui.waiting import remembered
-from cgmviz.viz.maps import Panel
+from cgmviz.viz.plotly.maps import CellMap
 
 _LEGEND = (
     "Dashed nodes are estimated. An edge is one interval long unless it has a number. A star whose "
@@ -118,8 +118,8 @@ def _card(
 ) -> Card:
     if node in observed:
         snapshot = observed[node]
-        return Card([Panel(data.counts[snapshot], data.timeline.labels[snapshot])])
-    panels = [Panel(result.at(node), method.name) for method, result in results.items()]
+        return Card([CellMap(data.counts[snapshot], data.timeline.labels[snapshot])])
+    panels = [CellMap(result.at(node), method.name) for method, result in results.items()]
     return Card(panels, next(iter(results)).colour)
 
 

@@ -6,6 +6,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
+from cgmviz.evaluation.coverage import evaluate_bands
+from cgmviz.evaluation.folds import to_hide
+from cgmviz.evaluation.summary import percent
 
 
 def script():
@@ -126,3 +129,27 @@ def test_a_bad_link_is_reported_and_the_page_still_works(bad):
     app = started(two_cells([10, 22, 30, 35, 60]), **bad).run()
     assert f"link's {next(iter(bad))} was not used" in app.warning[0].value.replace("\\", "")
     assert "misplaced share" in verdict(finished(app))
+
+
+def test_an_outage_is_scored_as_evaluate_scores_it_and_watched_from_its_two_sides():
+    app = opened(outage="6", most="12")
+    data = cg.sample("city").coarsen(8000)
+    hidden = to_hide(data, outage=6, most=12)
+    scores = cg.evaluate(data, {"blend": cg.Linear()}, outage=6, hidden=hidden)
+    assert any(text.value.startswith(percent(scores["misplaced"].mean())) for text in app.markdown)
+    assert any("6 at a time" in caption.value for caption in app.caption)
+    first, last = map(int, app.session_state["links"][0]["query_params"]["pair"].split("-"))
+    assert set(range(first + 1, last)) <= set(hidden)
+    assert last - first == 7
+
+
+def test_bands_report_the_coverage_of_hidden_counts():
+    app = opened(view="bands", level="0.8", most="0")
+    data = cg.sample("city").coarsen(8000)
+    expected = evaluate_bands(data, {"blend": cg.Linear()}, level=0.8).loc["blend", "coverage"]
+    assert app.table[0].value.loc["Linear", "Counts inside the band"] == f"{expected:.1%}"
+
+
+def test_a_series_too_short_for_bands_says_so():
+    data = cg.Snapshots([[9, 1], [7, 3], [2, 8]], range(3), cg.Space.grid(1, 2))
+    assert "has no band" in opened(data, view="bands").info[0].value

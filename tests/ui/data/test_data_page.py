@@ -5,7 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
-from cgmviz.io.options import CHOICES, Options
+from cgmviz.io.read.options import CHOICES, Options
 from cgmviz.ui.data.settings import SETTINGS
 from cgmviz.ui.data.templates import templates
 
@@ -161,7 +161,7 @@ def test_one_time_is_previewed_and_a_second_file_completes_it():
 
 def test_other_data_can_replace_the_files_and_their_choices(page):
     page.upload(other=b"x,y,H1,H2\n0,0,1,2\n1,0,4,4\n").press("Use only the new files")
-    assert (page.totals, page.loaded.options) == ([5, 6], {})
+    assert (page.totals, page.loaded.options) == ([5, 6], {"unit": "counts"})
     assert page.press("Start over").loaded is None
     assert page.address == {} and page.elsewhere().key == "city"
 
@@ -183,3 +183,17 @@ def test_each_template_opens_without_a_question_as_the_same_crowd(template, tmp_
     rows = [line.split(",") for line in templates()[1].files[0].content.decode().splitlines()[1:]]
     assert data.counts.sum(axis=1).tolist() == np.array(rows, float)[:, 2:].sum(axis=0).tolist()
     assert data.space.crs and data.timeline.labels[-1].endswith("10:00")
+
+
+def test_the_user_names_what_the_file_does_not_and_a_script_gets_the_same(tmp_path):
+    (path := tmp_path / "a.csv").write_bytes(b"x,y,t1,t2,t3\n0,0,10,,30\n1,0,5,5,5\n")
+    page = Page().upload(a=path.read_bytes())
+    assert (page.loaded.data.unit, cg.read(path).unit) == ("counts", "people")
+    assert page.totals == pytest.approx([15, 25, 35], rel=0.1)
+    page.set("text_input", "What is counted", "birds").set(
+        "selectbox", "What the times are", "week"
+    )
+    assert (page.loaded.data.unit, page.loaded.data.timeline.labels[1]) == ("birds", "week 2")
+    page.set("text_input", "Date of the first time", "2019-01-04")
+    assert page.loaded.data.timeline.labels[1] == "2019-01-11"
+    assert cg.read(path, **page.loaded.options).fingerprint == page.loaded.data.fingerprint

@@ -53,10 +53,26 @@ def test_the_pair_stays_in_order_and_sets_the_rates_unit(start):
         assert settings(app).pair == pair
 
 
+@pytest.mark.parametrize(
+    ("link", "data", "methods"),
+    [
+        ({}, "tokyo", ["ctmc", "barycenter"]),
+        ({"show": "change"}, "city", ["ctmc", "barycenter", "auto"]),
+        ({"size": "8000"}, "city", ["ctmc", "barycenter", "auto"]),
+        ({"data": "lake"}, "lake", ["ctmc", "displacement"]),
+        ({"data": "lake", "speed": "2"}, "lake", ["ctmc", "barycenter", "auto"]),
+    ],
+)
+def test_a_visit_opens_on_tokyo_and_a_released_link_on_what_it_did(start, link, data, methods):
+    app = start(**link)
+    assert labelled(app.selectbox, "Data").value == data
+    assert [method.key for method in settings(app).methods] == methods
+
+
 def test_new_data_brings_its_own_view_but_keeps_chosen_methods(start):
     app = start(data="line")
     labelled(app.selectbox, "Data").set_value("lake").run()
-    assert settings(app).methods[:2] == SAMPLES["lake"].methods[:2]
+    assert settings(app).methods == (cg.CTMC(q=1), cg.Displacement())
 
     app = start(data="city", panel1="linear", pair="20-23", cell="r1c1")
     labelled(app.selectbox, "Data").set_value("upload").run()

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import cgmviz as cg
@@ -17,11 +20,23 @@ def read(**params):
 def test_every_setting_survives_the_address():
     methods = (cg.CTMC(3e-4, noise=cg.Gaussian(0.02)), None, cg.Gravity(reach=2), cg.Barycenter(0))
     display = Display("error", "log", True, False, 0.25, DATA.space.ids[5], 0, (0.1, 0.25, 3.5))
+    display = replace(display, people=False, density=False, region=(-0.1, 0, 1, 0, 0.5, 0.7))
     used = set()
     for settings in (Settings(methods, (1, 4), 1, display), Settings(methods, None, 3)):
         assert read(**settings.to_params()) == (settings, [])
         used |= settings.to_params().keys()
-    assert used == set(PARAMETERS)
+    assert used == set(PARAMETERS) - {"gaps"}
+
+
+def test_frames_in_gaps_leave_the_numbers_in_released_links_as_they_were():
+    data = DATA.select([0, 1, 2, 8])
+    before, _ = from_params({"panel1": "linear", "frame": "50"}, data, START)
+    assert before.span(data).times[50] == pytest.approx(np.mean(data.times[2:]))
+    assert "gaps" not in before.to_params(gaps=True)
+
+    filled = replace(before, fill_gaps=True)
+    assert set(DATA.times) <= {round(time, 9) for time in filled.span(data).times}
+    assert from_params(filled.to_params(gaps=True), data, START) == (filled, [])
 
 
 def test_a_link_without_panels_opens_the_samples_own_view():

@@ -31,8 +31,9 @@ def sample_view():
     sample = SAMPLES["city"]
     data = sample.load().coarsen(8000)
     dataset = Dataset(data, "city", sample.title, sample.credit, 8000.0, sample, None)
-    methods = [cg.CTMC(q=0.2, noise=cg.Gaussian(0.01)), None, cg.CTMC(clock="smooth")]
+    methods = [cg.CTMC(q=0.2, noise=cg.Gaussian(people=900)), None, cg.CTMC(clock="smooth")]
     display = Display("change", "log", flows=True, speed=4, frame=7, map=(0.4, 0.5, 1.5))
+    display = replace(display, region=(-0.1, 0, 0.6, 0, 0.5, 0.7), basemap=False)
     scene = Scene.solved(Span.pair(data, 7, 10), methods, display)
     return View(dataset, scene, Look(sample.title, sample.credit, width=480, dark=True))
 
@@ -49,7 +50,8 @@ def upload_view():
     crop = tuple(np.array([380_000, 6_670_000, 380_600.5, 6_670_400]))
     upload = Upload(cg.read(FILE, **options).crop(*crop), FILE, (FILE,), options, crop)
     dataset = Dataset(upload.data.coarsen(200), UPLOAD, FILE, "", 200.0, None, upload)
-    scene = Scene.solved(Span.whole(dataset.data, 2), [cg.Gravity(q=1)], Display(speed=4))
+    display = Display(speed=4, cell=dataset.data.space.ids[1])
+    scene = Scene.solved(Span.whole(dataset.data, 2), [cg.Gravity(q=1)], display)
     return View(dataset, scene, Look("--" + COLUMN, "$(exit 1) ©", width=480))
 
 

@@ -11,11 +11,15 @@ from scipy.linalg import expm
 import cgmviz as cg
 from cgmviz.methods.registry import METHODS
 from cgmviz.samples import SAMPLES
-from cgmviz.ui.learn import algorithms, chain, drawing, line, moving_mass, noise, walkers
+from cgmviz.ui.learn import algorithms, bridge, chain, drawing, line, moving_mass, noise, walkers
 
 
 def tables(scene):
-    return [np.array(trace.z) for trace in scene.figure.select_traces({"type": "heatmap"})]
+    return [np.array(trace.z) for trace in traces(scene, type="heatmap")]
+
+
+def traces(scene, **selector):
+    return [trace for figure in scene.figures for trace in figure.select_traces(selector)]
 
 
 @pytest.mark.parametrize("epsilon", [0, 2, 100])
@@ -28,13 +32,34 @@ def test_step_1_shows_the_plan_that_pot_finds(epsilon):
     expected = ot.sinkhorn(*problem, epsilon) if epsilon else ot.emd(*problem)
     np.testing.assert_allclose(plan[used], 100 * expected, atol=1e-4)
     assert f"**{np.sum(expected * cost[used]):.2f}**" in scene.notice
+    np.testing.assert_allclose(scene.film.scene.panels[0].results[0].plan(), plan, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_step_2_converges_to_the_sinkhorn_plan_at_one_and_no_other(seed):
     few, many = walkers.crowd(10, seed), walkers.crowd(100_000, seed)
     assert many.gap(1) < 2e-4 < 0.05 < min(few.gap(1), many.gap(0.5), many.gap(2))
-    np.testing.assert_array_equal(np.bincount(few.walks[:, 1].astype(int), minlength=5), few.b)
+    np.testing.assert_array_equal(np.bincount(few.routes % 5, minlength=5), few.b)
+
+
+def test_step_2_plays_the_very_walkers_that_it_counted_and_the_likeliest_table():
+    shown, played = walkers.crowd(30, 2), walkers.scene(30, 2, dark=False).film.scene
+    truth = np.bincount(shown.routes, minlength=25).reshape(5, 5)
+    assert played.per_dot(False) == 1
+    for people, expected in zip(played.people, (truth, shown.likeliest), strict=True):
+        (dots,) = people.dots
+        drawn = np.bincount(5 * dots.origins + dots.destinations, minlength=25)
+        np.testing.assert_array_equal(drawn.reshape(5, 5), expected)
+
+
+@pytest.mark.parametrize("q", [0.1, 3])
+def test_step_2b_free_walkers_diffuse_and_held_ones_tend_to_the_shortest_way(q):
+    x = bridge.SPACE.centres[:, 1]
+    before, after = (np.cov(x, aweights=bridge.free_walk(q).at(t), ddof=0) for t in (0, 0.5))
+    assert after - before == pytest.approx(q, rel=0.01)
+    assert bridge.mean_hops(bridge.free_walk(q)) == pytest.approx(4 * q, rel=0.06)
+    assert bridge.fewest_hops() == pytest.approx(12)
+    assert (bridge.mean_hops(bridge.held_walk(q)) < 12.5) == (q == 0.1)
 
 
 def test_step_3_reproduces_the_papers_figure():
@@ -78,6 +103,12 @@ def test_step_5_drags_fewer_people_the_more_it_doubts_the_counts(ghosts):
     assert plain > strict > max(lax, poisson)
 
 
+def test_step_5_shows_that_calibration_keeps_a_rush_that_the_papers_model_erases():
+    counted, paper, calibrated = noise.rush_changes().values()
+    np.testing.assert_allclose(calibrated, counted, rtol=0.1)
+    assert np.abs(paper).sum() < 0.05 * np.abs(counted).sum()
+
+
 def test_step_6_barrier_is_the_lake_sample_that_its_link_opens():
     data = SAMPLES["lake"].load()
     masked = cg.interpolate(data.counts[0], data.counts[-1], data.space, cg.CTMC(q=5)).at(0.5)
@@ -107,11 +138,11 @@ def test_step_6_a_whirl_turns_the_crowd_north_and_a_steady_wind_does_not(lake):
     ids=["first", "end to end", "full", "gaps"],
 )
 def test_step_7_draws_every_method(a, b):
-    figure = drawing.scene(a, b, 0.25, dark=False).figure
+    scene = drawing.scene(a, b, 0.25, dark=False)
     for kind in METHODS.values():
-        (estimate,) = figure.select_traces({"name": kind.name})
+        (estimate,) = traces(scene, name=kind.name)
         assert min(sum(a), sum(b)) - 1e-4 <= math.fsum(estimate.y) <= max(sum(a), sum(b)) + 1e-4
-    (blend,) = figure.select_traces({"name": "Linear"})
+    (blend,) = traces(scene, name="Linear")
     assert sum(blend.y) == pytest.approx(0.75 * sum(a) + 0.25 * sum(b))
 
 

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import cgmviz as cg
+from cgmviz import progress
+from cgmviz.methods.flows import Trips
 from cgmviz.ui.transport.figures import matrix_figure
-from cgmviz.ui.transport.study import Disturbance, mean_trip, models, plan_csv, strongest
+from cgmviz.ui.transport.study import Disturbance, models, plan_csv, strongest
 
 
 @pytest.mark.parametrize("kind", ["gaussian", "poisson"])
@@ -23,14 +25,14 @@ def test_counts_that_noise_makes_negative_are_counted():
 
 
 def test_sigma_is_in_people():
-    noise = models(1, error=20, total=10_000)["gaussian"].noise
+    noise = models(1, error=20, total=10_000, calibrated=False)["gaussian"].noise
     one_sigma_off = 10_000 * noise.penalty(np.array([120 / 10_000]), np.array([100 / 10_000]))
     assert one_sigma_off == pytest.approx(0.5)
 
 
 def test_measures_of_a_plan():
     plan = np.array([[5.0, 1, 2], [0, 2, 0], [1e-14, 0, 0]])
-    assert mean_trip(plan, cg.Space.grid(1, 3).distances()) == pytest.approx(0.5)
+    assert Trips.in_plan(plan, cg.Space.grid(1, 3))[:2] == pytest.approx((0.3, 5 / 3))
     assert [part.tolist() for part in strongest(plan, 9)] == [[0, 0], [2, 1], [2, 1]]
 
 
@@ -40,6 +42,14 @@ def test_a_large_matrix_is_summed_in_groups_and_loses_nobody():
     assert (matrix.x[0], matrix.x[-1]) == ("r0c0 … r0c1", "r6c42")
     assert matrix.customdata[0, 1] == pytest.approx(plan[:2, 2:4].sum())
     assert matrix.customdata.sum() == pytest.approx(plan.sum(), rel=1e-5)
+
+
+def test_a_long_download_reports_its_progress_and_loses_no_route():
+    plan, fractions = np.arange(1.0, 90_001).reshape(300, 300) + 1e4, []
+    with progress.watching(fractions.append):
+        text = plan_csv(plan, cg.Space.grid(15, 20))
+    assert [float(line.split(",")[2]) for line in text.splitlines()[1:]] == plan.ravel().tolist()
+    assert len(set(fractions)) > 1
 
 
 def test_the_download_lists_the_routes_in_use():

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import ot
 import pytest
@@ -21,7 +23,19 @@ def opened(**params):
     return app
 
 
-def test_the_distances_are_those_of_the_chosen_snapshots_and_settings():
+def said(app, word):
+    """The number after this word on each card."""
+    found = (re.search(word + r" \**(-?[\d.,]+)", text.value) for text in app.markdown)
+    return [float(match[1].replace(",", "")) for match in found if match]
+
+
+def moving(app):
+    return [
+        float(metric.value.removesuffix("% move").replace("under ", "")) for metric in app.metric
+    ]
+
+
+def test_a_link_without_the_switch_has_the_papers_models():
     app = opened(data="city", cost="0.5", epsilon="0.3", error="20", **{"from": "7", "to": "9"})
     data = SAMPLES["city"].load()
     a, b = data.counts[[7, 9]]
@@ -29,26 +43,33 @@ def test_the_distances_are_those_of_the_chosen_snapshots_and_settings():
     noises = [None, cg.Gaussian(20 / np.sqrt((a.sum() + b.sum()) / 2)), cg.Poisson()]
     expected = [ot.emd2(a / a.sum(), b / b.sum(), cost)]
     expected += [cg.transport(a, b, cost, 0.3, noise).value for noise in noises]
-    assert [float(metric.value) for metric in app.metric] == pytest.approx(expected, abs=5e-4)
+    assert said(app, "Objective") == pytest.approx(expected, abs=5e-4)
+    assert min(said(app, "Misfit")) > 3
+    assert "below 0" in " ".join(caption.value for caption in app.caption)
+
+
+def test_a_new_visit_has_calibrated_models_which_keep_the_rush():
+    app = opened()
+    _, sinkhorn, *noisy = moving(app)
+    assert noisy == pytest.approx([sinkhorn] * 2, rel=0.1)
+    assert max(said(app, "Misfit")) < 3
+    assert app.query_params["paper"] in ("off", ["off"])
 
 
 def test_the_change_under_added_noise_is_measured_from_the_clean_answer():
-    clean, noisy = (opened(data="line", noise=kind).metric for kind in ("none", "gaussian"))
-    assert clean[0].value == "9.000"
-    for before, after in zip(clean, noisy, strict=True):
-        assert float(after.delta) < -0.01
-        assert float(after.value) - float(after.delta) == pytest.approx(
-            float(before.value), abs=2e-3
-        )
+    clean, noisy = (opened(data="lake", noise=kind) for kind in ("none", "gaussian"))
+    changes = [float(metric.delta.removesuffix(" points")) for metric in noisy.metric]
+    assert np.abs(changes).max() > 1
+    assert np.subtract(moving(noisy), changes) == pytest.approx(moving(clean), abs=0.21)
 
 
 def test_a_snapshot_is_at_no_distance_from_itself():
     app = opened(data="line", to="0", model="exact")
-    assert app.metric[0].value == "0.000"
+    assert (moving(app)[0], said(app, "Objective")[0]) == (0, 0)
     assert "Nobody changes cell." in [caption.value for caption in app.caption]
 
 
 def test_other_data_starts_from_its_own_snapshots_without_blaming_a_link():
     app = opened(data="city", to="20", error="1000")
     app.selectbox("datasets.key").select("line").run()
-    assert (list(app.warning), app.metric[0].value) == ([], "9.000")
+    assert (list(app.warning), moving(app)[0], said(app, "Mean trip")[0]) == ([], 100, 9)

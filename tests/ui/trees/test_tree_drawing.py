@@ -8,7 +8,7 @@ import cgmviz as cg
 from cgmviz.ui.trees.edge_list import nodes_of, parse_edges
 from cgmviz.ui.trees.figure import Card, tree_figure
 from cgmviz.ui.trees.layout import arrange
-from cgmviz.viz.maps import Panel
+from cgmviz.viz.plotly.maps import CellMap
 
 
 def test_names_keep_their_spaces_and_signs():
@@ -69,7 +69,7 @@ def test_every_node_gets_one_place_and_edges_join_near_places():
     ids=["star", "path", "random"],
 )
 def test_a_dozen_cards_and_their_edges_keep_clear_of_each_other(edges):
-    cards = {node: Card([Panel(np.ones(4))]) for node in nodes_of(edges)}
+    cards = {node: Card([CellMap(np.ones(4))]) for node in nodes_of(edges)}
     figure = tree_figure(edges, cards, cg.Space.grid(2, 2), "People", dark=False)
     shapes = [
         shapely.box(s.x0, s.y0, s.x1, s.y1).buffer(-1e-9)
@@ -82,6 +82,6 @@ def test_a_dozen_cards_and_their_edges_keep_clear_of_each_other(edges):
 
 
 def test_differences_keep_their_sign():
-    cards = {node: Card([Panel(np.arange(4.0))]).less(np.full(4, 2)) for node in "ab"}
+    cards = {node: Card([CellMap(np.arange(4.0))]).less(np.full(4, 2)) for node in "ab"}
     figure = tree_figure([("a", "b", 1)], cards, cg.Space.grid(2, 2), "People", dark=False)
-    assert figure.layout.coloraxis.colorbar.ticktext == ("-2", "-1", "0", "1", "2")
+    assert figure.layout.coloraxis.colorbar.ticktext == ("≤−2", "−1", "0", "+1", "≥+2")

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 import cgmviz as cg
 from cgmviz.ui.trees.figure import Card
 from cgmviz.ui.trees.view import counts_csv
-from cgmviz.viz.maps import Panel
+from cgmviz.viz.plotly.maps import CellMap
 
 
 def script():
@@ -64,6 +64,8 @@ def test_what_cannot_be_solved_is_explained(params, kind, message):
 
 
 def test_the_download_has_a_column_for_each_map_and_no_formula():
-    cards = {"=x": Card([Panel(np.array([1.5, 2]), "CTMC"), Panel(np.array([3.0, 0]), "07:00")])}
+    cards = {
+        "=x": Card([CellMap(np.array([1.5, 2]), "CTMC"), CellMap(np.array([3.0, 0]), "07:00")])
+    }
     lines = counts_csv(cards, cg.Space.grid(1, 2)).splitlines()
     assert lines == ["cell,'=x (CTMC),'=x (07:00)", "r0c0,1.5,3", "r0c1,2,0"]

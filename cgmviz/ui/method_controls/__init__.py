@@ -1,0 +1,8 @@
+"""The controls for a method's settings, which every page shares."""
+
+from cgmviz.ui.method_controls.control import log_steps
+from cgmviz.ui.method_controls.panel import method_controls
+from cgmviz.ui.method_controls.suiting import suited
+from cgmviz.ui.method_controls.trip_table import with_trips
+
+__all__ = ["log_steps", "method_controls", "suited", "with_trips"]
