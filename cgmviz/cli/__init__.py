@@ -7,14 +7,21 @@ from typing import Any
 
 import click
 
+from cgmviz.cli.encoding import tolerate_any_encoding
 from cgmviz.cli.launcher import DEFAULT_PORT, launch
 from cgmviz.errors import ConvergenceError, InputError
 
 COMMANDS = ("inspect", "interpolate", "evaluate", "render")
+# What shells give a program that Ctrl+C has stopped.
+_INTERRUPTED = 130
 
 
 class _Commands(click.Group):
     """Imports a command only when it is used, and gives every expected error one line."""
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        tolerate_any_encoding()
+        return super().main(*args, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -42,6 +49,9 @@ def _errors_in_one_line(ctx: click.Context) -> Iterator[None]:
         raise _one_line(f"{error.format_message()} See '{command} --help'.", 2) from error
     except (InputError, ConvergenceError) as error:
         raise _one_line(str(error)) from error
+    except KeyboardInterrupt:
+        click.echo("Cancelled.", err=True)
+        raise click.exceptions.Exit(_INTERRUPTED) from None
     except MemoryError as error:
         raise _one_line("Out of memory. Coarsen the data or ask for fewer frames.") from error
     except BrokenPipeError:

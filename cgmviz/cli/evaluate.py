@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from math import inf
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -10,17 +11,22 @@ import click
 import pandas as pd
 
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import METHOD, Source, data_options, methods_help
+from cgmviz.cli.source import METHOD, CommandData, data_options, methods_help
 from cgmviz.errors import InputError
 from cgmviz.evaluation import lineup
-from cgmviz.evaluation.holdout import Estimate, estimate, scorable, score, spread_out
-from cgmviz.evaluation.summary import METRICS, ranking, standings, verdict
+from cgmviz.evaluation.coverage import score_bands
+from cgmviz.evaluation.folds import to_hide
+from cgmviz.evaluation.holdout import Estimate, estimate, score
+from cgmviz.evaluation.summary import METRICS, percent, ranking, standings, verdict
 from cgmviz.io.export.destination import format_of
 from cgmviz.methods.base import Method
-from cgmviz.methods.linear import Linear
+from cgmviz.methods.baselines.linear import Linear
+from cgmviz.text import format_count
 from cgmviz.viz.labels import method_label
 
 _CONNECT_SECONDS = 5
+# Auto writes a note for each visible series, and each outage makes one.
+_MOST_NOTES = 6
 _WORKER_STOPPED = (
     "A worker process stopped before it had finished, most likely for lack of memory. Use fewer "
     "workers, or --coarsen the data."
@@ -36,7 +42,7 @@ _WORKER_STOPPED = (
     type=METHOD,
     multiple=True,
     help="A method to score; see below. Can be repeated. linear, pchip and previous are always "
-    "scored.  [default: ctmc, barycenter, gravity, auto]",
+    "scored.  [default: ctmc, barycenter, displacement, gravity, auto]",
 )
 @click.option("--sweep", is_flag=True, help="Score each method at a range of its q or ε as well.")
 @click.option(
@@ -48,10 +54,24 @@ _WORKER_STOPPED = (
     help="Estimate snapshot h from h ± N, h ± 3N and so on.",
 )
 @click.option(
+    "--outage",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Instead, hide runs of N snapshots, one run at a time, with all the others visible.",
+)
+@click.option(
+    "--bands",
+    "level",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    metavar="LEVEL",
+    help="Also measure how many hidden counts lie in each method's band at a level, such as 0.9.",
+)
+@click.option(
     "--most",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Score at most this many snapshots, spread over the series.  [default: all]",
+    help="Score at most this many snapshots, spread over the series. Outages are taken whole.  "
+    "[default: all]",
 )
 @click.option(
     "--metric",
@@ -73,10 +93,12 @@ _WORKER_STOPPED = (
     help="Work on the Dask cluster with this scheduler. Its workers need the same cgmviz.",
 )
 def evaluate(
-    source: Source,
+    source: CommandData,
     methods: tuple[Method, ...],
     sweep: bool,
     gap: int,
+    outage: int | None,
+    level: float | None,
     most: int | None,
     metric: str,
     out: Path | None,
@@ -90,36 +112,63 @@ def evaluate(
     \b
     cgmviz evaluate counts.csv cells.geojson --coarsen 2000 --out scores.csv
     cgmviz evaluate --sample city -m ctmc -m gravity --sweep --jobs 4
+    cgmviz evaluate --sample week -m auto --outage 6 --most 36
     """
     data = source.data
     if out is not None:
         format_of(out, {".csv": None})
         source.protect(out)
-    positions = scorable(data, gap)
-    hidden = spread_out(positions, most or len(positions))
-    methods = methods or lineup.contenders(source.sample.methods if source.sample else ())
+    hidden = to_hide(data, gap, outage, most)
+    suited = source.sample.methods if source.sample else ()
+    methods = methods or lineup.contenders(suited, cells=data.space.size)
     if sweep:
         methods += tuple(other for method in methods for other in lineup.sweep(method).values())
     named = {method_label(method): method for method in lineup.with_baselines(methods)}
     failures: dict[str, str] = {}
     with _executor(jobs, scheduler) as executor, progress_bar("Scoring"):
-        found = list(
-            estimate(data, named, gap, hidden=hidden, executor=executor, failures=failures)
+        estimates = estimate(
+            data,
+            named,
+            gap,
+            outage=outage,
+            hidden=hidden,
+            executor=executor,
+            failures=failures,
+            level=level,
         )
-    scores = score(data, found, [name for name in named if name not in failures])
+        found = sorted(estimates, key=lambda one: (list(named).index(one.method), one.hidden))
+    scored = [name for name in named if name not in failures]
+    scores = score(data, found, scored)
     for note in (*data.notes, *_notes(found)):
         click.echo(f"Note: {note}", err=True)
-    click.echo(f"Hid {len(hidden):,} of {len(data.times):,} snapshots, with a gap of {gap}.\n")
+    how = f"with a gap of {gap}" if outage is None else f"in outages of {outage}"
+    click.echo(f"Hid {len(hidden):,} of {len(data.times):,} snapshots, {how}.\n")
     click.echo(_aligned(standings(ranking(scores, Linear.name, metric), Linear.name, metric)))
     click.echo(f"\n{verdict(scores, Linear.name, metric)}")
     if out is not None:
         scores.to_csv(out, index=False, encoding="utf-8-sig")
+    if level is not None:
+        click.echo(f"\n{_aligned(_coverage(score_bands(data, found, scored, level), level))}")
     if failures:
-        raise InputError(" ".join(failures.values()))
+        raise InputError(" ".join(failures[name] for name in named if name in failures))
 
 
 def _notes(estimates: Sequence[Estimate]) -> list[str]:
-    return list(dict.fromkeys(note for one in estimates for note in one.notes))
+    notes = list(dict.fromkeys(note for one in estimates for note in one.notes))
+    if len(notes) <= _MOST_NOTES:
+        return notes
+    return [*notes[:_MOST_NOTES], f"{len(notes) - _MOST_NOTES:,} more notes are not shown."]
+
+
+def _coverage(bands: pd.DataFrame, level: float) -> pd.DataFrame:
+    ratios = bands["interval_score"] / bands["constant_score"]
+    return pd.DataFrame(
+        {
+            f"Inside the {100 * level:g}% band": bands["coverage"].map(percent),
+            "Mean width": bands["width"].map(format_count),
+            "Score against a constant band": ratios.map("{:.2f} ×".format).where(ratios < inf, "–"),
+        }
+    )
 
 
 def _aligned(table: pd.DataFrame) -> str:

@@ -2,7 +2,8 @@
 
 import click
 
-from cgmviz.cli.source import Source, data_options
+from cgmviz.cli.source import CommandData, data_options
+from cgmviz.io.read.options import WARNING
 from cgmviz.model import Snapshots, earth
 from cgmviz.viz.labels import length_label
 
@@ -13,12 +14,13 @@ _ENDS = 12
 @click.option("--all", "everything", is_flag=True, help="List every time of a long series.")
 @click.option("--cells", is_flag=True, help="Also list each cell: its id, centre and counts.")
 @data_options
-def inspect(source: Source, everything: bool, cells: bool) -> None:
+def inspect(source: CommandData, everything: bool, cells: bool) -> None:
     """Show the cells, times and totals in FILE..., and all that was assumed in reading them."""
     data = source.data
-    lines = [*_overview(data), "", *_totals(data, everything)]
-    if data.notes:
-        lines += ["", "Notes", *(f"  - {note}" for note in data.notes)]
+    warnings = [note for note in data.notes if note.startswith(WARNING)]
+    lines = [*warnings, *[""] * bool(warnings), *_overview(data), "", *_totals(data, everything)]
+    if notes := [note for note in data.notes if note not in warnings]:
+        lines += ["", "Notes", *(f"  - {note}" for note in notes)]
     if cells:
         lines += ["", "Cells", *_cells(data)]
     for line in lines:

@@ -1,39 +1,38 @@
 """`cgmviz interpolate`: write the counts between snapshots to a file."""
 
-import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 import numpy as np
 
-from cgmviz import progress
-from cgmviz.arrays import Floats
+from cgmviz.cli.frames import frame_times, solve
 from cgmviz.cli.progress_bar import progress_bar
 from cgmviz.cli.source import (
     METHOD,
-    Source,
+    CommandData,
     data_options,
     methods_help,
     span_limits,
     span_options,
+    trips_option,
+    with_trips,
 )
-from cgmviz.errors import InputError
-from cgmviz.io.export import FRAME_FORMATS, check_frames, write_flows, write_frames
+from cgmviz.io import export
+from cgmviz.io.export.destination import draft_of, format_of
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import reconstruct
-from cgmviz.methods.series import Reconstruction
-from cgmviz.model import Snapshots, Timeline
+from cgmviz.text import counted
 from cgmviz.viz.labels import method_label
-from cgmviz.viz.span import last_frame
 
 _STANDARD_OUTPUT = Path("-")
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_USUAL_PATHS = 1_000
 
 
 @click.command(epilog=methods_help())
@@ -58,90 +57,116 @@ _STANDARD_OUTPUT = Path("-")
     type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
     default="frames.csv",
     show_default=True,
-    help=f"The extension picks the format: {', '.join(FRAME_FORMATS)}. With -, CSV is printed.",
+    help=f"The extension picks the format: {', '.join(export.FRAME_FORMATS)}. "
+    "With -, CSV is printed.",
 )
 @click.option(
     "--flows",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=_FILE,
     help="Also write the largest flows of each interval to this origin-destination CSV.",
 )
+@click.option(
+    "--paths",
+    type=_FILE,
+    help="Also write inferred journeys: .csv, or .geojson for kepler.gl's trip layer.",
+)
+@click.option(
+    "--path-count",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"How many journeys to draw.  [default: {_USUAL_PATHS}]",
+)
+@click.option("--movers", is_flag=True, help="Draw the journeys of those who move alone.")
+@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="For other journeys.")
+@click.option(
+    "--band",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    metavar="LEVEL",
+    help="Also write a low and a high count that hold this share of the truth, such as 0.9.",
+)
+@trips_option
 def interpolate(
-    source: Source,
+    source: CommandData,
     pair: tuple[int, int] | None,
     every: int | None,
+    fill_gaps: bool,
     method: Method,
     steps: int | None,
     at: tuple[str, ...],
     out: Path,
     flows: Path | None,
+    paths: Path | None,
+    path_count: int | None,
+    movers: bool,
+    seed: int | None,
+    band: float | None,
+    trips: Path | None,
 ) -> None:
     """Write the counts between snapshots to a file.
 
     \b
     cgmviz interpolate counts.csv cells.geojson --steps 4 --out frames.gpkg
     cgmviz interpolate --sample city --method gravity --at 08:30 --out -
+    cgmviz interpolate --sample city --pair 7 9 --paths trips.geojson --movers
     """
     data = source.data
     first, last, step = span_limits(data, pair, every)
-    times = _frame_times(data.timeline, first, last, steps, at)
-    if flows is not None:
-        source.protect(flows)
-        if flows.resolve() == out.resolve():
-            raise click.UsageError("--flows and --out must name different files.")
-    with _output(out) as path:
-        source.protect(path)
-        check_frames(path, data.space, len(times))
-        series = reconstruct(data.select(slice(first % step, None, step)), method)
+    times = frame_times(data.timeline, first, last, steps, at, fill_gaps)
+    if paths is None and (path_count or movers or seed is not None):
+        raise click.UsageError("--path-count, --movers and --seed need --paths FILE.")
+    (method,), trip_notes = with_trips([method], trips)
+    extras = {name: file for name, file in (("flows", flows), ("paths", paths)) if file}
+
+    with _output(out) as file, ExitStack() as drafts:
+        _check(replace(source, files=(*source.files, *filter(None, [trips]))), file, extras)
+        export.check_frames(file, data.space, len(times), band=band is not None)
+        # No file takes its place until all are whole.
+        draft = {name: drafts.enter_context(draft_of(one)) for name, one in extras.items()}
+        with progress_bar("Preparing"):
+            seen = data.select(slice(first % step, None, step), refill=step > 1)
+            series = reconstruct(seen, method)
         with progress_bar("Solving"):
-            run = _solve(series, times, last // step - 1, keep=flows is not None)
-        if flows is not None:
+            solved = solve(series, times, last // step - 1, keep=bool(extras))
+        if flows:
             with progress_bar("Finding flows"):
-                write_flows(flows, series, run.intervals)
-        frames = Snapshots(
-            np.concatenate(run.frames),
-            times,
-            data.space,
-            time_unit=data.timeline.unit,
-            unit=data.unit,
-        )
+                export.write_flows(draft["flows"], series, solved.intervals)
+        if paths:
+            with progress_bar("Drawing paths"):
+                stretch = series.between(first // step, last // step)
+                drawn = stretch.paths(path_count or _USUAL_PATHS, seed or 0, movers)
+                export.write_paths(draft["paths"], drawn)
+        counts, bounds = np.concatenate(solved.frames), None
+        if band is not None:
+            with progress_bar("Calibrating the band"):
+                bounds = (*series.bands.around(counts, times, band), band)
         with progress_bar("Writing"):
-            write_frames(path, frames, method, source.credit)
-    for note in (*data.notes, *series.notes, *_without_repeats(run.notes)):
+            frames = export.as_frames(series.data, times, counts, solved.notes)
+            export.write_frames(file, frames, method, source.credit, band=bounds)
+
+    for note in (*data.notes, *trip_notes, *solved.notes):
         click.echo(f"Note: {note}", err=True)
+    also = f", and flows to {flows}" if flows else ""
+    if paths:
+        also += f", and {counted(len(drawn), 'path')} to {paths}"
     click.echo(
-        f"Wrote {len(times):,} frame{'s' * (len(times) > 1)} of {data.space.size:,} cells to "
-        f"{'standard output' if out == _STANDARD_OUTPUT else out}"
-        f"{f', and flows to {flows}' if flows else ''}. "
-        f"{method_label(method)}, largest residual {run.residual:.1e}.",
+        f"Wrote {counted(len(times), 'frame')} of {data.space.size:,} cells to "
+        f"{'standard output' if out == _STANDARD_OUTPUT else out}{also}. "
+        f"{method_label(method)}, largest residual {solved.residual:.1e}.",
         err=True,
     )
 
 
-def _frame_times(
-    line: Timeline, first: int, last: int, steps: int | None, at: Sequence[str]
-) -> list[Any]:
-    if not at:
-        steps = steps or last_frame(last - first) // (last - first)
-        inner = [line.time_at(k, s / steps) for k in range(first, last) for s in range(steps)]
-        return [*inner, line.times[last]]
-    if steps is not None:
-        raise click.UsageError("Give either --at or --steps, but not both.")
-    stretch = Timeline(line.times[first : last + 1], line.unit)
-    return sorted({_parse_time(text, stretch) for text in at})
-
-
-def _parse_time(text: str, line: Timeline) -> Any:
-    time: Any = text
-    if line.unit == "hour" and (clock := re.fullmatch(r"(\d+):([0-5]\d)", text)):
-        time = int(clock[1]) + int(clock[2]) / 60
-    elif not line.dated:
-        with suppress(ValueError):
-            time = float(text)
-    elif not re.match(r"\d{4}-?\d\d", text):
-        # pandas would take a bare 08:30 for today's, and guess at 01/02/2020.
-        raise InputError(f"--at must be an ISO date such as {line.labels[0]}, but got {text!r}.")
-    interval, t = line.locate(time)
-    return line.time_at(interval, t) if line.dated else time
+def _check(source: CommandData, out: Path, extras: dict[str, Path]) -> None:
+    """Refuse outputs that cannot be written, before any long work."""
+    files = [out, *extras.values()]
+    for file in files:
+        source.protect(file)
+    if len({file.resolve() for file in files}) < len(files):
+        raise click.UsageError("--out, --flows and --paths must name different files.")
+    if "flows" in extras:
+        format_of(extras["flows"], {".csv": None})
+    if "paths" in extras:
+        export.check_paths(extras["paths"], source.data.space)
 
 
 @contextmanager
@@ -156,38 +181,3 @@ def _output(out: Path) -> Iterator[Path]:
         with path.open("rb") as content:
             shutil.copyfileobj(content, sys.stdout.buffer)
         sys.stdout.buffer.flush()
-
-
-@dataclass
-class _Run:
-    frames: list[Floats] = field(default_factory=list)
-    intervals: list[int] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    residual: float = 0.0
-
-
-def _solve(series: Reconstruction, times: Sequence[Any], final: int, keep: bool) -> _Run:
-    """Solve intervals up to `final` in turn. Unless `keep` is set, only one is held in memory."""
-    ts_of: dict[int, list[float]] = {}
-    for index, t in map(series.data.timeline.locate, times):
-        # The last snapshot of a pair also starts the next interval, which is not asked for.
-        ts_of.setdefault(min(index, final), []).append(t if index <= final else 1.0)
-    run = _Run(intervals=list(ts_of))
-    for done, (index, ts) in enumerate(ts_of.items()):
-        with progress.part(done, len(ts_of)):
-            result = series.interval(index)
-            run.frames.append(result.frames(ts))
-        run.notes += result.notes
-        run.residual = max(run.residual, result.residual)
-        if not keep:
-            series.release()
-    return run
-
-
-def _without_repeats(notes: Sequence[str]) -> Iterator[str]:
-    """One note of each kind: those that differ only in their numbers are counted."""
-    kinds: dict[str, list[str]] = {}
-    for note in dict.fromkeys(notes):
-        kinds.setdefault(re.sub(r"\d[\d,.e+-]*", "", note), []).append(note)
-    for first, *others in kinds.values():
-        yield f"{first} ({len(others):,} more like this.)" if others else first

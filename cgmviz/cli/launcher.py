@@ -11,7 +11,7 @@ import click
 
 from cgmviz.errors import InputError
 from cgmviz.paths import APP_ROOT
-from cgmviz.samples import sample
+from cgmviz.samples import OPENING_SAMPLE, sample
 
 DEFAULT_PORT = 8501
 _PORTS_TO_TRY = 100
@@ -28,18 +28,26 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
         "server.address": host,
         "server.port": free,
         "server.fileWatcherType": "none",
-        # Streamlit's greeting advertises, and may ask a web service for this computer's address.
-        "logger.hideWelcomeMessage": True,
         "logger.level": "warning",
     }
     if not open_browser:
         options["server.headless"] = True
+    # Streamlit's greeting advertises, and may ask a web service for this computer's address. The
+    # setting is not a documented one: were it dropped, a flag would be an error, and this is not.
+    os.environ["STREAMLIT_LOGGER_HIDE_WELCOME_MESSAGE"] = "true"
     click.echo(_greeting(host, free))
     flags = [f"--{name}={value}" for name, value in options.items()]
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
-    # The opening sample is simulated while the server starts, and is remembered.
-    threading.Thread(target=sample, args=["city"], daemon=True).start()
+    _prepare_first_screen()
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def _prepare_first_screen() -> None:
+    """Its data and its coasts are made while the server starts, and are remembered."""
+    # Every command imports this module, and most draw nothing.
+    from cgmviz.viz.scene.backdrop import backdrop_of
+
+    threading.Thread(target=lambda: backdrop_of(sample(OPENING_SAMPLE).space), daemon=True).start()
 
 
 def _greeting(host: str, port: int) -> str:

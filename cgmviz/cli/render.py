@@ -6,16 +6,27 @@ from typing import Any
 import click
 
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import METHOD, Source, choose_span, data_options, methods_help, span_options
+from cgmviz.cli.source import (
+    METHOD,
+    CommandData,
+    data_options,
+    methods_help,
+    span_limits,
+    span_options,
+    trips_option,
+    with_trips,
+)
 from cgmviz.errors import InputError
 from cgmviz.io.export.destination import format_of
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import parse_method
 from cgmviz.viz import render as rendering
-from cgmviz.viz.captions import captions
-from cgmviz.viz.colours import SHOWS
 from cgmviz.viz.render import RENDER_FORMATS, WIDTHS, Look
 from cgmviz.viz.scene import SPEEDS, Display, Scene
+from cgmviz.viz.scene.captions import captions
+from cgmviz.viz.scene.colours import SHOWS
+from cgmviz.viz.scene.region import parse_region
+from cgmviz.viz.span import Span
 
 _OBSERVED = "observed"
 _DEFAULT_METHODS = ("ctmc", "barycenter")
@@ -23,6 +34,10 @@ _DEFAULT_METHODS = ("ctmc", "barycenter")
 
 def _panels(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> list[Any]:
     return [None if text == _OBSERVED else METHOD.convert(text, option, ctx) for text in texts]
+
+
+def _region(ctx: click.Context, option: click.Parameter, text: str | None) -> Any:
+    return None if text is None else parse_region(text, ",")
 
 
 @click.command(epilog=methods_help())
@@ -53,7 +68,8 @@ def _panels(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...])
     type=click.Choice(SHOWS),
     default="counts",
     show_default=True,
-    help="Counts, their change since the start, or the error at hidden snapshots.",
+    help="Counts, their change since the start, the error at hidden snapshots, or how far the "
+    "90% band reaches.",
 )
 @click.option(
     "--scale",
@@ -61,6 +77,25 @@ def _panels(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...])
     help="The colour scale.  [default: the one that suits the data]",
 )
 @click.option("--flows", is_flag=True, help="Draw the largest flows as arrows.")
+@click.option(
+    "--people/--no-people", default=True, help="Draw dots for those who move.  [default: do]"
+)
+@click.option(
+    "--basemap/--no-basemap", default=True, help="Draw coasts, borders and towns.  [default: do]"
+)
+@click.option(
+    "--per-area/--per-cell",
+    "per_area",
+    default=True,
+    help="Colour cells of unequal area by their count per area, or per cell.  [default: area]",
+)
+@click.option("--pick", metavar="ID", help="Draw only the dots that leave or reach this cell.")
+@click.option(
+    "--region",
+    metavar="X,Y,X,Y,...",
+    callback=_region,
+    help="The same for the cells in a polygon, whose corners are given as for --view.",
+)
 @click.option(
     "--speed",
     type=click.FloatRange(SPEEDS[0], SPEEDS[-1]),
@@ -89,17 +124,22 @@ def _panels(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...])
     help="The width of a picture.",
 )
 @click.option("--dark", is_flag=True, help="Draw on a dark ground.")
+@trips_option
 def render(
-    source: Source,
+    source: CommandData,
     pair: tuple[int, int] | None,
     every: int | None,
+    fill_gaps: bool,
+    trips: Path | None,
     methods: list[Method | None],
     outputs: tuple[Path, ...],
     view: tuple[float, float, float] | None,
+    pick: str | None,
     title: str | None,
     credit: str | None,
     width: int,
     dark: bool,
+    per_area: bool,
     **shown: Any,
 ) -> None:
     """Write the side-by-side animation to a file.
@@ -108,19 +148,22 @@ def render(
     cgmviz render counts.csv cells.geojson --out day.gif --out day.html
     cgmviz render --sample city --pair 6 10 -m gravity -m observed --flows --out rush.mp4
     """
-    span, display = choose_span(source.data, pair, every), Display(map=view, **shown)
+    span = Span(source.data, *span_limits(source.data, pair, every), fill_gaps=fill_gaps)
+    display = Display(map=view, cell=pick, density=per_area, **shown)
+    methods, trip_notes = with_trips(methods or _default_methods(source), trips)
     for output in outputs:
         source.protect(output)
         format_of(output, RENDER_FORMATS)
-    if display.show == "error" and not span.hidden:
-        raise InputError(
-            "Errors are measured at hidden snapshots, but none is hidden. "
-            "Add --every 2, or a --pair with snapshots between."
-        )
+    if obstacle := display.obstacle(span):
+        hide = "Add --every 2, or a --pair with snapshots between."
+        raise InputError(f"{obstacle} {hide if display.show == 'error' else 'Let them see more.'}")
     if (display.frame or 0) >= span.frame_count:
         raise InputError(
             f"--frame must be at most {span.frame_count - 1}, but got {display.frame}."
         )
+    if (display.cell or display.region) and display.picked(span.data.space) is None:
+        missed = f"has no cell {display.cell!r}" if display.cell else "has no cell in that region"
+        raise InputError(f"The data {missed}. `cgmviz inspect --cells` lists its cells.")
     look = Look(
         source.name if title is None else title,
         source.credit if credit is None else credit,
@@ -128,8 +171,9 @@ def render(
         dark,
     )
     with progress_bar("Solving"):
-        scene = Scene.solved(span, methods or _default_methods(source), display)
-    for note in _notes(scene, look):
+        still = all(output.suffix.lower() == ".png" for output in outputs)
+        scene = Scene.solved(span, methods, display, still=still)
+    for note in (*trip_notes, *_notes(scene, look)):
         click.echo(f"Note: {note}", err=True)
     for panel in scene.panels:
         facts = captions(panel)
@@ -140,7 +184,7 @@ def render(
         click.echo(f"Wrote {output} ({output.stat().st_size / 1e6:.2g} MB).", err=True)
 
 
-def _default_methods(source: Source) -> list[Method]:
+def _default_methods(source: CommandData) -> list[Method]:
     """With the settings that suit a sample, if it has any."""
     suited = {method.key: method for method in (source.sample.methods if source.sample else ())}
     return [suited.get(key) or parse_method(key) for key in _DEFAULT_METHODS]

@@ -1,8 +1,8 @@
 """The options that commands share: which data, which stretch of it, and which method."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +11,21 @@ import click
 from cgmviz.cli.progress_bar import progress_bar
 from cgmviz.cli.reading_options import reading_options
 from cgmviz.errors import InputError
-from cgmviz.io.reading import read
+from cgmviz.io.read.reader import read
+from cgmviz.io.trips import read_trips
 from cgmviz.methods.base import Method
 from cgmviz.methods.parameters import Choice, Number, Parameter
 from cgmviz.methods.registry import METHODS, parse_method
+from cgmviz.methods.transport.survey import Survey
 from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES, Sample
-from cgmviz.viz.span import Span
 
 Command = Callable[..., Any]
 _NOISES = ("none", "poisson", "gaussian:SIGMA")
 
 
 @dataclass(frozen=True)
-class Source:
+class CommandData:
     """The data that a command was given, cropped and coarsened."""
 
     data: Snapshots
@@ -81,9 +82,9 @@ def data_options(command: Command) -> Command:
         if coarsen is not None:
             data = data.coarsen(coarsen)
         if sample is None:
-            return command(source=Source(data, files[0].name, files=files), **others)
+            return command(source=CommandData(data, files[0].name, files=files), **others)
         entry = SAMPLES[sample]
-        return command(source=Source(data, entry.title, entry.credit, entry), **others)
+        return command(source=CommandData(data, entry.title, entry.credit, entry), **others)
 
     # click lists options in reverse, and the command's own should head its help.
     with_source.__dict__["__click_params__"] += own_options
@@ -102,7 +103,12 @@ def _load(files: tuple[Path, ...], sample: str | None, reading: dict[str, Any]) 
 
 
 def span_options(command: Command) -> Command:
-    """Add `pair` and `every`, for `choose_span`."""
+    """Add `pair` and `every`, for `span_limits`, and `fill_gaps`."""
+    command = click.option(
+        "--fill-gaps",
+        is_flag=True,
+        help="Put a frame at each time where a snapshot is missing from the series.",
+    )(command)
     command = click.option(
         "--every",
         type=click.IntRange(min=1),
@@ -117,11 +123,6 @@ def span_options(command: Command) -> Command:
         help="Go straight from one snapshot to a later one, hiding those between. They are "
         "positions, counted from 0.  [default: the whole series]",
     )(command)
-
-
-def choose_span(data: Snapshots, pair: tuple[int, int] | None, every: int | None) -> Span:
-    """The stretch of `data` that --pair or --every asks for."""
-    return Span(data, *span_limits(data, pair, every))
 
 
 def span_limits(
@@ -160,11 +161,33 @@ class _MethodType(click.ParamType):
 
 
 METHOD = _MethodType()
+trips_option = click.option(
+    "--trips",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="For -m survey: earlier trips, as a table of origin, destination and count by cell id.",
+)
+
+
+def with_trips(methods: Sequence[Any], file: Path | None) -> tuple[list[Any], list[str]]:
+    """The methods, with the table in `file` given to each survey, and notes on how it was read."""
+    if file is None:
+        return list(methods), []
+    if not any(isinstance(method, Survey) for method in methods):
+        names = " and ".join(method.name for method in methods if method) or "This"
+        raise click.UsageError(f"{names} has no use for --trips. Add -m survey.")
+    with progress_bar("Reading trips"):
+        table, notes = read_trips(file)
+    given = [replace(one, trips=table) if isinstance(one, Survey) else one for one in methods]
+    return given, [f"{file.name}: {note}" for note in notes]
 
 
 def methods_help() -> str:
     """An epilog that lists every method, with its settings and their defaults."""
     blocks = ["A method is a name, then any settings, as in ctmc:q=0.1,noise=poisson."]
+    blocks.append(
+        "A Gaussian error can be in people, as in noise=gaussian:50people. Add :calibrated to a "
+        "noise model, as in noise=poisson:calibrated, to remove noise and keep real change."
+    )
     for key, kind in METHODS.items():
         settings = [f"    {_usage(one, getattr(kind(), one.name))}" for one in kind.parameters]
         # \b keeps click from joining the lines.

@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from cgmviz.cli import main
-from cgmviz.io.options import Options
-from tests.io import city
+from cgmviz.io.read.options import Options
+from tests.io.read import city
 
 
 @pytest.fixture
@@ -57,3 +57,19 @@ def test_control_characters_in_a_file_do_not_reach_the_terminal(inspect):
 def test_every_keyword_of_read_is_an_option(inspect):
     output = inspect("", "--help").output
     assert [f.name for f in fields(Options) if f"--{f.name.replace('_', '-')} " not in output] == []
+
+
+def test_a_warning_comes_first_with_its_flag(inspect):
+    first = inspect(city.wide("x,y,2020,2021")).output.splitlines()[0]
+    assert first.startswith("Warning: ") and "(--crs EPSG:4326)" in first
+
+
+def test_repeated_flags_add_up(inspect):
+    table = city.long("a,b,lon,lat,n", times=("2024-03-01,8:00", "2024-03-01,9:00"))
+    assert "2024-03-01 09:00  120" in inspect(table, "--time", "a", "--time", "b").output
+
+
+def test_gaps_are_estimated_on_request(inspect):
+    table = "x,y,2020,2021,2022\n0,0,10,,30\n1,0,5,5,5\n"
+    assert "2021   5" in inspect(table).output
+    assert "and estimated" in inspect(table, "--missing", "estimate").output

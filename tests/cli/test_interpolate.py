@@ -1,5 +1,8 @@
+import functools
 import io
+import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +15,7 @@ from click.testing import CliRunner
 import cgmviz as cg
 from cgmviz.cli import main
 from cgmviz.io.export import FRAME_FORMATS
+from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.registry import METHODS
 from cgmviz.samples import sample
 from cgmviz.viz.span import Span
@@ -78,6 +82,46 @@ def test_flows_are_those_of_the_chosen_pair_alone():
     assert pd.read_csv("flows.csv")["count"].tolist() == pytest.approx([100])
 
 
+def test_paths_are_those_of_the_chosen_pair_alone():
+    result = run("counts.csv --pair 1 2 --paths paths.csv --path-count 7 --movers")
+    paths = pd.read_csv("paths.csv", parse_dates=["time"], date_format="ISO8601").groupby("path")
+    assert list(paths["x"].first()) == [2] * 7 and list(paths["x"].last()) == [1] * 7
+    assert (paths["time"].first() == "2024-03-02").all()
+    assert "7 paths to paths.csv" in result.stderr
+
+
+def test_the_record_says_what_auto_chose():
+    run("--sample lake --coarsen 4 -m auto --every 2 --steps 1")
+    record = json.loads(pd.read_csv("frames.csv")["cgmviz"][0])
+    choice = cg.Auto().choose(sample("lake").coarsen(4).select(slice(None, None, 2)))
+    assert record["notes"].count(choice.reason) == 1
+    assert f"{choice.method.name} with q = {choice.method.q:g}" in choice.reason
+
+
+def test_a_poor_fit_is_told_once_and_recorded():
+    result = run("--sample city --coarsen 8000 --every 6 --steps 1 -m ctmc:noise=poisson")
+    assert result.stderr.count(POOR_FIT) == 1
+    assert any(POOR_FIT in note for note in cg.read("frames.csv").notes)
+    calibrated = run("--sample city --coarsen 8000 --pair 6 12 -m ctmc:noise=poisson:calibrated")
+    assert POOR_FIT not in calibrated.stderr
+
+
+@pytest.mark.parametrize(
+    "trips",
+    [
+        "Origin;Destination;Trips\nr0c0;r0c1;9,5\nr0c1;r0c0;9,5\nr0c0;r0c0;0,5\nr0c1;r0c1;0,5\n",
+        "from,r0c1,r0c0\nr0c0,9.5,0.5\nr0c1,0.5,9.5\n",
+    ],
+    ids=["rows", "matrix"],
+)
+def test_a_trip_table_steers_a_survey(trips):
+    Path("still.csv").write_text("x,y,H7,H8\n0,0,50,50\n1,0,50,50\n")
+    Path("trips.csv").write_text(trips)
+    run("still.csv -m survey --trips trips.csv --flows flows.csv")
+    assert pd.read_csv("flows.csv")["count"].tolist() == pytest.approx([47.5, 47.5], rel=1e-3)
+    assert "trips=a 4-row table" in cg.read("frames.csv").notes[0]
+
+
 def test_a_crop_is_applied_and_noted():
     result = run("--sample lake -m linear --crop 0 0 25 10 --steps 1")
     assert cg.read("frames.csv").space.centres[:, 1].max() == 9.5
@@ -109,6 +153,14 @@ def test_a_crop_is_applied_and_noted():
         ("counts.csv --flows counts.csv", 1, "input files"),
         ("counts.csv --flows frames.csv", 2, "different files"),
         ("counts.csv -m linear --flows flows.csv", 1, "no flows"),
+        ("counts.csv -m linear --paths paths.csv", 1, "no paths"),
+        ("counts.csv --flows flows.csv --paths paths.geojson", 1, "no CRS"),
+        ("counts.csv --paths paths.kml", 1, ".geojson"),
+        ("counts.csv --flows flows.txt", 1, "'flows.txt'"),
+        ("counts.csv --movers", 2, "need --paths"),
+        ("counts.csv --trips counts.csv", 2, "-m survey"),
+        ("counts.csv -m survey --trips counts.csv", 1, "origin, destination, count"),
+        ("counts.csv -m survey --trips absent.csv", 1, "absent.csv"),
         ("--sample line -m path:nodes=3", 1, "nodes"),
     ],
 )
@@ -128,11 +180,22 @@ def test_help_lists_every_method_with_its_settings():
         assert all(f"{parameter.name}=" in text for parameter in kind.parameters)
 
 
-def test_a_terminal_gets_a_progress_bar():
+def test_a_terminal_gets_a_progress_bar_and_ctrl_c_leaves_no_file():
     screen, terminal = pytest.importorskip("pty").openpty()
-    command = [sys.executable, "-m", "cgmviz", "interpolate", "--sample", "line"]
-    subprocess.run(command, stderr=terminal, check=True)
-    os.close(terminal)
-    with os.fdopen(screen, "rb", buffering=0) as shown:
-        text = shown.read(4000).decode()
-    assert "Solving" in text and "  0%" in text and "100%" in text
+    # Minutes of work, so that it cannot end by itself.
+    slow = "--sample harbour -m barycenter:debiased=yes --steps 500"
+    command = [sys.executable, "-m", "cgmviz", "interpolate", *slow.split()]
+    text = ""
+    # A background job inherits an ignored SIGINT.
+    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(command, stderr=terminal, preexec_fn=listen)
+    with process, os.fdopen(screen, "rb", 0) as shown:
+        os.close(terminal)
+        while "Solving" not in text:
+            text += shown.read(4000).decode()
+        process.send_signal(signal.SIGINT)
+        while "Cancelled." not in text:
+            text += shown.read(4000).decode()
+    assert process.returncode == 130
+    assert "  0%" in text and "Traceback" not in text
+    assert list(Path().iterdir()) == [Path("counts.csv")]

@@ -2,6 +2,7 @@ import pytest
 from click.testing import CliRunner
 from PIL import Image
 
+import cgmviz as cg
 from cgmviz.cli import main
 
 
@@ -23,6 +24,19 @@ def test_a_method_without_flows_is_noted(tmp_path):
     assert "Note: Linear has no flows to draw." in result.output
 
 
+def test_a_png_solves_only_the_interval_that_it_shows(tmp_path, monkeypatch):
+    solved, solve = [], cg.CTMC.solve
+    monkeypatch.setattr(
+        cg.CTMC, "solve", lambda self, pair: solved.append(pair) or solve(self, pair)
+    )
+    words = ["render", "--sample", "lake", "-m", "ctmc:q=1", "--flows", "--frame", "30"]
+    for name, more, count in (("one", [], 1), ("all", ["-o", tmp_path / "a.html"], 8)):
+        solved.clear()
+        options = ["--no-people", "--width", "480", "-o", tmp_path / f"{name}.png", *more]
+        result = CliRunner().invoke(main, [*words, *map(str, options)])
+        assert (result.exit_code, len(solved)) == (0, count), result.output
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -32,6 +46,8 @@ def test_a_method_without_flows_is_noted(tmp_path):
         (["--frame", 61], "at most 60"),
         (["-m", "magic"], "must be one of"),
         (["--width", 9], "480"),
+        (["--pick", "r9c9"], "has no cell 'r9c9'"),
+        (["--region", "0,0,1"], "3 to 200 corners"),
     ],
 )
 def test_mistakes_get_one_line_and_no_file(tmp_path, monkeypatch, words, message):
