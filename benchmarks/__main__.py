@@ -20,11 +20,17 @@ GROUPS = {
     "ctmc-500m": "chains.against_pot_at_500_m",
     "ctmc-250m": "chains.finest",
     "city": "chains.city",
-    "frames": "chains.frames",
+    "million": "chains.million",
+    "paths": "chains.after_the_solve",
+    "methods": "chains.other_methods",
+    "day": "series.whole_day",
+    "growth": "series.growth",
     "wb-1km": "barycenters.against_pot",
     "wb-250m": "barycenters.finest",
-    "gravity": "chains.gravity",
-    "noise": "chains.noise",
+    "wb-largest": "barycenters.largest",
+    "wb-day": "barycenters.whole_day",
+    "auto": "auto.choosing",
+    "render": "series.one_picture",
     "browser": "browser.rows",
 }
 
@@ -54,13 +60,13 @@ def _rows(name: str) -> Iterator[Row]:
     try:
         yield from getattr(import_module(f"benchmarks.{module}"), function)()
     except Failed as error:
-        yield Row(name, f"failed: {error}", "a right answer", met=False)
+        yield Row(name, f"failed: {error}")
     except InputError as error:
         raise click.ClickException(str(error)) from error
     except Exception as error:
         # A browser that times out must not cost the minutes that the other rows took.
         traceback.print_exc()
-        yield Row(name, f"failed: {type(error).__name__}", "a right answer", met=False)
+        yield Row(name, f"failed: {type(error).__name__}")
 
 
 if __name__ == "__main__":

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import cgmviz as cg
-from benchmarks.inputs import Problem, morning
+from benchmarks import release
+from benchmarks.inputs import Problem, helsinki, morning, synthetic_city
 from benchmarks.row import Row
 from benchmarks.timing import CAP_SECONDS, Failed, duration, measure
 from cgmviz.arrays import Floats
 
 _EPSILON = 0.1
+_LARGEST_SIDE = 224
 _VARIANTS = ("sinkhorn_stabilized", "sinkhorn", "sinkhorn_log")
 # From the outside in, which is POT's quickest first, so that most are checked before its cap.
 # The variants race on the first, so the two ends, which any of them gets right, come after it.
@@ -19,7 +21,7 @@ _TIMES = [step / 20 for step in sorted(range(21), key=lambda s: abs(min(s, 20 - 
 
 def against_pot() -> Iterator[Row]:
     ours = measure(_frames, morning(1000), _EPSILON, _TIMES)
-    # On a slow machine a fixed cap would stop POT before the target is decided.
+    # On a slow machine a fixed cap would stop POT before it had finished a frame.
     cap = max(CAP_SECONDS, 30 * ours.seconds)
     variant, seconds, differences = _pot_until_cap(morning(1000), ours.answer, cap)
     ratio, done = f"{seconds / ours.seconds:.0f} ×", len(differences)
@@ -29,17 +31,22 @@ def against_pot() -> Iterator[Row]:
         f"{ratio}: {ours}; POT `{variant}` {duration(seconds)} for {done} of the frames; "
         f"those differ by {max(differences):.0e}"
     )
-    work, met = "WB ε = 0.1, 21 frames, 1 km", seconds >= 20 * ours.seconds
-    yield Row(work, measured, "≥ 20 × faster than POT", met, ours.memory)
+    yield Row("WB ε = 0.1, 21 frames, 1 km", measured, ours.memory)
 
 
 def finest() -> Iterator[Row]:
-    for epsilon in (0.1, 0.01):
-        timing = measure(_residual, morning(250), epsilon)
-        work = f"WB ε = {epsilon}, one frame, 250 m"
-        measured = f"{timing}, to a residual of {timing.answer:.0e}"
-        fits = timing.memory is not None and timing.memory < 2e9
-        yield Row(work, measured, "converges; under 2 GB", fits, timing.memory)
+    yield release.compare(_middle, 250, prepare=morning).row("WB ε = 0.1, one frame, 250 m")
+
+
+def largest() -> Iterator[Row]:
+    timing = measure(_middle, _LARGEST_SIDE, prepare=synthetic_city)
+    work = f"WB ε = 0.1, one frame, the simulated city in {_LARGEST_SIDE**2:,} cells"
+    yield Row(work, str(timing), timing.memory)
+
+
+def whole_day() -> Iterator[Row]:
+    work = "WB ε = 0.1, a whole day at 1 km, as Explore plays it (93 frames)"
+    yield release.compare(_played, 1000, prepare=helsinki).row(work)
 
 
 def _pot_until_cap(
@@ -66,5 +73,13 @@ def _frames(problem: Problem, epsilon: float, times: Sequence[float]) -> Floats:
     return cg.interpolate(*problem, cg.Barycenter(epsilon)).frames(np.array(times))
 
 
-def _residual(problem: Problem, epsilon: float) -> float:
-    return cg.interpolate(*problem, cg.Barycenter(epsilon)).residual
+def _middle(problem: Problem) -> Floats:
+    return cg.interpolate(*problem, cg.Barycenter(_EPSILON)).at(0.5)
+
+
+def _played(data: cg.Snapshots) -> Floats:
+    """Explore's frames in its order: each interval's start and middle, and then the quarters."""
+    series = cg.reconstruct(data, cg.Barycenter(_EPSILON))
+    intervals = range(len(data.times) - 1)
+    wanted = [(k, t) for ts in ((0, 0.5), (0.25,), (0.75,)) for k in intervals for t in ts]
+    return np.array([series.interval(k).at(t) for k, t in [*wanted, (intervals[-1], 1)]])

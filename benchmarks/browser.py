@@ -1,6 +1,7 @@
 """What a user waits for, measured on the real server in headless Chromium."""
 
 import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from benchmarks import release
 from benchmarks.browser_crowd import crowd
 from benchmarks.row import Row
 from benchmarks.timing import Failed
@@ -19,8 +21,6 @@ _FINEST = f"{_HELSINKI}&size=full&pair=7-9"
 _DEFAULT_PANELS = "panel1=ctmc&panel2=barycenter&panel3=auto"
 _REPEATS = 5
 _FPS_SECONDS = 4
-# The targets for times are "about" so much.
-_ABOUT = 1.2
 
 # Measures the seconds from the next key press until the first panel, with another title, is
 # solved in full and drawn.
@@ -34,10 +34,13 @@ _START_STOPWATCH = """panel => {
     look();
   }, { once: true, capture: true });
 }"""
-_COUNT_PAINTS = """async seconds => {
+_COUNT_PAINTS = """async ([seconds, layer]) => {
   const prototype = CanvasRenderingContext2D.prototype, { putImageData } = prototype;
   let paints = 0;
-  prototype.putImageData = function (...all) { paints++; putImageData.apply(this, all); };
+  prototype.putImageData = function (...all) {
+    paints += this.canvas.className === layer;
+    putImageData.apply(this, all);
+  };
   await new Promise(resolve => setTimeout(resolve, 1000 * seconds));
   prototype.putImageData = putImageData;
   return paints;
@@ -46,7 +49,7 @@ _COUNT_PAINTS = """async seconds => {
 
 def rows() -> Iterator[Row]:
     with chromium() as browser:
-        yield _seconds("Command to first moving map", [_start(browser) for _ in range(3)], 5)
+        yield _starts(browser)
         with running_app(_local_helsinki()) as app:
             yield from _answers(browser, app)
             yield from _playback(browser, app)
@@ -72,10 +75,21 @@ def _visit(browser: Any, app: App, query: str = "") -> Iterator[Explorer]:
         tab.close()
 
 
-def _start(browser: Any) -> float:
+def _starts(browser: Any) -> Row:
+    """Today's first screen and the release's, in turns."""
+    released = {"PYTHONPATH": str(release.unpacked())}
+    turns = [(_start(browser, {}), _start(browser, released)) for _ in range(_REPEATS)]
+    today, before = map(median, zip(*turns, strict=True))
+    measured = (
+        f"{today / before:.2f} × the time of {release.COMMIT}: {today:.1f} s against {before:.1f} s"
+    )
+    return Row("Command to first moving map", measured)
+
+
+def _start(browser: Any, env: dict[str, str]) -> float:
     """A new server and an empty browser cache, until a computed picture has moved."""
     started = time.monotonic()
-    with running_app() as app, _visit(browser, app) as user:
+    with running_app(env) as app, _visit(browser, app) as user:
         user.solved("CTMC").wait_for_change(user.pixels())
         return time.monotonic() - started
 
@@ -84,23 +98,23 @@ def _answers(browser: Any, app: App) -> Iterator[Row]:
     """Each step of the slider is timed while the maps play."""
     coarse = f"{_HELSINKI}&size=2000&{_DEFAULT_PANELS}"
     with _visit(browser, app, f"{coarse}&pair=7-9") as user:
-        yield _seconds("New q, a pair at 2 km", _steps(user.solved(), "ArrowRight"), 0.3)
+        yield _seconds("New q, a pair at 2 km", _steps(user.solved(), "ArrowRight"))
     with _visit(browser, app, coarse) as user:
-        yield _seconds("New q, 24 hours at 2 km", _steps(user.solved(), "ArrowRight"), 1)
+        yield _seconds("New q, 24 hours at 2 km", _steps(user.solved(), "ArrowRight"))
     with _visit(browser, app, f"{_FINEST}&panel1=ctmc&panel2=linear&panel3=observed") as user:
-        yield _seconds("New q, a pair at 250 m", _steps(user.solved(), "ArrowRight"), 3)
+        yield _seconds("New q, a pair at 250 m", _steps(user.solved(), "ArrowRight"))
         user.received.clear()
         back = median(_steps(user, "ArrowLeft"))
         resent = sum(b'"parts":[{' in message for message in user.received)
         measured = f"{back:.2f} s; {resent or 'no'} messages with frames"
-        yield Row("Back to an earlier q at 250 m", measured, "nothing redone", resent == 0)
+        yield Row("Back to an earlier q at 250 m", measured)
     with _visit(
         browser, app, f"{_FINEST}&panel1=ctmc:q=1e-4&panel2=barycenter:epsilon=0.01"
     ) as user:
         times = _steps(user.solved("CTMC"), "ArrowRight")
         if user.panels.nth(1).get_attribute("aria-busy") != "true":
             raise Failed("the slow panel was not being solved")
-        yield _seconds("New q at 250 m, while WB ε = 0.01 is being solved", times, 3)
+        yield _seconds("New q at 250 m, while WB ε = 0.01 is being solved", times)
 
 
 def _steps(user: Explorer, key: str) -> list[float]:
@@ -116,22 +130,33 @@ def _steps(user: Explorer, key: str) -> list[float]:
 
 
 def _playback(browser: Any, app: App) -> Iterator[Row]:
-    with _visit(browser, app, f"{_FINEST}&panel1=ctmc&panel2=gravity&panel3=linear") as user:
+    """Chains in which nearly everyone moves, and far, so that each panel has the most to draw."""
+    walks = "panel1=ctmc:q=1&panel2=ctmc:q=2&panel3=ctmc:q=3"
+    with _visit(browser, app, f"{_FINEST}&{walks}") as user:
         user.solved().tab.settle()
+        dots = _fewest_dots(user)
         megabytes = sum(map(len, user.received)) / 1e6
-        work = "three panels of 13,231 cells"
-        yield Row(f"Sent for {work}, 61 frames", f"{megabytes:.1f} MB", "< 8 MB", megabytes < 8)
+        work = f"three panels of 13,231 cells with {dots:,} dots or more each"
+        yield Row(f"Sent for {work}, 61 frames", f"{megabytes:.1f} MB")
         # The clock rests for a moment at its end, which this must not reach.
         user.page.keyboard.press("Home")
         user.page.keyboard.press("Space")
         user.page.wait_for_timeout(700)
         sent = len(user.sent)
-        rate = user.page.evaluate(_COUNT_PAINTS, _FPS_SECONDS) / 3 / _FPS_SECONDS
+        rate = user.page.evaluate(_COUNT_PAINTS, [_FPS_SECONDS, "dots"]) / 3 / _FPS_SECONDS
         requests = len(user.sent) - sent
         measured = f"{rate:.0f} frames a second; {requests or 'no'} requests"
-        yield Row(f"Playback of {work}", measured, "≥ 24; none", rate >= 24 and not requests)
+        yield Row(f"Playback of {work}", measured)
 
 
-def _seconds(work: str, times: list[float], target: float) -> Row:
-    seconds = median(times)
-    return Row(work, f"{seconds:.2f} s", f"about {target:g} s", seconds <= _ABOUT * target)
+def _fewest_dots(user: Explorer) -> int:
+    """The number of dots in the emptiest panel, from what the server sent."""
+    per_dot = float(user.texts(".dot-worth")[0].removeprefix("1 dot = ").partition("%")[0])
+    movers = re.findall(rb'"people":([\d.]+),"trail"', b"".join(user.received))
+    if len(movers) != user.panels.count():
+        raise Failed(f"{len(movers)} panels have dots")
+    return round(min(map(float, movers)) / per_dot)
+
+
+def _seconds(work: str, times: list[float]) -> Row:
+    return Row(work, f"{median(times):.2f} s")

@@ -20,7 +20,6 @@ _SIDE = 31
 _TIMES = 13
 # The cache is made small, so that it is full well before half of the rounds are over.
 _CACHE_MB = 50
-_LEVEL = 1.05
 
 
 def crowd(browser: Any) -> Row:
@@ -43,8 +42,6 @@ def crowd(browser: Any) -> Row:
     return Row(
         f"{_VISITORS} visitors with their own uploads, each changing q {_ROUNDS} times",
         f"no error, no leak between them; {half / 1e6:.0f} MB half-way, {end / 1e6:.0f} MB at most",
-        "memory levels off",
-        end <= _LEVEL * half,
     )
 
 

@@ -11,7 +11,7 @@ from cgmviz.samples.helsinki import load
 
 
 class Problem(NamedTuple):
-    """Two histograms, each with total 1."""
+    """Two histograms, of equal total."""
 
     a: Floats
     b: Floats
@@ -25,10 +25,10 @@ def helsinki(metres: int) -> cg.Snapshots:
     return data if metres == 250 else data.coarsen(metres)
 
 
-def morning(metres: int) -> Problem:
+def morning(metres: int, people: float = 1.0) -> Problem:
     """Helsinki from 07:00 to 09:00."""
     data = helsinki(metres)
-    return _problem(data.counts[7], data.counts[9], data.space)
+    return _problem(data.counts[7], data.counts[9], data.space, people)
 
 
 def synthetic_city(side: int) -> Problem:
@@ -48,7 +48,7 @@ def synthetic_city(side: int) -> Problem:
     return _problem(homes * texture, by_day * texture, cg.Space.grid(side, side))
 
 
-def _problem(a: Floats, b: Floats, space: cg.Space) -> Problem:
+def _problem(a: Floats, b: Floats, space: cg.Space, people: float = 1.0) -> Problem:
     # Both sides are handed the neighbours ready made.
     space.adjacency()
-    return Problem(a / a.sum(), b / b.sum(), space)
+    return Problem(people * a / a.sum(), people * b / b.sum(), space)

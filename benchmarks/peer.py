@@ -9,9 +9,10 @@ import ot
 from scipy import sparse
 
 from benchmarks.inputs import Problem
+from benchmarks.release import difference
 from benchmarks.timing import CAP_SECONDS, Failed, Timing, measure
 from cgmviz.arrays import Floats
-from cgmviz.methods.generators import hop_generator
+from cgmviz.methods.chains.generators import hop_generator
 from cgmviz.methods.pair import TOLERANCE
 
 # Two answers agree if no frame differs by more than this in L1, for a total of 1.
@@ -30,11 +31,11 @@ class Peer(NamedTuple):
     difference: float | None
 
     def beside(self, ours: Timing) -> str:
-        ratio = f"{self.timing.seconds / ours.seconds:.0f} ×"
+        ratio = f"{self.timing.seconds / ours.seconds:.0f} × as fast as POT"
         if self.difference is None:
-            return f"over {ratio}: {ours}; POT `{self.variant}` {self.timing}"
+            return f"over {ratio}: {ours}; `{self.variant}` {self.timing}"
         return (
-            f"{ratio}: {ours}; POT `{self.variant}` {self.timing}; "
+            f"{ratio}: {ours} against {self.timing} for `{self.variant}`; "
             f"answers differ by {self.difference:.0e}"
         )
 
@@ -65,11 +66,6 @@ def fastest(
     if best is None:
         raise Failed("no variant of POT agrees with our answer")
     return best
-
-
-def difference(frames: Floats, others: Floats) -> float:
-    """The largest L1 distance between two frames at the same t."""
-    return float(np.abs(frames - others).sum(axis=-1).max())
 
 
 def ctmc_middle(problem: Problem, q: float, variant: str) -> Floats:

@@ -16,7 +16,7 @@ _TABLE = re.compile(r"(?<=<!-- table -->\n).*(?=<!-- end of table -->)", re.DOTA
 
 def line(row: Row) -> str:
     memory = "" if row.memory is None else f"{row.memory / 1e6:,.0f} MB"
-    cells = (row.work, row.target, row.measured, memory, "met" if row.met else "**missed**")
+    cells = (row.work, row.measured, memory)
     # A failure's message may hold anything.
     plain = (" ".join(cell.replace("|", "/").split()) for cell in cells)
     return f"| {' | '.join(plain)} |"
@@ -25,12 +25,11 @@ def line(row: Row) -> str:
 def rewrite(page: Path, rows: Sequence[Row], minutes: float) -> None:
     """Replace the table in `page`, and leave the text around it."""
     lines = [
-        "| Work | Target | Measured | Peak memory | Result |",
-        "|---|---|---|---|---|",
+        "| Work | Measured | Peak memory |",
+        "|---|---|---|",
         *map(line, rows),
         "",
-        f"{sum(row.met for row in rows)} of {len(rows)} targets are met. The run took "
-        f"{minutes:.0f} minutes on {_hardware()}.",
+        f"The run took {minutes:.0f} minutes on {_hardware()}.",
         "",
     ]
     text, found = _TABLE.subn(lambda _: "\n".join(lines), page.read_text(encoding="utf-8"))

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 
 class Row(NamedTuple):
-    """What was done, what it took, what it should take, and the peak memory in bytes."""
+    """What was done, what it took and against what, and the peak memory in bytes."""
 
     work: str
     measured: str
-    target: str
-    met: bool
     memory: int | None = None

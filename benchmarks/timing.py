@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import resource
 import statistics
 import sys
@@ -12,14 +13,15 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from cgmviz import ConvergenceError
-
 CAP_SECONDS = 60.0
+# The fewest whose median drops one disturbed turn.
+TURNS = 3
 # Set in the environment, so that it reaches the timed processes.
 CPU_CLOCK = "CGMVIZ_BENCHMARK_CPU"
 
 _MOST_RUNS = 9
 _REPEAT_SECONDS = 6.0
+_EXIT_SECONDS = 5.0
 
 
 class Failed(Exception):
@@ -54,30 +56,43 @@ def measure(
     *arguments: Any,
     prepare: Callable[..., Any] | None = None,
     cap: float | None = None,
+    source: Path | None = None,
 ) -> Timing:
     """Time `work(*arguments)`, or `work(prepare(*arguments))` without its preparation.
 
-    Quick work is repeated. A first run that passes `cap` seconds is stopped.
+    Quick work is repeated. A first run that passes `cap` seconds is stopped. `source` is a folder
+    with another version of cgmviz, to run in place of the installed one.
     """
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(sender, work, arguments, prepare))
+    # Unpickling the job imports cgmviz, which must wait until the process has chosen its version.
+    job = pickle.dumps((work, arguments, prepare))
+    process = context.Process(target=_serve, args=(sender, job, source))
     process.start()
     sender.close()
+    finished = False
     try:
         receiver.recv()
         if cap is not None and not _answers_within(receiver, process.pid, cap):
             return Timing(cap)
         receiver.recv()
-        outcome = receiver.recv()
+        outcome, finished = receiver.recv(), True
     except EOFError:
         raise Failed("its process died") from None
     finally:
+        # Work that keeps a pool of processes gets a moment to close it.
+        process.join(_EXIT_SECONDS if finished else 0)
         process.kill()
         process.join()
     if isinstance(outcome, str):
         raise Failed(outcome)
     return outcome
+
+
+def in_turns(*cases: Callable[[], Timing], turns: int = TURNS) -> list[Timing]:
+    """Each case's median timing. They take turns, since a shared machine's speed drifts."""
+    by_case = zip(*([case() for case in cases] for _ in range(turns)), strict=True)
+    return [sorted(timings, key=lambda timing: timing.seconds)[turns // 2] for timings in by_case]
 
 
 def _answers_within(receiver: Connection, pid: int | None, cap: float) -> bool:
@@ -93,17 +108,19 @@ def _answers_within(receiver: Connection, pid: int | None, cap: float) -> bool:
     return True
 
 
-def _serve(
-    sender: Connection,
-    work: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    prepare: Callable[..., Any] | None,
-) -> None:
+def _serve(sender: Connection, job: bytes, source: Path | None) -> None:
     """Send a signal at the start, another after the first run, then a Timing or a complaint."""
+    if source:
+        sys.path.insert(0, str(source))
+    import cgmviz
+
+    work, arguments, prepare = pickle.loads(job)
     clock = time.process_time if os.environ.get(CPU_CLOCK) else time.perf_counter
     times: list[float] = []
     sender.send(None)
     try:
+        if source and not Path(cgmviz.__file__).is_relative_to(source):
+            raise Failed(f"{cgmviz.__file__} was imported before the version in {source} could be")
         began = clock()
         while len(times) < _MOST_RUNS and _time_for_more(len(times), clock() - began):
             given = (prepare(*arguments),) if prepare else arguments
@@ -113,7 +130,7 @@ def _serve(
             if len(times) == 1:
                 sender.send(None)
         sender.send(Timing(statistics.median(times), len(times), _peak_memory(), answer))
-    except (Failed, ConvergenceError) as error:
+    except (Failed, cgmviz.ConvergenceError) as error:
         if not times:
             sender.send(None)
         sender.send(str(error))

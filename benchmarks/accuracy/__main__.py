@@ -3,19 +3,21 @@
 import click
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import flows, holdout, page, paper, speed
+from benchmarks.accuracy import choices, flows, gaps, holdout, page, paper
 from cgmviz import InputError
 
 SECTIONS = {
-    "targets": holdout.targets,
     "series": holdout.every_series,
-    "finest": holdout.finest,
-    "gaps": holdout.other_gaps,
+    "gaps": holdout.wider_gaps,
+    "outages": holdout.outages,
+    "blanks": gaps.blanks,
+    "bands": gaps.bands,
     "parts": holdout.parts,
     "paper": paper.beside_the_paper,
     "flows": flows.recovered_trips,
-    "time": speed.time_to_choose,
-    "reach": speed.reaches,
+    "survey": flows.with_a_survey,
+    "choice": choices.choice,
+    "reach": choices.reaches,
 }
 
 

@@ -48,10 +48,10 @@ def bike_departures() -> cg.Snapshots:
     return cg.Snapshots(counts, range(24), space, time_unit="hour")
 
 
-def bike_morning() -> tuple[Floats, cg.Space]:
+def bike_morning(first_day: int = 1, last_day: int = 31) -> tuple[Floats, cg.Space]:
     """The trips from each cell to each other that start on weekdays from 06:00 to 09:59."""
     trips, space = _bike_trips()
-    morning = trips[trips["hour"].between(6, 9)]
+    morning = trips[trips["hour"].between(6, 9) & trips["day"].between(first_day, last_day)]
     truth = np.zeros((space.size, space.size))
     np.add.at(truth, (morning["origin"], morning["destination"]), 1)
     return truth, space
@@ -69,6 +69,7 @@ def _bike_trips() -> tuple[pd.DataFrame, cg.Space]:
     start = pd.to_datetime(records["Departure"], format="ISO8601")
     trips = pd.DataFrame(
         {
+            "day": start.dt.day,
             "hour": start.dt.hour,
             "origin": records["Departure station id"].map(cell_of),
             "destination": records["Return station id"].map(cell_of),

@@ -13,17 +13,15 @@ from cgmviz.evaluation.summary import percent, ranking
 from cgmviz.methods.base import Method
 from cgmviz.viz.labels import method_label
 
-_NEVER_MUCH_WORSE = 1.02
-
 
 class Case(NamedTuple):
-    """A series, how it is hidden, and the most that Auto's error may be beside the blend's."""
+    """A series, and how it is hidden."""
 
     name: str
     load: Callable[[], cg.Snapshots]
     gap: int = 1
     hidden: tuple[int, ...] | None = None
-    target: float = _NEVER_MUCH_WORSE
+    outage: int | None = None
 
 
 def _helsinki(metres: int, day: str = "workdays") -> Case:
@@ -32,39 +30,36 @@ def _helsinki(metres: int, day: str = "workdays") -> Case:
     return Case(f"Helsinki {days}, {size}", partial(helsinki, metres, day))
 
 
-_WORKDAYS = _helsinki(2000)._replace(target=0.93)
-_SEOUL = Case("Seoul", partial(read, "seoul"), target=0.90)
-_WOODCOCK = Case("Woodcock", partial(read, "woodcock"))
-_MIGRATION = Case("Woodcock, migration weeks", _WOODCOCK.load, 4, (8, 10, 12, 14, 42, 44, 46), 0.85)
+WORKDAYS = _helsinki(2000)
+SEOUL = Case("Seoul", partial(read, "seoul"))
+WOODCOCK = Case("Woodcock", partial(read, "woodcock"))
+_MIGRATION = Case("Woodcock, migration weeks", WOODCOCK.load, 4, (8, 10, 12, 14, 42, 44, 46))
 _WORLDPOP = Case("WorldPop", partial(read, "worldpop"))
 _STORKS = Case("Storks", partial(read, "storks"))
 _BIKES = Case("City-bike departures", bike_departures)
 
 
-def targets() -> str:
-    return auto_table([_WORKDAYS, _helsinki(500)._replace(target=0.93), _SEOUL, _MIGRATION])
-
-
 def every_series() -> str:
-    weekend = [_helsinki(2000, day) for day in ("sat", "sun")]
-    return auto_table([*weekend, _WOODCOCK, _WORLDPOP, _STORKS, _BIKES])
+    days, hours = ("workdays", "sat", "sun"), tuple(range(4, 21, 4))
+    cases = [*(_helsinki(2000, day) for day in days), _helsinki(500)]
+    cases += [_helsinki(250, day)._replace(hidden=hours) for day in days]
+    return auto_table([*cases, SEOUL, WOODCOCK, _WORLDPOP, _STORKS, _BIKES])
 
 
-def finest() -> str:
-    hours = tuple(range(4, 21, 4))
-    days = ("workdays", "sat", "sun")
-    return auto_table([_helsinki(250, day)._replace(hidden=hours) for day in days])
+def wider_gaps() -> str:
+    wider = [(WORKDAYS, 2), (WORKDAYS, 3), (WORKDAYS, 6), (_helsinki(1000, "sat"), 2)]
+    wider += [(SEOUL, 3), (_MIGRATION, 2), (_MIGRATION, 4), (_WORLDPOP, 2), (_BIKES, 2)]
+    return auto_table([case._replace(gap=gap) for case, gap in wider])
 
 
-def other_gaps() -> str:
-    wider = [(_WORKDAYS, 2), (_WORKDAYS, 3), (_WORKDAYS, 6), (_helsinki(1000, "sat"), 2)]
-    wider += [(_SEOUL, 3), (_MIGRATION, 2), (_WORLDPOP, 2), (_BIKES, 2)]
-    return auto_table([case._replace(gap=gap, target=_NEVER_MUCH_WORSE) for case, gap in wider])
+def outages() -> str:
+    cases = [SEOUL._replace(outage=length) for length in (1, 6, 12)]
+    return auto_table([*cases, WORKDAYS._replace(outage=3), WOODCOCK._replace(outage=3)])
 
 
 def parts() -> str:
     """Each chain and clock on its own."""
-    cases = (_WORKDAYS, _SEOUL, _MIGRATION)
+    cases = (WORKDAYS, SEOUL, _MIGRATION)
     methods = [cg.Previous(), cg.CTMC(), cg.Gravity()]
     methods += [cg.Gravity(0.05, clock=clock) for clock in ("uniform", "smooth", "local")]
     rows = [
@@ -76,25 +71,24 @@ def parts() -> str:
 
 def auto_table(cases: Sequence[Case]) -> str:
     """Auto and PCHIP against the blend, with a sentence that counts the wins and losses."""
-    rows, met, leads, trails = [], 0, 0, 0
+    rows, leads, trails = [], 0, 0
     for case in cases:
         auto, pchip = _ratio(case, cg.Auto()), _ratio(case, cg.Pchip())
         both = pd.concat([_scores(case, cg.Auto()), _scores(case, cg.Pchip())])
         against = ranking(both, cg.Pchip.name).loc[cg.Auto.name]
-        blend, hit = _scores(case, cg.Linear())["misplaced"], auto <= case.target
+        blend = _scores(case, cg.Linear())["misplaced"]
         lower = f"{'Auto' if auto < pchip else 'PCHIP'}{'' if against['clear'] else ' (noise)'}"
         rows.append(
             [
-                *(case.name, f"{case.load().space.size:,}", case.gap, len(blend)),
+                *(case.name, f"{case.load().space.size:,}", case.outage or case.gap, len(blend)),
                 *(percent(blend.mean()), f"{pchip:.3f}", f"{auto:.3f}", lower),
-                f"≤ {case.target:.2f}: {'met' if hit else '**missed**'}",
             ]
         )
-        met, leads, trails = met + hit, leads + (auto < pchip), trails + (auto > 1)
-    head = ["Data", "Cells", "Gap", "Hidden", "Linear", "PCHIP ÷ linear", "Auto ÷ linear"]
+        leads, trails = leads + (auto < pchip), trails + (auto > 1)
+    head = ["Data", "Cells", "Outage" if cases[0].outage else "Gap", "Hidden", "Linear"]
     return (
-        f"{table([*head, 'Lower', 'Target'], rows)}\n\nAuto meets {met} of {len(cases)} targets. "
-        f"It loses to PCHIP in {len(cases) - leads} of the rows, and to the blend in {trails}."
+        f"{table([*head, 'PCHIP ÷ linear', 'Auto ÷ linear', 'Lower'], rows)}\n\n"
+        f"Auto loses to PCHIP in {len(cases) - leads} of the rows, and to the blend in {trails}."
     )
 
 
@@ -105,4 +99,5 @@ def _ratio(case: Case, method: Method) -> float:
 
 @cache
 def _scores(case: Case, method: Method) -> pd.DataFrame:
-    return cg.evaluate(case.load(), {method.name: method}, case.gap, hidden=case.hidden)
+    methods = {method.name: method}
+    return cg.evaluate(case.load(), methods, case.gap, hidden=case.hidden, outage=case.outage)

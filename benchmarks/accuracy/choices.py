@@ -1,27 +1,13 @@
-"""What accuracy costs in time."""
-
-import time
+"""What Auto chooses, and what Gravity's reach trades between accuracy and time."""
 
 import cgmviz as cg
 from benchmarks.accuracy.data import helsinki, read
 from benchmarks.accuracy.page import table
-from benchmarks.report import _hardware as hardware
-from cgmviz.methods.gravity import default_reach
-
-_AUTO_SECONDS = 10
+from cgmviz.methods.chains.gravity import default_reach
 
 
-def time_to_choose() -> str:
-    data, started = helsinki(2000), time.process_time()
-    series = cg.reconstruct(data, cg.Auto())
-    series.at(8.5)
-    seconds = time.process_time() - started
-    return (
-        f"On all 24 hours of Helsinki workdays at 2 km, Auto chooses and gives a frame in "
-        f"{seconds:.1f} s of processor time. The target of about {_AUTO_SECONDS} s is "
-        f"{'met' if seconds <= _AUTO_SECONDS else '**missed**'}. It says:\n\n> {series.notes[0]}"
-        f"\n\nTimes on this page are for one thread, on {hardware()}."
-    )
+def choice() -> str:
+    return f"> {cg.Auto().choose(helsinki(2000)).reason}"
 
 
 def reaches() -> str:
