@@ -10,11 +10,11 @@ from click.testing import CliRunner
 
 import cgmviz as cg
 from cgmviz.cli import main
-from cgmviz.io.options import Options
+from cgmviz.io.read.options import Options
 from cgmviz.methods.registry import METHODS
 from cgmviz.paths import APP_ROOT
 
-PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").glob("*.md"))]
+PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").rglob("*.md"))]
 INPUT = (APP_ROOT / "docs/input.md").read_text(encoding="utf-8")
 EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 TABLE = re.compile(r"^```csv\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -83,3 +83,8 @@ def test_the_example_tables_open_with_no_options(table, tmp_path):
 def test_every_reading_option_is_explained():
     explained = INPUT.partition("## Options")[2]
     assert [option.name for option in fields(Options) if f"`{option.name}`" not in explained] == []
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r":: cgmviz\.(\w+)$", (APP_ROOT / "docs/reference.md").read_text(), re.M)
+    assert sorted(listed) == sorted(cg.__all__)
