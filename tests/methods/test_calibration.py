@@ -62,6 +62,19 @@ def test_calibration_keeps_unequal_totals(noise):
     np.testing.assert_allclose(result.frames([0, 1]), [RUSH[0], 3 * RUSH[1]], rtol=0.01)
 
 
+@every_solver
+@pytest.mark.parametrize("noise", CALIBRATED, ids=repr)
+def test_unequal_totals_are_no_misfit_once_calibrated(solver, noise):
+    space, rng = cg.Space.grid(4, 4), np.random.default_rng(0)
+    counts = rng.poisson(rng.uniform(200, 900, 16) * [[1], [3]])
+    result, ends = fitted(solver, *counts, space, noise)
+    if solver == "transport":
+        ends *= counts.sum(axis=1, keepdims=True) / (counts.sum() / 2)
+    variance = 50**2 if isinstance(noise, cg.Gaussian) else counts.mean(axis=0)
+    assert 0 < result.misfit == pytest.approx(np.mean((ends - counts) ** 2 / variance), rel=1e-4)
+    assert result.misfit < 3
+
+
 def test_counts_that_no_route_joins_get_the_nearest_fit():
     one_way = cg.CTMC(generator=[[-1, 1], [0, 0]], noise=cg.Gaussian(people=5, calibrated=True))
     result = cg.interpolate([400, 600], [600, 400], PAIR, one_way)

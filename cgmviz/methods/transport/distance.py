@@ -123,7 +123,7 @@ def transport(
             f"The totals differ, so both were scaled to their mean, {format_count(total)}."
         )
     if counts is not None:
-        ends = plan.sum(axis=1), plan.sum(axis=0)
+        ends = shares.sum(axis=1) * counts.units[0], shares.sum(axis=0) * counts.units[1]
         misfit = counts.misfit(*ends)
         notes += counts.notes(*ends, as_observed=solved.weight == np.inf)
     residual = solved.residual

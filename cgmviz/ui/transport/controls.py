@@ -83,8 +83,9 @@ def _pair(dataset: Dataset) -> tuple[int, int]:
 def _error(data: Snapshots, paper: bool) -> float:
     # The paper's fit strays by a few times the error's square, so its errors are near this root.
     root = math.sqrt(data.counts.mean())
-    stops = log_steps(root / 100, 10 * root)
-    usual = root / 4 if paper else error_setting(data)[1]
+    calibrated, start = error_setting(data)
+    stops = log_steps(min(root / 100, start / 10), max(10 * root, calibrated.high))
+    usual = root / 4 if paper else start
     return SETTINGS.slide(
         "error",
         f"Gaussian error, {escape_markdown(data.unit)}",

@@ -9,7 +9,6 @@ import cgmviz as cg
 from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.methods.flows import Flows
-from cgmviz.solver.noise import Noise
 from cgmviz.solver.walks.flows import largest_moves
 from cgmviz.text import safe_cell
 
@@ -25,7 +24,12 @@ class Model(NamedTuple):
     name: str
     about: str
     epsilon: float
-    noise: Noise | None = None
+    noise: cg.Gaussian | cg.Poisson | None = None
+
+    @property
+    def fits_shares(self) -> bool:
+        """Whether each snapshot counts as shares of its own total."""
+        return self.noise is None or self.noise.calibrated
 
 
 class Disturbance(NamedTuple):

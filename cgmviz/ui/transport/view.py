@@ -10,6 +10,7 @@ from cgmviz.arrays import Floats
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.flows import Trips
+from cgmviz.methods.pair import totals_differ
 from cgmviz.methods.transport.distance import Transport
 from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown
@@ -205,7 +206,11 @@ def _fit(
     result: Transport, model: Model, counts: Floats, labels: list[str], data: cg.Snapshots
 ) -> None:
     st.subheader("Observed against fitted", anchor=False)
-    fitted = np.array(result.fitted)
+    fitted, totals = np.array(result.fitted), counts.sum(axis=1)
+    # A plan has one total, so one that fits shares would seem to miss both snapshots.
+    rescaled = model.fits_shares and totals_differ(*totals.tolist())
+    if rescaled:
+        fitted *= (totals / totals.mean())[:, None]
     figure = fit_figure(counts, fitted, data.space, labels, data.unit, _HEIGHT + LEGEND_HEIGHT)
     show_chart(figure, key="transport-fit", alt="Each cell's observed and fitted counts")
     if model.noise is None:
@@ -213,4 +218,5 @@ def _fit(
     else:
         missed = np.abs(fitted - counts).sum() / counts.sum()
         text = f"The fit is off the counts by {missed:.1%} of their total."
-    st.caption(escape_markdown(" ".join([text, *result.notes])))
+    scaling = ["The chart scales the fit back to each snapshot's total."] * rescaled
+    st.caption(escape_markdown(" ".join([text, *result.notes, *scaling])))

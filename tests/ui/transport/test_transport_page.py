@@ -1,3 +1,5 @@
+import base64
+import json
 import re
 
 import numpy as np
@@ -54,6 +56,27 @@ def test_a_new_visit_has_calibrated_models_which_keep_the_rush():
     assert noisy == pytest.approx([sinkhorn] * 2, rel=0.1)
     assert max(said(app, "Misfit")) < 3
     assert app.query_params["paper"] in ("off", ["off"])
+
+
+@pytest.mark.parametrize("model", ["exact", "gaussian"])
+def test_a_plan_that_keeps_the_shares_fits_though_the_totals_differ(model):
+    app = opened(data="harbour", paper="off", model=model)
+    assert max(said(app, "Misfit")) < 3
+    _, *snapshots = json.loads(app.get("plotly_chart")[-1].proto.spec)["data"]
+    observed, fitted = (
+        np.array([np.frombuffer(base64.b64decode(one[axis]["bdata"])) for one in snapshots])
+        for axis in "xy"
+    )
+    assert observed[1].sum() > 2 * observed[0].sum()
+    np.testing.assert_allclose(fitted, observed, atol=0.01)
+
+
+@pytest.mark.parametrize("data", ["city", "harbour"])
+def test_the_error_starts_with_room_on_both_sides(data):
+    app = opened(data=data, paper="off")
+    (slider,) = (one for one in app.select_slider if one.label.startswith("Gaussian"))
+    stops = [float(stop.replace(",", "")) for stop in slider.options]
+    assert 5 * stops[0] < slider.value < stops[-1] / 5
 
 
 def test_the_change_under_added_noise_is_measured_from_the_clean_answer():
