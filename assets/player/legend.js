@@ -36,15 +36,15 @@ export class Legend {
   }
 
   /**
-   * @param {{ dots: DotKey | null, picked: Picked | null, inks: Inks, style: { inferred: string },
-   *   scale: Scale, geometry: Geometry }} view
+   * @param {{ dots: DotKey | null, picked: Picked | null, inks: Inks, scale: Scale,
+   *   geometry: Geometry }} view
    */
-  update({ dots, picked, inks, style, scale, geometry }) {
+  update({ dots, picked, inks, scale, geometry }) {
     const parts = this.#parts;
     setShown(parts["dot-key"], dots);
     parts["dot-worth"].replaceChildren(...(picked ? [] : [swatch(inks.dots)]), dots?.key ?? "");
     const ways = [swatch(inks.arrows), "leave ", swatch(inks.dots), "arrive · inferred"];
-    parts["dot-basis"].replaceChildren(...(picked ? ways : [style.inferred]));
+    parts["dot-basis"].replaceChildren(...(picked ? ways : [dots?.basis ?? ""]));
     setShown(parts.ramp, geometry.kind !== "bars");
     this.#drawRamp(scale, inks);
   }

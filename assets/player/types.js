@@ -48,7 +48,7 @@
  * @property {[number, number]} zooms
  *
  * @typedef {{ dots: Dots, chosen: number[], colour: string }} Crowd The dots to draw in one colour.
- * @typedef {{ perDot: number | null, key: string }} DotKey
+ * @typedef {{ perDot: number | null, key: string, basis: string }} DotKey
  * @typedef {{ cell: string | null, region: number[] | null, people: boolean }} Display
  * @typedef {{ cells: number[], has: Uint8Array }} Picked The picked cells, and 1 for each of them.
  *

@@ -10,7 +10,7 @@ from cgmviz.model import Space
 from cgmviz.viz.scene import Display
 from cgmviz.viz.scene.backdrop import Backdrop
 from cgmviz.viz.scene.band import Band
-from cgmviz.viz.scene.captions import INFERRED, missing_word
+from cgmviz.viz.scene.captions import missing_word
 from cgmviz.viz.scene.colours import (
     SHOWS,
     colour_table,
@@ -33,7 +33,7 @@ _LARGEST_CODE = 65_535
 
 def style() -> Part:
     """The colours and sizes that pictures use too."""
-    part: Part = {"dot": DotStyle()._asdict(), "inferred": INFERRED}
+    part: Part = {"dot": DotStyle()._asdict()}
     for name, theme in (("light", LIGHT), ("dark", DARK)):
         strokes = {kind: (theme.stroke(kind), *line) for kind, line in STROKES.items()}
         part[name] = asdict(theme) | {"strokes": strokes}

@@ -23,7 +23,7 @@ from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.arrows import Arrows
 from cgmviz.viz.scene.backdrop import Backdrop, backdrop_of
 from cgmviz.viz.scene.band import Band
-from cgmviz.viz.scene.captions import captions, dot_key
+from cgmviz.viz.scene.captions import captions, dot_basis, dot_key
 from cgmviz.viz.scene.colours import negligible
 from cgmviz.viz.scene.headline import headline
 from cgmviz.viz.scene.panel import Panel
@@ -144,7 +144,8 @@ def _dot_facts(scene: Scene, picked: bool) -> dict[str, Any] | None:
     if not any(one.done and (one.cells is not None) == picked for one in scene.people):
         return None
     per_dot = scene.per_dot(picked)
-    return {"perDot": per_dot, "key": dot_key(per_dot, scene.span.data.unit, picked)}
+    key = dot_key(per_dot, scene.span.data.unit, picked)
+    return {"perDot": per_dot, "key": key, "basis": dot_basis(scene)}
 
 
 def _streams(

@@ -16,7 +16,7 @@ from cgmviz.viz.raster.painters import BarPainter, MapPainter
 from cgmviz.viz.raster.playback import Moment, values
 from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.backdrop import backdrop_of
-from cgmviz.viz.scene.captions import INFERRED, captions, dot_key, missing_word
+from cgmviz.viz.scene.captions import captions, dot_basis, dot_key, missing_word
 from cgmviz.viz.scene.headline import headline
 from cgmviz.viz.scene.look import Look
 from cgmviz.viz.scene.outlines import Outlines
@@ -169,7 +169,7 @@ def _small_print(scene: Scene, credit: str) -> str:
         parts.insert(0, f"Arrows are the largest flows, up to {widest}: inferred, not observed.")
     if scene.people:
         who = "move" if scene.picked is None else "leave or reach the picked cells"
-        parts.insert(0, f"Dots are those who {who}: {INFERRED}.")
+        parts.insert(0, f"Dots are those who {who}: {dot_basis(scene)}.")
     if scene.span.data.missing[scene.span.snapshots].any():
         parts.append(f"Counts marked × are {missing_word(scene.span.data)}.")
     if scene.display.basemap and (source := backdrop_of(scene.span.data.space).credit):

@@ -10,8 +10,8 @@ from cgmviz.model import Snapshots
 from cgmviz.viz.labels import error_label, number_label
 from cgmviz.viz.scene.headline import noun_for
 from cgmviz.viz.scene.panel import Panel
+from cgmviz.viz.scene.scene import Scene
 
-INFERRED = "journeys are inferred, not observed"
 _OBSERVED_COLOUR = "#5c6675"
 _OBSERVED = "The snapshots themselves: always the one nearest to the clock."
 _STATUS_HELP = (
@@ -108,6 +108,13 @@ def _verdict(panel: Panel) -> str:
 def missing_word(data: Snapshots) -> str:
     """What stands where counts are missing."""
     return "missing, taken as 0" if data.filling == "zero" else "estimated"
+
+
+def dot_basis(scene: Scene) -> str:
+    """What the dots on show rest on."""
+    if any(panel.has_paths for panel in (*scene.panels, *scene.stand_ins.values())):
+        return "journeys are inferred, not observed"
+    return "changes in counts, not journeys"
 
 
 def dot_key(per_dot: float | None, unit: str, picked: bool = False) -> str:

@@ -58,6 +58,17 @@ def test_only_what_the_player_lacks_is_sent():
     assert "geometry" in streams(Scene(grid(1, 4), []))
 
 
+@pytest.mark.parametrize(
+    ("methods", "basis"),
+    [
+        ([cg.Linear(), cg.CTMC()], "journeys are inferred"),
+        ([cg.Linear(), None], "not journeys"),
+    ],
+)
+def test_the_dots_are_called_journeys_only_if_a_panel_has_some(methods, basis):
+    assert basis in header(pack(Scene.solved(grid(2, 2), methods)))["scene"]["dots"]["basis"]
+
+
 def test_three_panels_of_13231_cells_fit_in_8_mb():
     assert len(pack(Scene.solved(grid(101, 131), [cg.Linear()] * 3))) < 8e6
 
