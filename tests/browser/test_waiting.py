@@ -140,6 +140,7 @@ def test_a_comparison_can_be_cancelled_and_resumed(tab, gates):
     page.get_by_role("button", name="Cancel").click()
     expect(cancelled).to_be_visible()
     expect(ranking).not_to_contain_text("CTMC")
+    expect(page.get_by_text("Not finished: 7 of 7 values")).to_be_visible()
     (gates / "CTMC").unlink()
     page.get_by_role("button", name="Resume").click()
     expect(ranking).to_contain_text("CTMC")

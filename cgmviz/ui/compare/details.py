@@ -44,12 +44,12 @@ def show_time_of_day(scorings: Sequence[Scoring], metric: str, holdout: Holdout)
 
 
 def show_sweeps(
-    sweeps: Mapping[Method, Mapping[float, Scoring]],
+    sweeps: Mapping[Method, Mapping[float, Scoring | None]],
     scorings: Sequence[Scoring],
     metric: str,
     watch: Watch,
 ) -> None:
-    """`sweeps` has, for each method with a q or ε, the runs that have ended."""
+    """`sweeps` has, for each method with a q or ε, its runs: None for one that has not ended."""
     if not sweeps:
         st.info("None of these methods has a q or an ε. Add CTMC or Barycenter in the sidebar.")
         return
@@ -58,21 +58,26 @@ def show_sweeps(
         "point flatters a method a little, since the hidden snapshots picked it."
     )
     blend = next(one.scores[metric].mean() for one in scorings if one.method == Linear())
-    solved = [one for runs in sweeps.values() for one in runs.values() if one.done]
+    solved = [one for runs in sweeps.values() for one in runs.values() if one and one.done]
     every = pd.Series([blend, *(one.scores[metric].mean() for one in solved)])
     with st.container(key="compare_sweeps"):
         for index, (method, runs) in enumerate(sweeps.items()):
             number = swept(method)
             # A log axis has no place for 0.
-            points = {value: one for value, one in runs.items() if one.done and value > 0}
+            values = [value for value in runs if value > 0]
+            points = {value: one for value in values if (one := runs[value]) and one.done}
             with st.container(gap="xsmall"):
                 st.markdown(f"**{method.name}**")
                 if points and number:
-                    figure = figures.against_setting(points, number.label, metric, blend, every)
+                    figure = figures.against_setting(
+                        points, values, number.label, metric, blend, every
+                    )
                     show_chart(figure, f"compare-sweep-{index}")
                     best = min(points.values(), key=lambda one: one.scores[metric].mean())
                     watch.link(best.method, f"Watch the lowest: {escape_markdown(best.name)}")
-                if failed := [one.failure for one in runs.values() if one.failure]:
+                if unfinished := sum(one is None for one in runs.values()):
+                    st.caption(f"Not finished: {unfinished} of {len(runs)} values.")
+                if failed := [one.failure for one in runs.values() if one and one.failure]:
                     st.caption(escape_markdown(f"{len(failed)} left out. {failed[0]}"))
 
 

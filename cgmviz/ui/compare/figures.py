@@ -61,9 +61,14 @@ def by_part_of_day(scorings: Sequence[Scoring], metric: str, table: pd.DataFrame
 
 
 def against_setting(
-    points: Mapping[float, Scoring], title: str, metric: str, blend: float, every: pd.Series
+    points: Mapping[float, Scoring],
+    values: Sequence[float],
+    title: str,
+    metric: str,
+    blend: float,
+    every: pd.Series,
 ) -> go.Figure:
-    """One method's mean error at each value of a setting, on an axis that holds `every` error."""
+    """A method's mean error against a setting. The axes hold all `values` and `every` error."""
     figure = styled(go.Figure(), 280)
     figure.add_scatter(
         x=list(points),
@@ -73,7 +78,7 @@ def against_setting(
         hovertemplate=f"%{{x}}: %{{y:{_PERCENT}}}<extra></extra>",
     )
     figure.add_scatter(
-        x=[min(points), max(points)],
+        x=[min(values), max(values)],
         y=[blend, blend],
         # An unseen marker keeps the text off the line.
         mode="lines+markers+text",

@@ -88,7 +88,7 @@ def _compare(watch: Watch, methods: tuple[Method, ...], metric: str) -> None:
         details.show_error_maps(scorings, holdout)
     elif view == "settings":
         points = {
-            method: {v: ended[holdout.key(m)] for v, m in runs.items() if holdout.key(m) in ended}
+            method: {value: ended.get(holdout.key(tuned)) for value, tuned in runs.items()}
             for method, runs in sweeps.items()
         }
         details.show_sweeps(points, scorings, metric, watch)
