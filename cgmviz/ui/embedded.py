@@ -18,6 +18,7 @@ def embed_player(
     titles: Sequence[str] = (),
     *,
     backdrop: Backdrop | None = None,
+    journeys: str = "",
     restyle: Mapping[str, Any] | None = None,
 ) -> None:
     """Play `scene`. Given another under the same `key`, the player keeps its clock running.
@@ -25,10 +26,11 @@ def embed_player(
     `height` is any CSS length; on a phone the panels stack and take what they need. `titles`
     replace the panels' own. The player has only maps, legend and clock, and leaves the
     keyboard to the page unless it has the focus. `backdrop` is drawn behind the cells in place of
-    their own, and `restyle` replaces entries of `viz.player.parts.style`.
+    their own, `journeys` tells the legend what the dots are, and `restyle` replaces entries of
+    `viz.player.parts.style`.
     """
     player = st.components.v2.component(
         "cgmviz_embedded", js=player_script("embedded.js"), css=player_file("player.css")
     )
     look: dict[str, Any] = {"height": height, "compact": True, "restyle": restyle}
-    player(key=key, data=pack(scene, titles=titles, backdrop=backdrop, **look))
+    player(key=key, data=pack(scene, titles=titles, backdrop=backdrop, journeys=journeys, **look))

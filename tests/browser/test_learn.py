@@ -16,7 +16,12 @@ STEPS = {
     "6": "north shore",
     "7": "stories",
 }
-FILMS = ("1", "2", "2b", "3", "6")
+# What each step's film says of its dots.
+FILMS = {
+    "1": "each goes straight along a route of the plan",
+    "2": "the walkers are simulated",
+    **dict.fromkeys(("2b", "3", "6"), "journeys are drawn from each model"),
+}
 # Charts that stick out or are squeezed, and titles or formulas that do not fit their box.
 _CRAMPED = """() => [
   ...[...document.querySelectorAll(".js-plotly-plot")].filter((chart) => {
@@ -36,6 +41,7 @@ def check_step(tab, step):
     if step in FILMS:
         player = page.locator(f".st-key-learn-film{step} .player")
         expect(player).to_contain_text("1 dot =")
+        expect(player.locator(".dot-basis")).to_have_text(FILMS[step])
         player.scroll_into_view_if_needed()
         pixels = "node => [...node.querySelectorAll('canvas')].map(one => one.toDataURL()).join()"
         first = player.evaluate(pixels)

@@ -60,10 +60,17 @@ class Film:
         return cls(scene, tuple(panels), height, dots, journeys, backdrop)
 
     def show(self, key: str) -> None:
-        restyle = {"dot": self.dots._asdict(), "inferred": self.journeys}
         # On a projector the film takes the room that a laptop does not have.
         height = f"max({self.height}px, {self.height / 9:.0f}vh)"
-        embed_player(self.scene, key, height, self.titles, backdrop=self.backdrop, restyle=restyle)
+        embed_player(
+            self.scene,
+            key,
+            height,
+            self.titles,
+            backdrop=self.backdrop,
+            journeys=self.journeys,
+            restyle={"dot": self.dots._asdict()},
+        )
 
 
 def numbered_line(size: int) -> cg.Space:

@@ -41,18 +41,21 @@ def pack(
     sent: dict[str, int] | None = None,
     titles: Sequence[str] = (),
     backdrop: Backdrop | None = None,
+    journeys: str = "",
     **extra: Any,
 ) -> bytes:
     """The payload of `scene`, with `extra` added to its description and any `titles` for panels.
 
     `sent` says how many parts of each stream the player has, and is brought up to date. A
-    `backdrop` replaces that of the scene's own cells.
+    `backdrop` replaces that of the scene's own cells, and `journeys` its words on what dots are.
     """
     sent = {} if sent is None else sent
     # A task may finish at any moment. Described first, it is never called done with parts unsent.
     description = _describe(scene) | extra
     for facts, title in zip(description["panels"], titles, strict=False):
         facts["title"] = facts["name"] = title
+    if journeys and description["dots"]:
+        description["dots"]["basis"] = journeys
     if backdrop:
         description["backdrop"] = f"backdrop:{hashlib.sha256(pickle.dumps(backdrop)).hexdigest()}"
     streams = _streams(scene, description, backdrop)
