@@ -8,7 +8,7 @@ from cgmviz.model import Snapshots
 
 def against_observed(estimate: Floats, data: Snapshots, position: int) -> tuple[Floats, Floats]:
     """An estimate of a snapshot and its truth, both with 0 where the truth was not observed."""
-    unknown = data.missing[position] & (data.filling != "zero")
+    unknown = data.estimated[position]
     return np.where(unknown, 0.0, estimate), np.where(unknown, 0.0, data.counts[position])
 
 

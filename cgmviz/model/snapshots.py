@@ -106,7 +106,9 @@ class Snapshots:
     @property
     def estimated(self) -> Bools:
         """(T, n): where `counts` holds an estimate. That is `missing`, unless zeros stand there."""
-        return self.missing & (self.filling != "zero")
+        return (
+            np.broadcast_to(False, self.missing.shape) if self.filling == "zero" else self.missing
+        )
 
     @property
     def times(self) -> pd.Index:
