@@ -25,8 +25,7 @@ def frame_times(
         raise click.UsageError("--fill-gaps chooses the times itself. Leave out --steps and --at.")
     if not at:
         counts = [steps] * (last - first) if steps else frames_after(line, first, last, fill_gaps)
-        inner = [line.time_at(k, s / n) for k, n in enumerate(counts, first) for s in range(n)]
-        return [*inner, line.times[last]]
+        return line.divided(first, counts)
     if steps is not None:
         raise click.UsageError("Give either --at or --steps, but not both.")
     stretch = Timeline(line.times[first : last + 1], line.unit)

@@ -89,6 +89,15 @@ class Timeline:
             return self.times[interval] + pd.Timedelta(microseconds=round(step * 1e6))
         return self.times[interval] + step
 
+    def divided(self, first: int, parts: Sequence[int]) -> list[Any]:
+        """The times that cut each interval from snapshot `first` on into its number of `parts`.
+
+        >>> [float(time) for time in Timeline.of([0, 1, 3, 4]).divided(1, [4, 2])]
+        [1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0]
+        """
+        inner = [self.time_at(k, s / n) for k, n in enumerate(parts, first) for s in range(n)]
+        return [*inner, self.times[first + len(parts)]]
+
     def locate(self, time: Any) -> tuple[int, float]:
         """The interval that holds `time`, and how far through it `time` is."""
         offset, offsets = self.offset_of(time), self.offsets

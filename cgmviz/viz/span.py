@@ -161,9 +161,7 @@ class Span:
     @cached_property
     def times(self) -> tuple[Any, ...]:
         """The time of each frame."""
-        line, counts = self.data.timeline, np.diff(self.snapshot_frames).tolist()
-        inner = (line.time_at(k, s / n) for k, n in enumerate(counts, self.first) for s in range(n))
-        return (*inner, line.times[self.last])
+        return tuple(self.data.timeline.divided(self.first, np.diff(self.snapshot_frames).tolist()))
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
