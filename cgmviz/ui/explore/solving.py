@@ -124,8 +124,7 @@ def _dots(panel: Panel, display: Display, picked: Ints | None, held: dict[Any, A
     """A slow panel gets rough dots from what it has so far, anew each time that has doubled."""
     if not (display.people and panel.solved and (panel.has_paths or panel.filling or panel.done)):
         return {}
-    whole = panel.done or (panel.has_paths and panel.filling)
-    stage = "final" if whole else len(panel.solved).bit_length()
+    stage = "final" if panel.ready_for_dots else len(panel.solved).bit_length()
     wanted: Wanted = {}
     for cells in [None] if picked is None else [None, picked]:
         name = (panel.key, "dots", cells if cells is None else cells.tobytes())

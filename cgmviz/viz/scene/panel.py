@@ -88,6 +88,11 @@ class Panel(Task):
         return self.results[0].has_paths if self.results else None
 
     @property
+    def ready_for_dots(self) -> bool:
+        """Whether dots drawn now are final: journeys need every interval, fades every frame."""
+        return self.done or bool(self.has_paths and self.filling)
+
+    @property
     def mean_misplaced(self) -> float | None:
         """The mean over the hidden snapshots, once all are computed."""
         shares = list(self.misplaced.values())

@@ -36,7 +36,7 @@ class People(Task):
         super().__init__()
         self.panel_key = panel.key
         self.cells = cells
-        self.whole = panel.done or bool(panel.has_paths and panel.filling)
+        self.whole = panel.ready_for_dots
         self._solved = sorted(panel.solved.items())
         self.dots: list[Dots] = []
         self._panel: Panel | None = panel
