@@ -22,10 +22,12 @@ class Linear(Method):
     colour = "#8a8f98"
 
     def solve(self, pair: Pair) -> Interpolation:
-        return _Blend(pair)
+        return Blend(pair)
 
 
-class _Blend(Interpolation):
+class Blend(Interpolation):
+    """Counts that fade evenly from a to b."""
+
     def _shares(self, ts: Floats) -> Floats:
         first, last = self.pair.shares
         return np.outer(1 - ts, first) + np.outer(ts, last)

@@ -11,6 +11,7 @@ from cgmviz.arrays import Floats, as_number
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.base import ComparedByContent
+from cgmviz.methods.baselines.linear import Blend
 from cgmviz.methods.chains.bridge import require_converged
 from cgmviz.methods.chains.clock import CLOCK, Clocked
 from cgmviz.methods.flows import Trips
@@ -194,7 +195,7 @@ class Survey(ComparedByContent, Clocked):
         )
 
 
-class _OneJump(Interpolation):
+class _OneJump(Blend):
     has_flows = has_paths = True
 
     def __init__(self, pair: Pair, found: MatchedPlan) -> None:
@@ -215,7 +216,3 @@ class _OneJump(Interpolation):
     @cached_property
     def walk(self) -> Walk:
         return Step(self._chances, time=None)
-
-    def _shares(self, ts: Floats) -> Floats:
-        first, last = self.pair.shares
-        return np.outer(1 - ts, first) + np.outer(ts, last)
