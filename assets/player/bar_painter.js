@@ -4,7 +4,7 @@ import { blank } from "./dom.js";
 import { formatTick } from "./numbers.js";
 import { drawLabel } from "./rulers.js";
 
-const BAR_MARGIN = { left: 46, right: 12, top: 16, bottom: 26 };
+const BAR_MARGIN = { left: 46, right: 12, top: 36, bottom: 26 };
 
 export class BarPainter {
   constructor(camera) {

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import check_page
@@ -34,6 +35,20 @@ _CRAMPED = """() => [
     return box.left < 0 || box.right > innerWidth;
   }),
 ].map((node) => node.textContent)"""
+_WIDER_THAN_THEIR_CELLS = """() => [...document.querySelectorAll(".heatmap-label text")]
+  .filter((entry) => {
+    const chart = entry.closest(".js-plotly-plot");
+    const table = chart.querySelector(".hm image").getBoundingClientRect();
+    return entry.getBoundingClientRect().width > table.width / chart.calcdata[0][0].z[0].length;
+  })
+  .map((entry) => entry.textContent)"""
+# Where on the page the tallest bar of a panel ends, once it is drawn.
+_BAR_TOP = """(canvas) => {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const row = Math.floor(data.findIndex((value) => value > 0) / 4 / canvas.width);
+  const box = canvas.getBoundingClientRect();
+  return row >= 0 && box.top + (row * box.height) / canvas.height;
+}"""
 
 
 def check_step(tab, step):
@@ -70,6 +85,22 @@ def test_a_clicker_leads_through_steps_that_play_and_fit_a_phone(new_tab):
         check_step(tab, step)
     expect(page.get_by_role("button", name="Next")).to_be_disabled()
     assert tab.params == {"step": "7", "epsilon": "0.5"}
+
+
+@pytest.mark.parametrize("step", ["1", "2", "3"])
+def test_tables_can_be_read_three_abreast_on_a_tablet(visit, step):
+    tab = visit("learn", step=step, width=800)
+    expect(tab.page.locator(".heatmap-label text").first).to_be_attached()
+    assert tab.settle().page.evaluate(_WIDER_THAN_THEIR_CELLS) == []
+
+
+def test_a_panels_note_leaves_the_top_of_a_full_bar_in_view(visit):
+    panel = visit("learn", step=3, width=800).page.locator(".player .panel").nth(1)
+    expect(panel.locator(".fading")).to_contain_text("No journeys")
+    bars = panel.locator("canvas.values").element_handle()
+    top = panel.page.wait_for_function(_BAR_TOP, arg=bars).json_value()
+    note = panel.locator(".fading").bounding_box()
+    assert top >= note["y"] + note["height"]
 
 
 def test_full_screen_lasts_while_the_arrow_keys_turn_the_steps(visit):
