@@ -1,5 +1,6 @@
 """Runs independent tasks on the cores that are free, or on a caller's executor."""
 
+import _thread
 import os
 import threading
 import time
@@ -129,6 +130,23 @@ def _on_executor(
             future.cancel()
 
 
+def _start(thread: threading.Thread) -> None:
+    """Ctrl+C inside `Thread.start` can leave the thread, and so the program, unable to end.
+
+    Signals reach only the main thread, so another makes that call.
+    """
+    ended: SimpleQueue[None] = SimpleQueue()
+
+    def start() -> None:
+        try:
+            thread.start()
+        finally:
+            ended.put(None)
+
+    _thread.start_new_thread(start, ())
+    ended.get()
+
+
 class _Team(Generic[_Item, _Result]):
     """The calling thread and its helpers.
 
@@ -179,7 +197,7 @@ class _Team(Generic[_Item, _Result]):
                 self._helpers += 1
                 helper = threading.Thread(target=Context().run, args=[self._help])
                 _working.add(helper)
-                helper.start()
+                _start(helper)
 
     def _help(self) -> None:
         wanted = self._most_helpers

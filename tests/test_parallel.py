@@ -1,3 +1,5 @@
+import itertools
+import sys
 import threading
 import time
 
@@ -95,3 +97,39 @@ def test_cancelling_stops_the_helpers_too():
     with pytest.raises(progress.Cancelled), progress.watching(cancel):
         parallel.map_tasks(endless, range(2))
     assert stopped.wait(30)
+
+
+def test_ctrl_c_at_any_moment_leaves_no_helper_behind():
+    """A helper that never ends would keep the program from exiting."""
+    before, moments = set(threading.enumerate()), []
+
+    def interrupted_at(moment):
+        returns = itertools.count()
+
+        def interrupt(frame, event, _):
+            # Signals are handled between the lines of Python that take a lock and guard it.
+            in_threading = frame.f_code.co_filename == threading.__file__
+            if event == "return" and in_threading and next(returns) == moment:
+                raise KeyboardInterrupt
+
+        sys.setprofile(interrupt)
+        try:
+            parallel.map_tasks(abs, range(3))
+        except KeyboardInterrupt:
+            return True
+        finally:
+            sys.setprofile(None)
+        return False
+
+    # Helpers of a daemon are daemons, so a failure here does not hang the tests as well.
+    caller = threading.Thread(
+        target=lambda: moments.extend(itertools.takewhile(interrupted_at, itertools.count())),
+        daemon=True,
+    )
+    caller.start()
+    caller.join()
+    deadline = time.monotonic() + 10
+    while (left := set(threading.enumerate()) - before) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert moments and not left
+    test_tasks_run_at_once_on_every_core_and_come_back_in_order()

@@ -196,6 +196,10 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_leaves_no_file():
         process.send_signal(signal.SIGINT)
         while "Cancelled." not in text:
             text += shown.read(4000).decode()
+        try:
+            process.wait(60)
+        finally:
+            process.kill()
     assert process.returncode == 130
     assert "  0%" in text and "Traceback" not in text
     assert list(Path().iterdir()) == [Path("counts.csv")]
