@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
-INSTALLED_FROM := pyproject.toml requirements.txt $(wildcard cgmviz/solver/kernels/*.c)
+INSTALLED_FROM := pyproject.toml requirements.txt $(wildcard cgmviz/solver/*.h cgmviz/solver/*/*.c)
 
 # uv installs many times faster than pip, but only pip knows the user's own index settings.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install $(1)

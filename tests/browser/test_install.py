@@ -21,7 +21,7 @@ def run(*command, cwd=None, **env):
 
 
 def kernels(environment):
-    return list(environment.glob("lib/*/*/cgmviz/solver/kernels/*.so"))
+    return list(environment.glob("lib/*/*/cgmviz/solver/*.so"))
 
 
 def from_wheel(environment):

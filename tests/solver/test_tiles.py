@@ -1,6 +1,5 @@
 """The compiled kernel and its SciPy stand-in both give the dense exponential."""
 
-import os
 import pickle
 
 import numpy as np
@@ -12,14 +11,6 @@ import cgmviz as cg
 from cgmviz.solver.kernels import laplacian, tiles
 from cgmviz.solver.kernels.taylor import TIMES
 from tests.dense import misfit
-
-
-@pytest.fixture(params=["compiled", "scipy"])
-def either_kernel(request, monkeypatch):
-    if request.param == "scipy":
-        monkeypatch.setattr(tiles, "compiled", lambda: None)
-    elif tiles.compiled() is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no C compiler built the kernel")
 
 
 @pytest.mark.usefixtures("either_kernel")

@@ -9,8 +9,8 @@ Optimization*, algorithm 5.3).
 from collections.abc import Sequence
 
 import numpy as np
+import qdldl
 from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
 
 from cgmviz.arrays import Floats
 from cgmviz.solver.barycenter.plan import GibbsPlan
@@ -141,12 +141,8 @@ def _sparse_factors(plans: Sequence[GibbsPlan], rho: Floats, damping: Floats) ->
             (rows + k * size, cols + j * size, rho[k] * r * shared) for j, r in enumerate(rho)
         ]
     rows, cols, values = map(np.concatenate, zip(*parts, strict=True))
-    # The matrix is positive definite, so it needs no pivots, and too sparse to gain from panels.
-    return splu(
-        sparse.csc_array((values, (rows, cols))),
-        "MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        relax=1,
-        panel_size=1,
-        options={"SymmetricMode": True},
-    ).solve
+    # The matrix is positive definite, so it needs no pivots, and one triangle gives it.
+    upper = rows <= cols
+    matrix = sparse.csc_array((values[upper], (rows[upper], cols[upper])))
+    factors: Operator = qdldl.Solver(matrix, upper=True).solve
+    return factors

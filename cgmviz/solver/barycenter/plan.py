@@ -33,7 +33,7 @@ class GibbsPlan:
         self.kernel, self._offset, self._top = kernel, offset, offset.max()
         self.drift = self._top - offset.min()
         self.v = np.exp(offset - self._top)
-        self._sums, reached = kernel.there_and_back(self.v, kernel.mass, np.divide)
+        self._sums, reached = kernel.products.there_and_back(self.v, kernel.mass, np.divide)
         self.u = kernel.mass / self._sums
         self.arrivals: Floats = self.v * reached
         self._row_curvature = self.u / self._sums
@@ -79,12 +79,14 @@ class GibbsPlan:
 
     def curvature(self, step: Floats) -> Floats:
         """The Hessian of F, diag(arrivals) - Pᵀ diag(1 / mass) P, times `step`."""
-        _, back = self.kernel.there_and_back(self.v * step, self._row_curvature, np.multiply)
+        _, back = self.kernel.products.there_and_back(
+            self.v * step, self._row_curvature, np.multiply
+        )
         return np.asarray(self.arrivals * step - self.v * back)
 
     def diagonal_curvature(self) -> Floats:
         """The Hessian's diagonal."""
-        own = self.v * (self.v * self.kernel.squares_back(self._row_curvature))
+        own = self.v * (self.v * self.kernel.products.squares_back(self._row_curvature))
         return np.maximum(self.arrivals - own, 0)
 
     def dense_curvature(self) -> Floats:

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import qdldl
 from scipy import sparse
 
 from cgmviz.arrays import Floats, Ints
@@ -58,8 +59,6 @@ class Laplacian:
         self._upper.data = np.append(-weights, diagonal)[self._order]
         if self._size > _MOST_FACTORISED:
             return _multigrid((self._upper + sparse.triu(self._upper, 1).T).tocsr())
-        import qdldl
-
         if self._factor is None:
             self._factor = qdldl.Solver(self._upper, upper=True)
         else:

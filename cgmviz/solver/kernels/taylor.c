@@ -1,19 +1,13 @@
 /* Partial sums of exp(M) x for a sparse M in tiles. tiles.py describes the layout and calls this.
  *
  * Several terms advance together, each one band behind the last, so that a large matrix is read
- * from memory once for all of them. It needs GCC or Clang, and no Python headers.
+ * from memory once for all of them.
  */
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#if defined(_WIN32)
-#define EXPORT __declspec(dllexport)
-#elif defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define EXPORT __attribute__((target_clones("avx2", "default")))
-#else
-#define EXPORT
-#endif
+#include "../compiled.h"
 
 enum { LANES = 8, SAMPLES = 4, DEPTH = 6 };
 

@@ -8,36 +8,18 @@ neighbours.
 from __future__ import annotations
 
 import ctypes
-import hashlib
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
+from cgmviz.solver import compiled
 from cgmviz.solver.kernels.taylor import MOST_TERMS, PRECISION, ROUTES_TOO_LONG, TIMES, Stepper
 
 _LANES = 8
 # A band of fewer groups than this would spend more on its loops than it saves on memory.
 _NARROWEST_BAND = 32
-
-
-@cache
-def compiled() -> Any:
-    """The library that hatch_build.py made from today's source, or None."""
-    source = Path(__file__).with_name("taylor.c")
-    digest = hashlib.sha256(source.read_bytes()).hexdigest()[:12]
-    try:
-        library = ctypes.CDLL(str(source.with_name(f"taylor-{digest}.so")))
-    except OSError:
-        return None
-    pointer, whole = ctypes.c_void_p, ctypes.c_int64
-    library.horner.argtypes = [pointer, pointer, whole, pointer]
-    library.series.argtypes = [*[pointer] * 4, ctypes.c_double, whole, pointer, pointer]
-    library.horner.restype = library.series.restype = whole
-    return library
 
 
 class Tiling:
@@ -74,32 +56,26 @@ class TiledStepper(Stepper):
         return type(self), self._made_from
 
     def horner(self, start: Floats, terms: int) -> Floats:
-        if compiled() is None:
+        if compiled.library() is None:
             return super().horner(start, terms)
         if start.ndim == 2:
             return np.array([self.horner(column, terms) for column in start.T]).T
         total = np.empty(self._tiling.size)
-        self._call(compiled().horner, self._vector(start), terms, total)
+        compiled.call("horner", self._tiles, self._vector(start), terms, total)
         return total
 
     def sums(self, start: Floats, probe: Floats) -> tuple[Floats, Floats]:
-        if compiled() is None:
+        if compiled.library() is None:
             return super().sums(start, probe)
         sums, probed = np.empty((len(TIMES), self._tiling.size)), np.zeros(MOST_TERMS)
         vectors = self._vector(start), self._vector(probe), TIMES
-        count = self._call(compiled().series, *vectors, PRECISION, MOST_TERMS, sums, probed)
+        count = compiled.call("series", self._tiles, *vectors, PRECISION, MOST_TERMS, sums, probed)
         if count == MOST_TERMS:
             raise InputError(ROUTES_TOO_LONG)
         return sums, probed[:count].copy()
 
     def _vector(self, values: Floats) -> Floats:
         return np.ascontiguousarray(values, dtype=np.float64).reshape(self._tiling.size)
-
-    def _call(self, function: Any, *arguments: Any) -> int:
-        given = [one.ctypes.data if isinstance(one, np.ndarray) else one for one in arguments]
-        if (status := function(self._tiles, *given)) < 0:
-            raise MemoryError
-        return int(status)
 
 
 class _Tiles(ctypes.Structure):

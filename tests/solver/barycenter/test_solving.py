@@ -23,6 +23,7 @@ def assert_solved(problem):
     assert optimality_error(problem, found) <= 1e-8
 
 
+@pytest.mark.usefixtures("either_kernel")
 @pytest.mark.parametrize("squared", [False, True])
 @pytest.mark.parametrize("epsilon", [0.02, 1])
 @pytest.mark.parametrize("weights", [[0.4, 0.6], [0.3, 0.45, 0.25]])
