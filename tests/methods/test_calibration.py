@@ -101,12 +101,16 @@ def test_a_series_reports_its_worst_fit(clock):
         ((2, 4), 5e3, "poisson", 0.5),
         ((2, 4), 1e5, "poisson", 1.1),
         ((2, 4), 1e5, "gaussian", 1.1),
+        # Here the change is about as large as the noise, so the choice is a close one.
+        ((16, 18), 2e4, "poisson", 1.1),
+        ((20, 22), 1e5, "poisson", 1.1),
     ],
 )
+@pytest.mark.parametrize("seed", [100, 101, 102])
 def test_on_helsinki_the_change_is_never_much_worse_than_the_raw_counts(
-    helsinki, hours, total, kind, most
+    helsinki, hours, total, kind, most, seed
 ):
-    data, rng = helsinki.select(hours).coarsen(2000), np.random.default_rng(0)
+    data, rng = helsinki.select(hours).coarsen(2000), np.random.default_rng(seed)
     truth = data.counts / data.counts.sum(axis=1, keepdims=True) * total
     seen, noise = rng.poisson(truth), cg.Poisson(calibrated=True)
     if kind == "gaussian":

@@ -2,7 +2,10 @@
 
 The penalty is multiplied by a weight w ≥ 1. The risk of a fit is χ² + 2 df, where df is the sum
 of ∂fitted/∂observed. One more solve, of slightly nudged counts, estimates it (Ramani, Blu and
-Unser, 2008).
+Unser, 2008). Each count's part of the risk is weighted by its standard deviation, as its part of
+the error in people is. Otherwise many small cells would outvote the few that hold the change.
+The estimate is itself noisy, so a fit is charged its standard error too: where it is a close call,
+the counts stay as they are.
 """
 
 from __future__ import annotations
@@ -79,10 +82,11 @@ class _Risk:
     scaled: Scaled
     chi_square: float
     freedom: float
+    standard_error: float
 
     @property
     def risk(self) -> float:
-        return self.chi_square + 2 * self.freedom
+        return self.chi_square + 2 * self.freedom + self.standard_error
 
 
 class _Search:
@@ -99,8 +103,9 @@ class _Search:
         self._solver, self._observed, self._deviations = solve, observed, deviations
         # A count of 0 cannot have been pushed up by noise, so it adds no degree of freedom.
         free = observed > 2 * _NUDGE * deviations
+        self._stakes = deviations / deviations.mean()
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], len(observed)) * free
-        self.raw_risk = 2.0 * free.sum()
+        self.raw_risk = 2.0 * float(self._stakes @ free)
         needed = _ACCURACY * _NUDGE * float(deviations @ free)
         self._limits = (
             min(limits[0], max(needed, _TIGHTEST_TOLERANCE)),
@@ -115,7 +120,7 @@ class _Search:
 
     def has_passed_the_best(self, trial: _Risk) -> bool:
         """Whether no larger w can do better: df only grows with it."""
-        hopeless = trial.risk - trial.chi_square > self.trials[self.best].risk
+        hopeless = 2 * trial.freedom > self.trials[self.best].risk
         return hopeless or trial.chi_square <= _AS_OBSERVED * self.raw_risk / 2
 
     def visit(self, power: float) -> _Risk | None:
@@ -127,15 +132,19 @@ class _Search:
         if not scaled.converged:
             return None
         fitted = fitted_marginals(scaled.coupling)
-        chi_square = float(np.sum(((fitted - self._observed) / self._deviations) ** 2))
+        residuals = (fitted - self._observed) / self._deviations
+        chi_square = float(self._stakes @ residuals**2)
         freedom = 0.0
         if chi_square < self.raw_risk:
             nudge = _NUDGE * self._deviations
             nudged = self._solve(power, self._observed + nudge * self._signs, scaled)
             if not nudged.converged:
                 return None
-            freedom = float(self._signs @ ((fitted_marginals(nudged.coupling) - fitted) / nudge))
-        self.trials[power] = _Risk(scaled, chi_square, freedom)
+            slopes = self._signs * (fitted_marginals(nudged.coupling) - fitted) / nudge
+            freedom = float(self._stakes @ slopes)
+        # The estimate misses by twice the sum of each residual times that count's own noise.
+        standard_error = 2 * float(np.linalg.norm(self._stakes * residuals))
+        self.trials[power] = _Risk(scaled, chi_square, freedom, standard_error)
         return self.trials[power]
 
     def _solve(self, power: float, observed: Floats, near: Scaled) -> Scaled:
