@@ -31,6 +31,21 @@ class Method(ABC):
     colour: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = ()
 
+    def __init_subclass__(cls) -> None:
+        # Otherwise `dataclass` would give each subclass one that lists every field.
+        if "__repr__" not in vars(cls):
+            cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        """The settings that are not the defaults. A matrix or a table is given by its shape."""
+        settings = ((field, getattr(self, field.name)) for field in fields(self) if field.repr)
+        changed = (
+            f"{field.name}={_brief(value)}"
+            for field, value in settings
+            if _is_array(value) or value != field.default
+        )
+        return f"{type(self).__name__}({', '.join(changed)})"
+
     @abstractmethod
     def solve(self, pair: Pair) -> Interpolation:
         """Interpolate between two histograms."""
@@ -52,6 +67,14 @@ class ComparedByContent:
 
     def __hash__(self) -> int:
         return hash(_settings(self))
+
+
+def _is_array(value: Any) -> bool:
+    return bool(getattr(value, "shape", ()))
+
+
+def _brief(value: Any) -> str:
+    return f"<{' × '.join(map(str, value.shape))}>" if _is_array(value) else repr(value)
 
 
 def _settings(method: Any) -> tuple[Any, ...]:

@@ -132,3 +132,10 @@ def test_all_of_helsinki_converges_without_a_dense_matrix(helsinki, method):
     assert peak < 13_231**2
     if method.noise is None:
         assert misfit(almost_there, b) < 2e-8
+
+
+def test_a_repr_has_only_what_was_set():
+    assert repr(cg.CTMC(q=0.1, noise=cg.Poisson())) == "CTMC(noise=Poisson(), q=0.1)"
+    assert repr(cg.CTMC(generator=[[-1, 1], [0, 0]])) == "CTMC(generator=<2 × 2>)"
+    assert repr(cg.Survey(trips=np.ones((3, 3)))) == "Survey(trips=<3 × 3>)"
+    assert repr(cg.Barycenter()) == "Barycenter()"

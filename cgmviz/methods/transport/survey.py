@@ -94,7 +94,7 @@ class Survey(ComparedByContent, Clocked):
     colour = "#7b4fa3"
     parameters = (_MEAN_TRIP, _MOVING, CLOCK)
 
-    trips: Any = field(default=None, kw_only=True, repr=False)
+    trips: Any = field(default=None, kw_only=True)
     mean_trip: float | None = field(default=None, kw_only=True)
     moving: float | None = field(default=None, kw_only=True)
 
