@@ -27,7 +27,15 @@ def assert_times(data, expected):
     [
         ("time", ("2024-03-01T08:00:00", "2024-03-01T09:00:00"), MORNING),
         ("日時", ("2024年3月1日 8時", "2024年3月1日 9時"), MORNING),
+        ("year_week", (202301, 202302), ("2023-01-02", "2023-01-09")),
+        ("year_quarter", (20234, 20241), QUARTERS),
+        ("report_year_month", (202312, 202401), NEW_YEAR),
+        ("start_hour_minute", (730, 800), (7.5, 8)),
         ("ts", (1709280000, 1709283600), UTC),
+        ("year_week", (202301, 202302), ("2023-01-02", "2023-01-09")),
+        ("year_quarter", (20234, 20241), QUARTERS),
+        ("report_year_month", (202312, 202401), NEW_YEAR),
+        ("start_hour_minute", (730, 800), (7.5, 8)),
         ("ts", (1709280000000, 1709283600000), UTC),
         ("time", ("2024-03-01 10:00+02:00", "2024-03-01 09:00 UTC"), UTC),
         ("date", ("01/03/2024", "13/03/2024"), DAYS),
@@ -172,3 +180,11 @@ def test_hours_round_midnight_get_a_warning(read):
 def test_plain_numbers_beside_a_date_are_said_to_be_hours(read):
     data = read(long("date,period,lon,lat,n", times=("2024-03-01,1", "2024-03-01,2")))
     assert noted(data, "'period' as hours")
+
+
+@pytest.mark.parametrize("header", ["HourDay", "day_hour", "hora_del_dia", "TimeDay"])
+def test_a_header_with_two_units_counts_the_finer(header):
+    rows = [(hour, row, col) for hour in (8, 9) for row in range(2) for col in range(3)]
+    table = pd.DataFrame(rows, columns=[header, "row", "col"])
+    data = cg.read(table.assign(date="2024-03-01", count=range(100, 112)))
+    assert list(data.times) == list(map(pd.Timestamp, MORNING))

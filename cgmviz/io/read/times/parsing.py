@@ -66,7 +66,7 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if stamp_of(labels[0]) is not None:
         stamps = [stamp for label in labels if (stamp := stamp_of(label))]
         return _from_stamps(stamps, labels, reading) if len(stamps) == len(labels) else None
-    if hint in ("date", "month") and re.fullmatch(r"\d+ ?- ?\d+", labels[0]):
+    if hint in ("date", "month", "day") and re.fullmatch(r"\d+ ?- ?\d+", labels[0]):
         return None  # 01-15 is a day with no year here, and not the hours from 1 to 15.
     kinds = {"month": month_of, "weekday": weekday_of, "hour": hours_of, "half": half_of}
     for unit, kind in kinds.items():

@@ -28,7 +28,7 @@ POSITION = _set(
     "lonlat latlon latlng lnglat xy cp bbox bounds extent"
 )
 
-# The empty unit is for names that only say "time".
+# From coarse to fine. The empty unit is for names that only say "time".
 TIME_UNITS = {
     "year": _set(
         "year years yr yy yyyy jahr vuosi année annee año ano anio anno jaar år aar aasta gads "
@@ -60,7 +60,10 @@ TIME_UNITS = {
         "zaman время 時刻 日時 时间 시간 일시"
     ),
 }
-TIME_FILLERS = _set("of the utc gmt local start begin end from to id no nr num number index idx in")
+TIME_FILLERS = _set(
+    "of the de del du la da do di della des der van utc gmt local start begin end from to id no nr "
+    "num number index idx in"
+)
 BOOKKEEPING = _set(
     "update updated edit edited created modified extracted exported published loaded processed "
     "installed installation identified aktualisiert actualizado actualización päivitetty"

@@ -11,6 +11,8 @@ _MARK = re.compile(r"[^\w]*|[<≤]=? ?\d+|\[\w\]|no data")
 # Statistical offices write dots or a colon for "not available", a dash for "none" and a star or
 # a bound for "too few to publish".
 _SMALL = re.compile(r"[-–—−]|\*+|[<≤]=? ?\d+|\[[cs]\]")
+_CALENDAR = ("year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "second")
+_MINUTES = tuple(lexicon.TIME_UNITS["minute"])
 
 
 def folded(text: str) -> str:
@@ -75,16 +77,20 @@ def time_unit(name: str, strict: bool = True) -> str | None:
     """The unit of time that a name speaks of, "" for plain time, or None.
 
     When `strict`, the name may speak of nothing else: "day type" and "travel time" are not times.
+    Of several units the finest is what counts.
+
+    >>> [time_unit(name) for name in ("HourDay", "year_week", "dia_semana", "time of day")]
+    ['hour', 'week', 'weekday', 'hour']
     """
     own = words(name) - lexicon.TIME_FILLERS
     units = [unit for unit, known in lexicon.TIME_UNITS.items() if own & known]
     if not units or (strict and own.difference(*lexicon.TIME_UNITS.values())):
         return None
-    if "of" in words(name):  # "hour of day" counts hours, and "time of day" does too.
-        if units == ["week", "day"]:
-            return "weekday"
-        return "hour" if units == ["day", ""] else units[-1]
-    return units[0]
+    if units == ["week", "day"]:
+        return "weekday"
+    if units == ["day", ""] or ("hour" in units and not folded(name).startswith(_MINUTES)):
+        return "hour"  # Under "hour_minute", 0730 is a time on the clock.
+    return next((unit for unit in reversed(units) if unit in _CALENDAR), units[0])
 
 
 def is_total(text: str) -> bool:
