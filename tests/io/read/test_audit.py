@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import shapely
 
+import cgmviz as cg
 from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.steps import read_into
 from tests.io.read import city
@@ -216,3 +217,9 @@ def test_rough_dates_are_kept_if_a_step_is_as_long(audit):
     data, fact, mended = audit(sightings(times=times))
     assert data.counts.sum() == 192 and "8 of 200 rows" in fact
     assert mended["Keep them, in steps of 1Y"].counts.sum(axis=1).tolist() == [129, 71]
+
+
+@pytest.mark.parametrize("header", ["population (thousands)", "Einwohner in 1000", "人口(千人)"])
+def test_counts_in_thousands_are_pointed_out(header):
+    table = pd.DataFrame({"row": 0, "col": [0, 1], header: [6.8, 7.1]})
+    assert any("thousands" in note for note in cg.read(table, count=header).notes)

@@ -31,11 +31,11 @@ def assert_times(data, expected):
         ("year_quarter", (20234, 20241), QUARTERS),
         ("report_year_month", (202312, 202401), NEW_YEAR),
         ("start_hour_minute", (730, 800), (7.5, 8)),
+        ("mois", ("décembre 2023", "janv. 2024"), NEW_YEAR),
+        ("Periodo", ("1 de octubre de 2023", "1 de enero de 2024"), QUARTERS),
+        ("Datum", ("1. März 2024", "13. März 2024"), DAYS),
+        ("Mês", ("set", "out"), (9, 10)),
         ("ts", (1709280000, 1709283600), UTC),
-        ("year_week", (202301, 202302), ("2023-01-02", "2023-01-09")),
-        ("year_quarter", (20234, 20241), QUARTERS),
-        ("report_year_month", (202312, 202401), NEW_YEAR),
-        ("start_hour_minute", (730, 800), (7.5, 8)),
         ("ts", (1709280000000, 1709283600000), UTC),
         ("time", ("2024-03-01 10:00+02:00", "2024-03-01 09:00 UTC"), UTC),
         ("date", ("01/03/2024", "13/03/2024"), DAYS),
@@ -98,6 +98,10 @@ def test_times_in_columns(read, header, written, expected):
         ("2023Q4", "2024Q1", QUARTERS),
         ("2011/12", "2012/13", (2011, 2012)),
         ("2023", "2024*", (2023, 2024)),
+        ("2020 1)", "2021", YEARS),
+        ("2020²", "2021", YEARS),
+        ("2020", "2021p", YEARS),
+        ("pop 2020", "pop 2021 (provisional)", YEARS),
     ],
 )
 def test_times_in_headers_are_put_in_order(read, first, second, expected):
@@ -188,3 +192,17 @@ def test_a_header_with_two_units_counts_the_finer(header):
     table = pd.DataFrame(rows, columns=[header, "row", "col"])
     data = cg.read(table.assign(date="2024-03-01", count=range(100, 112)))
     assert list(data.times) == list(map(pd.Timestamp, MORNING))
+
+
+def test_marks_that_tell_two_series_apart_are_no_footnotes():
+    columns = {f"{year} ({sex})": [5, 7] for year in YEARS for sex in "mw"}
+    with pytest.raises(cg.InputError, match=r"count='\* \(m\)'"):
+        cg.read(pd.DataFrame({"row": 0, "col": [0, 1], **columns}))
+
+
+def test_a_column_that_tells_rows_apart_is_offered_as_part_of_the_time():
+    rows = [(year, week, 0, col) for year in YEARS for week in (1, 2) for col in range(3)]
+    table = pd.DataFrame(rows, columns=["year", "survey_week", "row", "col"]).assign(count=9)
+    with pytest.raises(cg.InputError, match=r"time=\['year', 'survey_week'\]"):
+        cg.read(table, count="count")
+    assert cg.read(table, time=["year", "survey_week"]).times[1] == pd.Timestamp("2020-01-06")

@@ -14,6 +14,7 @@ from cgmviz.io.read.tables.places.locators import Shapes
 from cgmviz.io.read.tables.roles.choice import Roles
 from cgmviz.io.read.times.files import which_table
 from cgmviz.io.read.times.parsing import is_time
+from cgmviz.io.read.values import vocabulary
 from cgmviz.text import counted, listed
 
 _MERGES = {"Add them up": "sum", "Take their mean": "mean", "Keep the first": "first"}
@@ -84,9 +85,12 @@ def _question(
     as_time: dict[str, dict[str, Any]] = {}
     if len(entries.when.times) == 1 and not time:
         as_time = {f"Use {name!r} as the time": {"time": name} for name in free}
-    elif _are_days(entries.when.times):
-        hours = [n for n in free if n in by_column and all(map(is_time, table.sample(n, 20)))]
-        as_time = {f"Use {name!r} as the time of day": {"time": [*time, name]} for name in hours}
+    else:
+        days = _are_days(entries.when.times)
+        named = [n for n in free if days or (time and vocabulary.time_unit(n, strict=False))]
+        parts = [n for n in named if n in by_column and all(map(is_time, table.sample(n, 20)))]
+        role = "the time of day" if days else "part of the time"
+        as_time = {f"Use {name!r} as {role}": {"time": [*time, name]} for name in parts}
     if not by_column:
         dated = "timezone" in reading.found
         hint = " If that is because the clocks went back, give the times their UTC offsets." * dated

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,10 @@ _DATED = re.compile(
 _NOT_TIMES = frozenset({"age", "sheet", "table", "tabelle", "v", "version", "copy", "res"})
 # Hours may run on into a second day, as in timetables.
 _LARGEST = {"hour": 48, "day": 366, "week": 53, "month": 12, "quarter": 4, "year": 100}
+# A note on one time, as in "2019 1)", "2020²", "2021 [a]", "2022 (provisional)" or "2023p".
+_FOOTNOTE = re.compile(
+    r"(?: \d\)| ?[¹²³⁴⁵⁶⁷⁸⁹†‡*]+| ?[(\[](?:\d|[^\W\d]+\.?)[)\]]| ?(?:[epr]|est|prov)\.?)$"
+)
 _REPEAT = re.compile(r" \(\d+\)$")
 
 
@@ -94,15 +99,27 @@ class NameSeries:
 def series_in(names: list[str]) -> list[NameSeries]:
     """The groups of names that are a time with the same words around it."""
     groups: dict[str, NameSeries] = {}
-    for name in names:
-        # A time that heads two columns is kept twice, so that the repeat is asked about.
-        pattern, label = _split(_REPEAT.sub("", name))
+    for name, (pattern, label) in zip(names, _without_footnotes(names), strict=True):
         if label and not (label.isdigit() and len(label) in (7, 9)):
             key = vocabulary.folded(pattern).replace(" ", "")
             group = groups.setdefault(key, NameSeries(pattern, [], []))
             group.columns.append(name)
             group.labels.append(label)
     return list(groups.values())
+
+
+def _without_footnotes(names: list[str]) -> list[tuple[str, str | None]]:
+    """Each name's pattern and time. A mark is a footnote if the rest fills a gap in a series."""
+    # A time that heads two columns is kept twice, so that the repeat is asked about.
+    names = [_REPEAT.sub("", name) for name in names]
+    rests = [_FOOTNOTE.sub("", name) for name in names]
+    bare = list(map(_split, rests))
+    uses = Counter(bare)
+    plain = {own[0] for own, rest, name in zip(bare, rests, names, strict=True) if rest == name}
+    return [
+        own if rest == name or (own[1] and uses[own] == 1 and own[0] in plain) else _split(name)
+        for own, rest, name in zip(bare, rests, names, strict=True)
+    ]
 
 
 def _split(name: str) -> tuple[str, str | None]:

@@ -12,7 +12,15 @@ from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.times.centuries import full_years
 from cgmviz.io.read.times.numerals import from_numbers, unpacked
-from cgmviz.io.read.times.spelling import Stamp, half_of, hours_of, month_of, stamp_of, weekday_of
+from cgmviz.io.read.times.spelling import (
+    Stamp,
+    half_of,
+    hours_of,
+    in_english,
+    month_of,
+    stamp_of,
+    weekday_of,
+)
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
@@ -68,6 +76,8 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
         return _from_stamps(stamps, labels, reading) if len(stamps) == len(labels) else None
     if hint in ("date", "month", "day") and re.fullmatch(r"\d+ ?- ?\d+", labels[0]):
         return None  # 01-15 is a day with no year here, and not the hours from 1 to 15.
+    if hint == "month":
+        labels = list(map(in_english, labels))
     kinds = {"month": month_of, "weekday": weekday_of, "hour": hours_of, "half": half_of}
     for unit, kind in kinds.items():
         if kind(labels[0]) is not None and None not in (values := list(map(kind, labels))):

@@ -14,7 +14,8 @@ from cgmviz.io.read.times.spelling import stamp_of
 
 _PART = r"\d{4}(?:-\d\d){0,2}"
 _YEAR = r"([12]\d{3})(?:-00){0,2}"
-_MONTH = r"[12]\d{3}[-/]\d\d?(?:-00)?|\d\d?[-/][12]\d{3}|[A-Za-z]{3,9}\.?[- ][12]\d{3}"
+_NAMED_MONTH = r"[^\d\s.,/-]{3,9}\.?(?:[- ]| del? )[12]\d{3}"
+_MONTH = rf"[12]\d{{3}}[-/]\d\d?(?:-00)?|\d\d?[-/][12]\d{{3}}|{_NAMED_MONTH}"
 _QUARTER = r"[12]\d{3}[- ]?[Qq][1-4]"
 # ISO 8601 lets the end of a span leave out what it shares with the start: 2020-06-01/09.
 _SPAN = rf"({_PART})(?:T[^/]*)?/({_PART})(?:T.*)?|(\d{{4}}-\d\d-\d\d)(?:T[^/]*)?/((?:\d\d-)?\d\d)"

@@ -12,9 +12,23 @@ _OTHER_MONTHS = {
         "januar februar märz april mai juni juli august september oktober november dezember",
         "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
         "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+        "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+        "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre "
+        "dicembre",
+        "januari februari maart april mei juni juli augustus september oktober november december",
+        "januari februari mars april maj juni juli augusti september oktober november december",
+        "januar februar marts april mai juni juli august september oktober november desember",
     )
     for number, name in enumerate(language.split(), 1)
 }
+# Their first three or four letters, where those fit one month only.
+_SHORT_MONTHS = {
+    start: number
+    for name, number in _OTHER_MONTHS.items()
+    for start in (name[:3], name[:4], name)
+    if all(own == number for other, own in _OTHER_MONTHS.items() if other.startswith(start))
+}
+_WORD = re.compile(r"(?:(?<= )del? )?([^\W\d_]{3,})(?: del?(?= ))?")
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "jst": 9, "kst": 9, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
@@ -79,6 +93,20 @@ def _position(name: str, names: str) -> int:
     return [full[:3] for full in names.split()].index(name[:3])
 
 
+def in_english(text: str) -> str:
+    """A plain form of `text` with English months. Alone, a word such as "out" need not be one.
+
+    >>> in_english("1 de Enero de 2019"), in_english("déc. 2023")
+    ('1 january 2019', 'december. 2023')
+    """
+
+    def english(word: re.Match[str]) -> str:
+        number = _SHORT_MONTHS.get(word[1])
+        return MONTHS.split()[number - 1] if number else word[0]
+
+    return _WORD.sub(english, _plain(text))
+
+
 def month_of(text: str) -> int | None:
     """The number of a month that is given by name alone."""
     text = _plain(text).rstrip(".")
@@ -130,7 +158,7 @@ def stamp_of(text: str) -> Stamp | None:
     >>> stamp_of("Mon, 4 Mar 2019 7:30 pm +02:00")
     Stamp(year=2019, month=3, day=4, hours=19.5, offset=2.0, unsure_mark=None)
     """
-    text = _plain(text)
+    text = in_english(text)
     if weekday := _WEEKDAY.match(text):
         text = text[weekday.end() :]
     match = next((found for pattern in _DATES if (found := pattern.match(text))), None)

@@ -54,6 +54,11 @@ def as_counts(
             f"{name[:80]!r} sounds like a density, but gives no unit, and was read as counts.",
             {f"Take it as per {_SHOWN[u]}": {"density": u} for u in ("km2", "ha")} | as_they_are,
         )
+    if scaled := next((t for t in about if lexicon.MULTIPLES.search(folded(t))), None):
+        reading.note(
+            f"{scaled[:80]!r} seems to count in thousands or more. The values were kept as they "
+            "are, so one stands for many; multiply them before using a noise model."
+        )
     if unit in (None, "no"):
         return values
     cause = f"The values are per {_SHOWN[unit]}" + f" ({stated!r:.80})" * (given is None)

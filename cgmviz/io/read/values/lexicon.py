@@ -62,7 +62,7 @@ TIME_UNITS = {
 }
 TIME_FILLERS = _set(
     "of the de del du la da do di della des der van utc gmt local start begin end from to id no nr "
-    "num number index idx in"
+    "num number index idx in iso calendar"
 )
 BOOKKEEPING = _set(
     "update updated edit edited created modified extracted exported published loaded processed "
@@ -91,6 +91,10 @@ COUNT = _set(
 VAGUE = _set(
     "count counts cnt n value val total tot wert antal antall nombre valeur valor valore liczba "
     "počet jumlah"
+)
+MULTIPLES = re.compile(
+    r"(?:thousands?|millions?|tausend|milliers|duizend|migliaia|tuhatta|tys|тыс)\b|千人|万人|천명|"
+    r"(?:\bin |\bx ?|\()1[ ,.]?000\b|[('’]000s?\b"
 )
 RATIOS = _set("share rate pct percent ratio change growth")
 DENSITY = _set(

@@ -121,6 +121,6 @@ def _is_weak(role: str, best: Roles) -> bool:
 
 def _note_others(best: Roles, others: list[Roles], reading: Reading) -> None:
     chosen = best.count.value
-    names = [o.count.value.option for o in others if o.count.value.columns and o.count.weight > 1]
+    names = [o.count.value.shown for o in others if o.count.value.columns and o.count.weight > 1]
     if names and chosen.columns:
-        reading.note(f"Took {chosen.option!r} as the counts, and not {listed(names)}.")
+        reading.note(f"Took {chosen.shown!r} as the counts, and not {listed(names)}.")

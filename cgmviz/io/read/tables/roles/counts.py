@@ -36,6 +36,10 @@ class Counts:
         several = self.series is not None and len(self.columns) > 1
         return self.series.pattern if self.series and several else next(iter(self.columns), ROWS)
 
+    @property
+    def shown(self) -> str:
+        return " … ".join(self.columns[:: max(len(self.columns) - 1, 1)])
+
 
 @dataclass(frozen=True)
 class NumberColumns:

@@ -38,9 +38,9 @@ def place_candidates(
     if outlines is not None:
         raise matching.no_match(table, outlines, reading)
     raise InputError(
-        f"{table.name!r} does not say where its cells are: it has no coordinates or grid codes "
-        f"among {listed(table.columns, 8)}. Add a geometry file with the same ids, or name the "
-        "coordinates with x and y (--x, --y)."
+        f"{table.name!r} does not say where its cells are: it has no decimal coordinates or grid "
+        f"codes among {listed(table.columns, 8)}. Add a geometry file with the same ids, or write "
+        "the coordinates like -4.35 and name them with x and y (--x, --y)."
     )
 
 

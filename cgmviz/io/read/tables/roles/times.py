@@ -15,7 +15,7 @@ from cgmviz.io.read.tables.roles.evidence import CLEAR, Candidate, Placed
 from cgmviz.io.read.times.names import series_in, times_of
 from cgmviz.io.read.times.numerals import kind_of_numerals
 from cgmviz.io.read.times.parsing import is_time
-from cgmviz.io.read.times.spelling import half_of, stamp_of
+from cgmviz.io.read.times.spelling import half_of, in_english, stamp_of
 from cgmviz.io.read.values import lexicon, vocabulary
 from cgmviz.io.read.values.numbers import is_numeric
 from cgmviz.io.read.values.vocabulary import informative, says
@@ -70,7 +70,8 @@ def _own_weight(table: Table, name: str) -> float:
     if not texts or (unit == "day" and "night" in map(vocabulary.folded, table.columns)):
         return 0
     if unit is not None:
-        return _NAMED * (unit in ("", "date", "step", "hour") or bool(series_in(texts[:1])))
+        label = in_english(texts[0]) if unit == "month" else texts[0]
+        return _NAMED * (unit in ("", "date", "step", "hour") or bool(series_in([label])))
     if 2 * sum(not text.isdigit() and bool(stamp_of(text)) for text in texts) > len(texts):
         return written * (not vocabulary.is_id(name))
     if all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) for text in texts):
