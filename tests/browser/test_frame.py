@@ -49,3 +49,11 @@ def test_data_and_settings_survive_a_change_of_page_and_a_reload(visit):
     assert [after[name] for name in kept] == [before[name] for name in kept]
     tab.open(**after)
     expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("0.3")
+
+
+def test_a_phone_shows_that_the_data_is_simulated(visit):
+    page = visit(width=390).page
+    name = page.get_by_test_id("stMain").get_by_role("button", name="(simulated)")
+    cut = "at => [...at.querySelectorAll('p, div')].some(x => x.scrollWidth > x.clientWidth + 1)"
+    assert not name.evaluate(cut)
+    expect(page.get_by_role("button", name="Export")).to_be_visible()
