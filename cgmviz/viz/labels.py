@@ -1,5 +1,7 @@
 """Methods, lengths and durations in words."""
 
+from typing import Any
+
 import numpy as np
 
 from cgmviz.methods.base import Method
@@ -15,20 +17,24 @@ _MATRICES = ("generator", "psi", "trips")
 _FEWEST_MOVERS = 1e-7
 
 
-def method_label(method: Method) -> str:
+def method_label(method: Method, space: Space | None = None) -> str:
     """A method's name with its numbers, and any other setting that is not the default.
+
+    With `space`, lengths get their unit.
 
     >>> import cgmviz as cg
     >>> method_label(cg.CTMC(q=0.1, noise=cg.Poisson())), method_label(cg.Linear())
     ('CTMC (q = 0.1, Poisson noise)', 'Linear')
     >>> method_label(cg.CTMC(generator=[[-1, 1], [0, 0]]))
     'CTMC (own generator)'
+    >>> method_label(cg.Survey(mean_trip=3000), cg.sample("city").space)
+    'Survey (mean trip = 3 km)'
     """
     default = type(method)()
     # A matrix of the user's own is named. It takes the place of any hop rate.
     matrices = [name for name in _MATRICES if getattr(method, name, None) is not None]
     settings = [
-        _setting(parameter, value)
+        _setting(parameter, value, space)
         for parameter in method.parameters
         if (value := getattr(method, parameter.name)) is not None
         and (isinstance(parameter, Number) or value != getattr(default, parameter.name))
@@ -38,7 +44,9 @@ def method_label(method: Method) -> str:
     return f"{method.name} ({', '.join(settings)})" if settings else method.name
 
 
-def _setting(parameter: Parameter, value: object) -> str:
+def _setting(parameter: Parameter, value: Any, space: Space | None) -> str:
+    if isinstance(parameter, Number) and parameter.unit == "metres" and space is not None:
+        return f"{parameter.name.replace('_', ' ')} = {length_label(value, space)}"
     if isinstance(parameter, Number):
         return f"{_SYMBOLS.get(parameter.name, parameter.name)} = {value:.6g}"
     if isinstance(parameter, Choice):
@@ -108,12 +116,12 @@ def trips_label(trips: Trips, space: Space) -> str:
     """The travel that a plan implies. A share that is within the solver's rounding is none.
 
     >>> trips_label(Trips(0.1234, 2.5), Space.grid(1, 9))
-    '12% move, mean trip 2.5 units'
+    '12% move, their mean trip 2.5 units'
     """
     if trips.moving < _FEWEST_MOVERS:
         return "nobody moves"
     length = length_label(float(f"{trips.mean_trip:.2g}"), space)
-    return f"{percent(trips.moving)} move, mean trip {length}"
+    return f"{percent(trips.moving)} move, their mean trip {length}"
 
 
 def scale_bar(per_unit: float, room: float, space: Space) -> tuple[float, str]:

@@ -112,10 +112,8 @@ def _panel_facts(scene: Scene, panel: Panel) -> dict[str, Any]:
     facts["paused"] = any(one.key in scene.paused for one in slow)
     facts["working"] = next((one.fraction for one in slow if one.key not in scene.paused), None)
     if stand_in := scene.stand_ins.get(panel.key):
-        panel, facts["meanwhile"] = (
-            stand_in,
-            f"Still choosing: this is its default, {stand_in.title}",
-        )
+        stage = "Solving its choice" if panel.prepared else "Still choosing"
+        panel, facts["meanwhile"] = stand_in, f"{stage}: this is its default, {stand_in.title}"
     facts["frames"], facts["solved"] = _frames_key(panel), sorted(panel.solved)
     for moves in scene.moves:
         if moves.panel is panel:

@@ -39,7 +39,7 @@ class Panel(Task):
         super().__init__()
         self.span = span
         self.method = method
-        self.title = "Observed" if method is None else method_label(method)
+        self.title = "Observed" if method is None else method_label(method, span.data.space)
         self.only = only
         self.played = range(len(span.intervals))
         if only is not None:
