@@ -1,7 +1,9 @@
 """The rows of whole series, and how their cost grows with the job."""
 
+import io
 import tempfile
 from collections.abc import Iterator
+from contextlib import redirect_stderr
 from functools import partial
 from pathlib import Path
 
@@ -56,6 +58,6 @@ def _middles(data: cg.Snapshots) -> Floats:
 def _render_harbour() -> None:
     from cgmviz.cli import main
 
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()):
         picture = str(Path(folder, "harbour.png"))
         main(["render", "--sample", "harbour", "--out", picture], standalone_mode=False)
