@@ -38,7 +38,9 @@ class Counts:
 
     @property
     def shown(self) -> str:
-        return " … ".join(self.columns[:: max(len(self.columns) - 1, 1)])
+        """The column's name, or those of the first and the last of several."""
+        several = len(self.columns) > 1
+        return f"{self.columns[0]} … {self.columns[-1]}" if several else self.option
 
 
 @dataclass(frozen=True)
@@ -90,10 +92,9 @@ def count_candidates(
         weight = weight if group.is_clear else 1.0
         if long and likely and all(map(placed.describes, group.columns[:3])):
             weight = min(weight, 1.0)
-        label = f"{group.columns[0]} … {group.columns[-1]}, one for each time"
-        candidates.append(
-            Candidate(Counts(group.columns, group), weight, label, {"count": group.pattern})
-        )
+        counts = Counts(group.columns, group)
+        label = f"{counts.shown}, one for each time"
+        candidates.append(Candidate(counts, weight, label, {"count": group.pattern}))
     if time and not any(group.is_clear for group in series):
         candidates += _sightings(placed, time, likely, reading)
     return candidates
