@@ -1,5 +1,125 @@
-"""The public import path of `methods.chains.base.Chain`."""
+"""What the CGM methods share: each is a Markov chain, conditioned on the counts at both ends."""
 
-from cgmviz.methods.chains.base import Chain
+from __future__ import annotations
 
-__all__ = ["Chain"]
+from abc import abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from cgmviz.arrays import Floats
+from cgmviz.methods.chains.clock import Clocked
+from cgmviz.methods.chains.solved import Bridge, require_converged
+from cgmviz.methods.fitting import NoisyCounts, check_noise
+from cgmviz.methods.pair import Pair
+from cgmviz.methods.parameters import Choice
+from cgmviz.methods.result import Interpolation
+from cgmviz.model import Snapshots, Space
+from cgmviz.solver.kernels.base import Kernel
+from cgmviz.solver.noise import Noise
+from cgmviz.solver.scaling.coupling import Coupling
+from cgmviz.solver.scaling.marginal import Marginal
+from cgmviz.solver.scaling.network import Edge, Infeasible, Network
+from cgmviz.solver.scaling.newton import Limits, Scaled, scale
+
+PER = Choice(
+    "per",
+    "Rate per",
+    "What q counts by, where snapshots are unevenly spaced. Interval: people move as much between "
+    "any two snapshots. Step: q is for the typical spacing, so long gaps get more movement.",
+    {"interval": "interval", "step": "step"},
+)
+
+
+@dataclass(frozen=True)
+class Chain(Clocked):
+    """A method in which people move independently by a Markov chain. Subclasses give `kernel`."""
+
+    noise: Noise | None = field(default=None, kw_only=True)
+    per: str = field(default="interval", kw_only=True)
+
+    # A length, in intervals, over which the chain moves hardly anyone who need not move.
+    brief: ClassVar[float] = 0.01
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_noise(self.noise)
+        PER.format(self.per)
+
+    @abstractmethod
+    def kernel(self, space: Space, population: Floats, length: float = 1.0) -> Kernel:
+        """The chain's transitions over `length` intervals, given the mean observed shares."""
+
+    def no_route(self) -> str:
+        """What to say when the chain cannot join the histograms."""
+        return (
+            f"The {self.name} chain cannot carry one histogram to the other: some people have "
+            "no route to where they must end. Allow more moves, or add a noise model."
+        )
+
+    def notes_on(self, space: Space) -> tuple[str, ...]:
+        """What the chain assumes of these cells."""
+        return ()
+
+    def solve(self, pair: Pair) -> Interpolation:
+        """Interpolate between two histograms."""
+        return self.solve_among(np.mean(pair.shares, axis=0), pair)
+
+    def solve_among(self, population: Floats, pair: Pair) -> Interpolation:
+        """The same, where `population` holds the mean observed shares."""
+        length = pair.length if self.per == "step" else 1.0
+        return self.bridge(pair, self.kernel(pair.space, population, length))
+
+    def bridge(self, pair: Pair, kernel: Kernel) -> Interpolation:
+        """The Schrödinger bridge of `kernel` between the pair's histograms."""
+        try:
+            if self.noise is None:
+                result = Bridge(pair, _exactly(pair, kernel))
+            else:
+                result = self._with_noise(pair, kernel, NoisyCounts(pair.a, pair.b, self.noise))
+        except Infeasible:
+            raise Infeasible(self.no_route()) from None
+        result.notes += self.notes_on(pair.space)
+        require_converged(result, self.name, pair.tolerance)
+        return result
+
+    def _with_noise(self, pair: Pair, kernel: Kernel, counts: NoisyCounts) -> Bridge:
+        prior = counts.shares.reshape(2, -1).mean(axis=0)
+        entered = kernel.transposed.best_reachable(prior) > 0
+        last = counts.marginals(1.0, counts.shares)[1]
+        assert last.noise is not None
+        if not np.isfinite(last.noise.penalty(last.observed * entered, last.observed)):
+            raise Infeasible
+
+        def solve(weight: float, shares: Floats, limits: Limits, near: Coupling | None) -> Scaled:
+            start, end = counts.marginals(weight, shares)
+            start = replace(start, allowed=prior > 0, prior=prior)
+            edge = Edge(kernel, replace(end, allowed=entered).levelled())
+            return scale(Network(start, [edge]), *limits, near)
+
+        found = counts.fit(solve, (pair.tolerance, pair.max_iterations))
+        scaled = found.scaled
+        if found.as_observed:
+            # Where the chain cannot meet the counts exactly, the nearest fit stands.
+            with suppress(Infeasible):
+                scaled = _exactly(pair, kernel)
+        result = Bridge(pair, scaled, counts)
+        result.rejoin = partial(self._briefly, pair)
+        return result
+
+    def _briefly(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
+        kernel = self.kernel(pair.space, (before + after) / 2, self.brief)
+        return replace(self, noise=None).bridge(replace(pair, a=before, b=after), kernel)
+
+    def _exact_solver(self, data: Snapshots) -> Callable[[Pair], Interpolation] | None:
+        return None if self.noise is None else replace(self, noise=None).solver_for(data)
+
+
+def _exactly(pair: Pair, kernel: Kernel) -> Scaled:
+    first, last = pair.shares
+    network = Network(Marginal(first), [Edge(kernel, Marginal(last))])
+    return scale(network, pair.tolerance, pair.max_iterations)

@@ -7,7 +7,7 @@ import cgmviz as cg
 from cgmviz import progress
 from cgmviz.evaluation import selection as choosing
 from cgmviz.evaluation.metrics import misplaced_share
-from cgmviz.methods.chains.base import Chain
+from cgmviz.methods.bridge import Chain
 from cgmviz.methods.registry import format_method
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 from scipy.linalg import expm
 
-from cgmviz.solver.kernels.markov import chain_kernel
+from cgmviz.solver.chain import chain_kernel
 from tests.dense import grid_generator, log_exponential
 
 

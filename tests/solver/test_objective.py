@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import cgmviz as cg
-from cgmviz.solver.reference.objective import (
+from cgmviz.solver.objective import (
     likeliest_table,
     log_partition,
     log_probability,

@@ -6,7 +6,7 @@ import pytest
 from scipy.linalg import expm
 
 import cgmviz as cg
-from cgmviz.solver.reference.algorithms import algorithm_1, algorithm_2
+from cgmviz.solver.paper import algorithm_1, algorithm_2
 
 both = pytest.mark.parametrize("algorithm", [algorithm_1, algorithm_2])
 

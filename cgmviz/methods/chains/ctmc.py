@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cgmviz.arrays import Floats
-from cgmviz.methods.chains.base import PER
+from cgmviz.methods.bridge import PER
 from cgmviz.methods.chains.clock import CLOCK
 from cgmviz.methods.chains.generators import (
     DEFAULT_Q,
@@ -17,8 +17,8 @@ from cgmviz.methods.chains.generators import (
 from cgmviz.methods.parameters import NoiseChoice
 from cgmviz.methods.registry import register
 from cgmviz.model import Space
+from cgmviz.solver.chain import chain_kernel
 from cgmviz.solver.kernels.base import Kernel
-from cgmviz.solver.kernels.markov import chain_kernel
 
 
 @register

@@ -11,7 +11,7 @@ from scipy import sparse
 from cgmviz.arrays import as_floats, as_number
 from cgmviz.errors import InputError
 from cgmviz.methods.base import ComparedByContent
-from cgmviz.methods.chains.base import Chain
+from cgmviz.methods.bridge import Chain
 from cgmviz.methods.parameters import Choice, Number
 from cgmviz.model import Space
 from cgmviz.model.alignment import cell_order, label_order

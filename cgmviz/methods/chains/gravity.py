@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from cgmviz.arrays import Floats, as_number
-from cgmviz.methods.chains.base import PER, Chain
+from cgmviz.methods.bridge import PER, Chain
 from cgmviz.methods.chains.clock import CLOCK
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import NoiseChoice, Number

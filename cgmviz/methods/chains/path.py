@@ -25,7 +25,7 @@ from cgmviz.model import Space
 from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.kernels.graph import Graph
 from cgmviz.solver.kernels.matrix import StepKernel
-from cgmviz.solver.kernels.product import ProductKernel
+from cgmviz.solver.product import ProductKernel
 
 # Each step keeps its own matrix, so this bounds memory at about a gigabyte.
 _MAX_ENTRIES = 30_000_000

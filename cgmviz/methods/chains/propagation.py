@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from cgmviz.arrays import Floats, allow_underflow
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
-from cgmviz.methods.chains.base import Chain
-from cgmviz.methods.chains.bridge import require_converged
+from cgmviz.methods.bridge import Chain
+from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.chains.topology import Tree
 from cgmviz.methods.interpolation import require
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, as_limits, totals_differ

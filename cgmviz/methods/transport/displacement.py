@@ -9,7 +9,7 @@ from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.base import Method
-from cgmviz.methods.chains.bridge import require_converged
+from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.flows import Trips
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.registry import register

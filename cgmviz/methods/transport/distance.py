@@ -10,14 +10,14 @@ from scipy.special import xlogy
 from cgmviz import progress
 from cgmviz.arrays import Floats, allow_underflow, as_number
 from cgmviz.errors import InputError
-from cgmviz.methods.chains.bridge import require_converged
+from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.fitting import NoisyCounts, check_noise
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, as_limits, totals_differ
 from cgmviz.methods.transport.costs import as_problem, caps
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.newton import Limits, Scaled
-from cgmviz.solver.transport.entropic import EntropicPlan, entropic_plan, epsilon_scaling
+from cgmviz.solver.transport import EntropicPlan, entropic_plan, epsilon_scaling
 from cgmviz.solver.transport.exact import DenseCosts, cheapest_plan, joined, lowest, staircase
 from cgmviz.text import format_count
 

@@ -12,8 +12,8 @@ from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.base import ComparedByContent
 from cgmviz.methods.baselines.linear import Blend
-from cgmviz.methods.chains.bridge import require_converged
 from cgmviz.methods.chains.clock import CLOCK, Clocked
+from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.flows import Trips
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.parameters import Number

@@ -9,14 +9,14 @@ import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.lazy import cached_property
+from cgmviz.solver.chain import count_spans
 from cgmviz.solver.kernels.base import TINY, CurvatureModel, Kernel, NewtonTerms, log_of
 from cgmviz.solver.kernels.decay import Decay
 from cgmviz.solver.kernels.graph import Graph
 from cgmviz.solver.kernels.laplacian import Laplacian
-from cgmviz.solver.kernels.markov import count_spans
-from cgmviz.solver.kernels.product import ProductKernel
 from cgmviz.solver.kernels.taylor import Stepper, TaylorSeries
 from cgmviz.solver.kernels.uniformisation import UniformisedTransition
+from cgmviz.solver.product import ProductKernel
 from cgmviz.solver.walks.base import scale_rows
 from cgmviz.solver.walks.single import reciprocal
 

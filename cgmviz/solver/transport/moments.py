@@ -16,7 +16,7 @@ from cgmviz.solver.kernels.matrix import DenseKernel
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.network import Edge, Network
 from cgmviz.solver.scaling.newton import scale
-from cgmviz.solver.transport.entropic import EntropicPlan
+from cgmviz.solver.transport import EntropicPlan
 
 # A survey's figures have a few digits, so the means are matched to well beyond that.
 MEANS_TOLERANCE = 1e-6

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import cgmviz as cg
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.chains.generators import hop_generator
-from cgmviz.solver.reference.algorithms import Iterate, algorithm_1, algorithm_2
+from cgmviz.solver.paper import Iterate, algorithm_1, algorithm_2
 from cgmviz.ui.learn.figures import bars, cells, chart, curve, ink, spot
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 from cgmviz.viz.labels import percent

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import cgmviz as cg
 from cgmviz.arrays import Floats, Ints
 from cgmviz.evaluation.metrics import misplaced_share
-from cgmviz.solver.reference.objective import likeliest_table
+from cgmviz.solver.objective import likeliest_table
 from cgmviz.ui.learn.figures import chart, curve, moves_chart, spot, table
 from cgmviz.ui.learn.film import Film, Worked, numbered_line
 from cgmviz.ui.learn.sampled import SampledCrowd

@@ -7,7 +7,7 @@ import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
-from cgmviz.methods.chains.base import Chain
+from cgmviz.methods.bridge import Chain
 from cgmviz.methods.registry import METHODS, format_method
 from cgmviz.model import Snapshots
 from cgmviz.text import escape_markdown

@@ -1,1 +1,0 @@
-"""The paper's objective and algorithms as printed, for teaching and for checks."""
