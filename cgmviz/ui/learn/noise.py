@@ -37,8 +37,8 @@ def scene(ghosts: int, error: float, dark: bool) -> Exhibit:
     total = (A.sum() + b.sum()) / 2
     models = {
         "No noise model": None,
-        f"Gaussian, s = {error:g}": cg.Gaussian(error / np.sqrt(total)),
-        "Poisson": cg.Poisson(),
+        f"Gaussian, s = {error:g}": cg.Gaussian(error / np.sqrt(total), calibrated=False),
+        "Poisson": cg.Poisson(calibrated=False),
     }
     plans = [cg.transport(A, b, _COST, _EPSILON, noise).plan() for noise in models.values()]
     outline = {"color": CLEAR, "line": {"color": ink(dark), "width": 1.5}}
