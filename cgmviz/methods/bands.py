@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +16,10 @@ from cgmviz.methods import conformal
 from cgmviz.methods.roughness import Roughness
 from cgmviz.model import Snapshots
 
-if TYPE_CHECKING:
-    from cgmviz.methods.series import Reconstruction
-
 # Every other snapshot must still make a series with second differences.
 FEWEST_SNAPSHOTS = 5
+# An estimate this near an observed count is that count, divided by the total and multiplied again.
+_ROUNDING = 1e-14
 
 
 class Bands:
@@ -28,18 +27,23 @@ class Bands:
 
     The first call runs the method on thinned copies of the series, to learn how far it misses in
     units of each cell's roughness. Later calls, at any time and level, cost little more than the
-    frames. At a snapshot the band is the observed count, or a range where that was estimated.
+    frames. At a snapshot the band runs from the observed count to the method's, which are mostly
+    the same. It is wider where the count was missing.
 
     Parameters
     ----------
-    series : Reconstruction
-        What `reconstruct` returned, for five snapshots or more.
+    data : Snapshots
+        Five snapshots or more.
+    estimates : callable
+        The method's counts at some times, made from `data`.
+    rerun : callable
+        Gives such a function for a thinned copy of `data`.
 
     Notes
     -----
     This is split conformal prediction. The level holds on average over cells and times, not for
-    each, and only as far as the thinned series behaves like the whole one. Gaps are calibrated on
-    hidden outages of their own length, and estimated counts on hidden copies of their gaps.
+    each, and only as far as the thinned series behaves like the whole one. Outages are calibrated
+    on hidden ones of their own length, and estimated counts on hidden copies of what is missing.
 
     References
     ----------
@@ -47,17 +51,17 @@ class Bands:
     for regression.
     """
 
-    def __init__(self, series: Reconstruction) -> None:
-        count = len(series.data.times)
-        if count < FEWEST_SNAPSHOTS:
+    def __init__(
+        self, data: Snapshots, estimates: conformal.Estimates, rerun: conformal.Estimator
+    ) -> None:
+        if (count := len(data.times)) < FEWEST_SNAPSHOTS:
             raise InputError(
                 f"A band is calibrated by hiding every other snapshot, which takes at least "
-                f"{FEWEST_SNAPSHOTS}, but the data has {count}. Add snapshots from more times."
+                f"{FEWEST_SNAPSHOTS}, but the method is shown {count}. Hide fewer from it, or add "
+                "snapshots from more times."
             )
-        if series.method is None:
-            raise InputError("A band must rerun the method. Make the series with cg.reconstruct.")
-        self._series, self._data, self._method = series, series.data, series.method
-        self._roughness = Roughness(series.data)
+        self._data, self._estimates, self._rerun = data, estimates, rerun
+        self._roughness = Roughness(data)
         self._calibrations: dict[int, conformal.Calibration] = {}
 
     def at(self, time: Any, level: float = 0.9) -> tuple[Floats, Floats]:
@@ -69,7 +73,7 @@ class Bands:
         """The low and the high counts at several times, each with shape (len(times), n)."""
         times, level = list(times), as_level(level)
         with progress.part(0, 2):
-            estimates = self._series.frames(times)
+            estimates = self._estimates(times)
         with progress.part(1, 2):
             return self.around(estimates, times, level)
 
@@ -94,15 +98,20 @@ class Bands:
     ) -> tuple[Floats, Floats]:
         calibration, ends = self._calibration(k), np.column_stack([1 - ts, ts])
         at_snapshot = ((ts == 0) | (ts == 1))[:, None]
-        estimates = np.where(at_snapshot, ends @ self._data.counts[k : k + 2], estimates)
-        low, high = conformal.core(estimates, self._roughness.curves(k, ts), calibration.leans)
+        observed = ends @ self._data.counts[k : k + 2]
+        met = at_snapshot & np.isclose(estimates, observed, _ROUNDING, 0)
+        estimates = np.where(met, observed, estimates)
+        # A blur or a noise model takes the estimate off the observed count, so a band spans both.
+        others = self._roughness.curves(k, ts) if calibration.leans else estimates
+        others = np.where(at_snapshot, observed, others)
+        low, high = np.minimum(estimates, others), np.maximum(estimates, others)
         reach = calibration.misses.multiple(level) * self._roughness.scales(k, ts)
         if self._data.estimated[k : k + 2].any():
             reach = np.hypot(reach, ends @ self._fill_reach(k, level))
         return np.maximum(low - reach, 0), high + reach
 
     def _calibration(self, k: int) -> conformal.Calibration:
-        """Gaps within a factor of 2 in length share one, and so do all ordinary intervals."""
+        """Outages within a factor of 2 in length share one, and so do all ordinary intervals."""
         kind = int(self._kinds[k])
         if kind not in self._calibrations:
             length = float(np.median(np.diff(self._data.timeline.offsets)[self._kinds == kind]))
@@ -110,13 +119,13 @@ class Bands:
             if kind and not folds:
                 first, last = self._data.timeline.labels[k : k + 2]
                 raise InputError(
-                    f"A band in the gap from {first} to {last} is calibrated on hidden outages as "
+                    f"A band in the outage from {first} to {last} is calibrated on hidden ones as "
                     "long, but the rest of the series is too short to hold one. Add snapshots, or "
-                    "keep those on one side of the gap."
+                    "keep those on one side of the outage."
                 )
             folds, noise = folds or conformal.alternate_folds(self._data), self._roughness.noise
             try:
-                found = conformal.Calibration(self._data, self._solve, folds, noise)
+                found = conformal.Calibration(self._data, self._rerun, folds, noise)
             except (InputError, ConvergenceError) as error:
                 error.args = (f"A band is calibrated on a thinned series, which failed. {error}",)
                 raise
@@ -126,14 +135,9 @@ class Bands:
     @cached_property
     def _kinds(self) -> Floats:
         line = self._data.timeline
-        kinds, gaps = np.zeros(len(line.times) - 1), list(line.gaps)
-        kinds[gaps] = np.rint(np.log2(np.diff(line.offsets)[gaps] / line.step))
+        kinds, outages = np.zeros(len(line.times) - 1), list(line.gaps)
+        kinds[outages] = np.rint(np.log2(np.diff(line.offsets)[outages] / line.step))
         return kinds
-
-    def _solve(self, thinned: Snapshots) -> Reconstruction:
-        series = self._method.solve_series(thinned)
-        series.limits = self._series.limits
-        return series
 
     def _fill_reach(self, k: int, level: float) -> Floats:
         """The (2, n) half-widths at the ends of interval k: 0 where counts were observed."""

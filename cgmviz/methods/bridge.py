@@ -23,14 +23,14 @@ from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.marginal import Marginal
-from cgmviz.solver.scaling.network import Edge, Infeasible, Network
 from cgmviz.solver.scaling.newton import Limits, Scaled, scale
+from cgmviz.solver.scaling.problem import Edge, Infeasible, ScalingProblem
 
 PER = Choice(
     "per",
     "Rate per",
     "What q counts by, where snapshots are unevenly spaced. Interval: people move as much between "
-    "any two snapshots. Step: q is for the typical spacing, so long gaps get more movement.",
+    "any two snapshots. Step: q is for the typical spacing, so a long interval gets more movement.",
     {"interval": "interval", "step": "step"},
 )
 
@@ -42,8 +42,9 @@ class Chain(Clocked):
     noise: Noise | None = field(default=None, kw_only=True)
     per: str = field(default="interval", kw_only=True)
 
-    # A length, in intervals, over which the chain moves hardly anyone who need not move.
-    brief: ClassVar[float] = 0.01
+    # The length, in intervals, of the chain that joins two fits of one noisy snapshot. It is so
+    # short that it moves hardly anyone who need not move.
+    rejoin_length: ClassVar[float] = 0.01
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -99,7 +100,7 @@ class Chain(Clocked):
             start, end = counts.marginals(weight, shares)
             start = replace(start, allowed=prior > 0, prior=prior)
             edge = Edge(kernel, replace(end, allowed=entered).levelled())
-            return scale(Network(start, [edge]), *limits, near)
+            return scale(ScalingProblem(start, [edge]), *limits, near)
 
         found = counts.fit(solve, (pair.tolerance, pair.max_iterations))
         scaled = found.scaled
@@ -108,11 +109,11 @@ class Chain(Clocked):
             with suppress(Infeasible):
                 scaled = _exactly(pair, kernel)
         result = Bridge(pair, scaled, counts)
-        result.rejoin = partial(self._briefly, pair)
+        result.rejoin = partial(self._rejoin, pair)
         return result
 
-    def _briefly(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
-        kernel = self.kernel(pair.space, (before + after) / 2, self.brief)
+    def _rejoin(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
+        kernel = self.kernel(pair.space, (before + after) / 2, self.rejoin_length)
         return replace(self, noise=None).bridge(replace(pair, a=before, b=after), kernel)
 
     def _exact_solver(self, data: Snapshots) -> Callable[[Pair], Interpolation] | None:
@@ -121,5 +122,5 @@ class Chain(Clocked):
 
 def _exactly(pair: Pair, kernel: Kernel) -> Scaled:
     first, last = pair.shares
-    network = Network(Marginal(first), [Edge(kernel, Marginal(last))])
-    return scale(network, pair.tolerance, pair.max_iterations)
+    problem = ScalingProblem(Marginal(first), [Edge(kernel, Marginal(last))])
+    return scale(problem, pair.tolerance, pair.max_iterations)

@@ -39,8 +39,8 @@ class Waves(_Compound):
         notes = [note for wave in waves for note in wave.result.notes]
         self.notes = tuple(dict.fromkeys([*self.notes, *notes]))
 
-    def standing_for(self, whole: Interpolation) -> Interpolation:
-        """These waves, as another timing of `whole`: with its data, totals, misfit and notes."""
+    def as_timing_of(self, whole: Interpolation) -> Interpolation:
+        """These waves, with the data, totals, misfit and notes of the result that they split."""
         self.pair, self.totals = whole.pair, whole.totals
         self.misfit, self.notes = whole.misfit, whole.notes
         self.residual, self.rejoin = max(self.residual, whole.residual), whole.rejoin

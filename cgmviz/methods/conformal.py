@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from cgmviz.methods.roughness import Roughness
 from cgmviz.model import Snapshots
 from cgmviz.model.timeline import spread_out
 
-if TYPE_CHECKING:
-    from cgmviz.methods.series import Reconstruction
-
+# The counts at some times, and what makes such estimates from a series.
+Estimates = Callable[[Iterable[Any]], Floats]
+Estimator = Callable[[Snapshots], Estimates]
 # The positions of the snapshots that a method gets, and of those that it is scored on.
 Fold = tuple[list[int], list[int]]
 
@@ -66,7 +66,7 @@ class Calibration:
     def __init__(
         self,
         data: Snapshots,
-        solve: Callable[[Snapshots], Reconstruction],
+        solve: Estimator,
         folds: Sequence[Fold],
         noise: Floats,
     ) -> None:
@@ -77,19 +77,14 @@ class Calibration:
         truth, estimates, curves, scales = np.hstack(found)
         shapes = []
         for leans in (True, False):
-            low, high = core(estimates, curves, leans)
+            others = curves if leans else estimates
+            low, high = np.minimum(estimates, others), np.maximum(estimates, others)
             misses, score = Misses(np.maximum(low - truth, truth - high), scales), math.inf
             with suppress(InputError):
                 reach = misses.multiple(_USUAL_LEVEL) * scales
                 score = interval_score(low - reach, high + reach, truth, _USUAL_LEVEL)
             shapes.append((score, leans, misses))
         _, self.leans, self.misses = min(shapes, key=lambda shape: shape[0])
-
-
-def core(estimates: Floats, curves: Floats, leans: bool) -> tuple[Floats, Floats]:
-    """The low and high values that a band reaches out from."""
-    other = curves if leans else estimates
-    return np.minimum(estimates, other), np.maximum(estimates, other)
 
 
 def interval_score(low: Floats, high: Floats, truth: Floats, level: float) -> float:
@@ -104,19 +99,19 @@ def interval_score(low: Floats, high: Floats, truth: Floats, level: float) -> fl
 
 
 def alternate_folds(data: Snapshots) -> list[Fold]:
-    """Every other snapshot, scored on those between, away from the series' own gaps."""
-    count, gaps = len(data.times), set(data.timeline.gaps)
+    """Every other snapshot, scored on those between, away from any missing snapshots."""
+    count, outages = len(data.times), set(data.timeline.gaps)
     inner = [k for k in range(1, count - 1) if not data.estimated[k].all()]
     # A thinned series needs three snapshots to have second differences.
     inner = [k for k in inner if len(range(1 - k % 2, count, 2)) >= 3]
     most = int(np.clip(_VALUES // data.space.size, _FEWEST_HIDDEN, _MOST_HIDDEN))
-    hidden = spread_out([k for k in inner if not {k - 1, k} & gaps] or inner, most)
+    hidden = spread_out([k for k in inner if not {k - 1, k} & outages] or inner, most)
     folds = [(list(range(j, count, 2)), [k for k in hidden if k % 2 != j]) for j in (0, 1)]
     return [fold for fold in folds if fold[1]]
 
 
 def outage_folds(data: Snapshots, length: float) -> list[Fold]:
-    """Runs of snapshots whose loss opens a gap of about `length`, a few at a time.
+    """Runs of snapshots whose loss leaves an interval of about `length`, a few at a time.
 
     There are none if the series is too short to lose such a run.
     """
@@ -142,7 +137,7 @@ def outage_folds(data: Snapshots, length: float) -> list[Fold]:
 
 
 def fill_misses(data: Snapshots, noise: Floats) -> tuple[Misses, Misses]:
-    """The misses of `fill` on shifted copies of the real gaps: in cells with and without counts."""
+    """The misses of `fill` on shifted copies of the missing counts: in seen and unseen cells."""
     random, found = np.random.default_rng(0), [np.empty((3, 0))]
     copies = math.ceil(min(_FILL_VALUES, _FILL_SHARE * data.missing.size) / data.missing.sum())
     for done in range(_MOST_FOLDS):
@@ -162,15 +157,13 @@ def fill_misses(data: Snapshots, noise: Floats) -> tuple[Misses, Misses]:
     return first, second
 
 
-def _run_fold(
-    data: Snapshots, solve: Callable[[Snapshots], Reconstruction], fold: Fold, noise: Floats
-) -> list[Floats]:
+def _run_fold(data: Snapshots, solve: Estimator, fold: Fold, noise: Floats) -> list[Floats]:
     """For each hidden snapshot: its observed counts, and their estimates, curves and scales."""
     visible, hidden = data.select(fold[0], refill=True), fold[1]
     with progress.part(0, 2):
-        series, roughness = solve(visible), Roughness(visible, noise)
+        frames, roughness = solve(visible), Roughness(visible, noise)
     with progress.part(1, 2):
-        estimates = series.frames(data.times[hidden])
+        estimates = frames(data.times[hidden])
     found = []
     for position, estimate in zip(hidden, estimates, strict=True):
         k, t = visible.timeline.locate(data.times[position])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from cgmviz.arrays import Floats, allow_underflow
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.bands import Bands
+from cgmviz.methods.conformal import Estimates
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.paths import Draw, Paths
@@ -23,13 +24,18 @@ from cgmviz.model import Snapshots
 from cgmviz.solver.scaling.newton import Limits
 from cgmviz.solver.walks.compound import InTurn
 
-if TYPE_CHECKING:
-    from cgmviz.methods.base import Method
-
 # A method's `solve_series` takes no limits, so they reach `pair_at` this way.
 _limits: ContextVar[Limits] = ContextVar("limits", default=(TOLERANCE, MAX_ITERATIONS))
 # Each batch sent to an executor carries the whole series, so their number is bounded.
 _MOST_BATCHES = 64
+
+
+class SeriesMethod(Protocol):
+    """What a series needs of the method that made it."""
+
+    name: ClassVar[str]
+
+    def solve_series(self, data: Snapshots) -> Reconstruction: ...
 
 
 class Reconstruction:
@@ -51,7 +57,7 @@ class Reconstruction:
         self.data = data
         self._notes = tuple(notes)
         self._misfits: dict[int, tuple[float, tuple[str, ...]]] = {}
-        self.method: Method | None = None
+        self.method: SeriesMethod | None = None
         self.limits: Limits | None = None
         self._solve = solve
         self._solved: dict[int, Interpolation] = {}
@@ -102,6 +108,9 @@ class Reconstruction:
             self._misfits = {**self._misfits, index: (result.misfit or 0.0, warnings)}
 
     def between(self, first: int, last: int) -> Reconstruction:
+        return self.part(first, last)
+
+    def part(self, first: int, last: int) -> Reconstruction:
         """The part from snapshot `first` to `last`, by position. It shares what is solved."""
         part = Reconstruction(
             self.data.select(slice(first, last + 1)), partial(_later, self, first)
@@ -143,7 +152,8 @@ class Reconstruction:
         Returns
         -------
         low, high : ndarray of shape (n,)
-            In counts. They meet at an observed count, and `low` is never negative.
+            In counts. At a snapshot they span the observed and the estimated count.
+            `low` is never negative.
 
         Raises
         ------
@@ -163,7 +173,9 @@ class Reconstruction:
     @cached_property
     def bands(self) -> Bands:
         """The calibration behind `band`. Its `frames` gives the band at many times."""
-        return Bands(self)
+        if self.method is None:
+            raise InputError("A band must rerun the method. Make the series with `reconstruct`.")
+        return Bands(self.data, self.frames, partial(_rerun, self.method, self.limits))
 
     def snapshots(self, times: Iterable[Any]) -> Snapshots:
         """The estimates at these increasing times, as data to convert, export or play."""
@@ -232,6 +244,12 @@ def pair_at(data: Snapshots, index: int) -> Pair:
     steps = np.diff(data.timeline.offsets)
     length = float(steps[index] / np.quantile(steps, 0.5, method="lower"))
     return Pair(data.counts[index], data.counts[index + 1], data.space, *_limits.get(), length)
+
+
+def _rerun(method: SeriesMethod, limits: Limits | None, data: Snapshots) -> Estimates:
+    series = method.solve_series(data)
+    series.limits = limits
+    return series.frames
 
 
 def _later(series: Reconstruction, first: int, index: int) -> Interpolation:

@@ -159,11 +159,11 @@ def _consistent(
         nodes[v].append(table.sum(axis=0))
     total = float(next(iter(edges.values())).sum())
     for node, seen in nodes.items():
-        gap = np.abs(np.array(seen) - seen[0]).sum(axis=1).max()
-        if gap > 1e-7 * total:
+        distance = np.abs(np.array(seen) - seen[0]).sum(axis=1).max()
+        if distance > 1e-7 * total:
             raise InputError(
                 f"Tables that share a node must agree on its counts, but at {node!r} they differ "
-                f"by {gap:g}. Rows belong to an edge's first node and columns to its second."
+                f"by {distance:g}. Rows belong to an edge's first node and columns to its second."
             )
     return edges, dict(nodes), total
 

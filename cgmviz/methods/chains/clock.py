@@ -16,7 +16,7 @@ from cgmviz.methods.parameters import Choice
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction, pair_at
 from cgmviz.model import Snapshots
-from cgmviz.solver.scaling.network import Infeasible
+from cgmviz.solver.scaling.problem import Infeasible
 
 Solver = Callable[[Pair], Interpolation]
 
@@ -71,7 +71,7 @@ def _on_clock(
             fitted = solve(pair)
         a, b = fitted.frames([0, 1])
         with progress.part(1, 2):
-            return _in_waves(replace(pair, a=a, b=b), pace, solve_exactly).standing_for(fitted)
+            return _in_waves(replace(pair, a=a, b=b), pace, solve_exactly).as_timing_of(fitted)
     except Infeasible:
         result = _paced(fitted or solve(pair), pace)
     result.notes += (
@@ -82,7 +82,7 @@ def _on_clock(
 
 
 def _paced(result: Interpolation, pace: "Pace") -> Interpolation:
-    return Waves(result.pair, [Wave(1.0, result, pace)]).standing_for(result)
+    return Waves(result.pair, [Wave(1.0, result, pace)]).as_timing_of(result)
 
 
 class Pace:

@@ -32,8 +32,9 @@ class CTMC(Hopping):
         The rate of hopping to each neighbour, per interval between snapshots.
     neighbours : {4, 8}
         Whether neighbours share a side, or a corner is enough.
-    rates : {"equal", "geometric"}
+    rates : {"auto", "equal", "geometric"}
         Geometric rates follow borders and areas, so that uneven cells do not distort the walk.
+        They are the default on uneven cells. Equal rates are the paper's.
     generator : array_like, sparse array or DataFrame, shape (n, n), optional
         Any rate matrix, in place of the three above. It need not be symmetric.
     noise : Gaussian or Poisson, optional
@@ -41,7 +42,7 @@ class CTMC(Hopping):
     clock : {"uniform", "smooth", "local"}
         When people move within each interval of a series.
     per : {"interval", "step"}
-        With "step", rates are per typical spacing of a series, so long gaps get more movement.
+        With "step", rates are per typical spacing of a series, so a long interval gets more moves.
 
     Notes
     -----

@@ -58,7 +58,7 @@ class PathCGM(Hopping):
     psi : array_like, sparse array or DataFrame, shape (n, n), optional
         Any non-negative weights for a step, in place of those three.
     noise, clock, per
-        As for `CTMC`. With ``per="step"``, a long gap gets more nodes.
+        As for `CTMC`. With ``per="step"``, a long interval gets more nodes.
 
     References
     ----------
@@ -76,7 +76,7 @@ class PathCGM(Hopping):
     summary = "The paper's discrete method: people take a fixed number of steps, one hop at most."
     colour = "#56b4e9"
     parameters = (_NODES, HOP_RATE, NEIGHBOURS, RATES, CLOCK, NoiseChoice())
-    brief = 1.0
+    rejoin_length = 1.0
 
     nodes: int = 21
     q: float = DEFAULT_Q

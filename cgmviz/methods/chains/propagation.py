@@ -19,7 +19,7 @@ from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, as_limits, totals_dif
 from cgmviz.methods.transport.barycenter import Barycenter
 from cgmviz.model import Space
 from cgmviz.model.alignment import counts_on
-from cgmviz.solver.scaling.network import Infeasible
+from cgmviz.solver.scaling.problem import Infeasible
 from cgmviz.solver.scaling.tree import Beliefs, solve_tree
 
 

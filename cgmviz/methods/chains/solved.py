@@ -25,8 +25,8 @@ class Bridge(Interpolation):
         self.converged, self.iterations = scaled.converged, scaled.iterations
         self.residual = coupling.residual
         self._transition, self._forward_pass = coupling.transitions[0], coupling.passes[0]
-        self._fitted_start = coupling.network.root.spread(coupling.root.mass)
-        self._exact = coupling.network.root.noise is None
+        self._fitted_start = coupling.problem.root.spread(coupling.root.mass)
+        self._exact = coupling.problem.root.noise is None
         if noisy is None:
             return
         self.totals = noisy.units

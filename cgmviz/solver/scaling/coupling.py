@@ -21,7 +21,7 @@ from cgmviz.solver.kernels.base import (
     log_of,
 )
 from cgmviz.solver.scaling.marginal import Fit
-from cgmviz.solver.scaling.network import Infeasible, Network, end_to_end
+from cgmviz.solver.scaling.problem import Infeasible, ScalingProblem, end_to_end
 
 # Kernels drop chances below about exp(-300), so a smaller mass than exp(this) is not to be trusted.
 _LOG_NEGLIGIBLE = -250.0
@@ -34,22 +34,22 @@ class Coupling:
 
     def __init__(
         self,
-        network: Network,
+        problem: ScalingProblem,
         log_messages: Floats,
         near: Coupling | None = None,
         trial: bool = False,
     ) -> None:
-        self.network, self.log_messages, self._trial = network, log_messages, trial
+        self.problem, self.log_messages, self._trial = problem, log_messages, trial
         self.fits: list[Fit] = [
             leaf.fit(log_messages[place], near.fits[index] if near else None, trial)
-            for index, (_, leaf, place) in enumerate(network.leaves)
+            for index, (_, leaf, place) in enumerate(problem.leaves)
         ]
-        self._potentials = [np.zeros(edge.kernel.size) for edge in network.edges]
-        for (index, leaf, _), fit in zip(network.leaves, self.fits, strict=True):
+        self._potentials = [np.zeros(edge.kernel.size) for edge in problem.edges]
+        for (index, leaf, _), fit in zip(problem.leaves, self.fits, strict=True):
             self._potentials[index] = leaf.spread(fit.potential, -np.inf)
         self.transitions: list[Transition] = []
-        log_sums = np.zeros(len(network.root.observed))
-        for index, edge in reversed(list(enumerate(network.edges))):
+        log_sums = np.zeros(len(problem.root.observed))
+        for index, edge in reversed(list(enumerate(problem.edges))):
             similar = near.transitions[index] if near else None
             potential = self._potentials[index]
             self.transitions.insert(0, edge.kernel.h_transform(potential, similar, trial))
@@ -57,10 +57,14 @@ class Coupling:
             above += self.transitions[0].log_sums
             if above.max() == -np.inf:
                 raise Infeasible
-        message = log_sums[network.root.cells]
+        message = log_sums[problem.root.cells]
         if message.min() == -np.inf:
             raise Infeasible
-        self.root: Fit = network.root.fit(message, near.root if near else None, trial)
+        self.root: Fit = problem.root.fit(message, near.root if near else None, trial)
+
+    @property
+    def network(self) -> ScalingProblem:
+        return self.problem
 
     @cached_property
     def value(self) -> float:
@@ -80,8 +84,8 @@ class Coupling:
     def passes(self) -> list[ForwardPass]:
         """The mass on its way down each edge."""
         passes: list[ForwardPass] = []
-        start = self.network.root.spread(self.root.mass)
-        for edge, transition in zip(self.network.edges, self.transitions, strict=True):
+        start = self.problem.root.spread(self.root.mass)
+        for edge, transition in zip(self.problem.edges, self.transitions, strict=True):
             mass = start if edge.parent is None else passes[edge.parent].arrived
             passes.append(transition.carry(mass))
         return passes
@@ -92,14 +96,14 @@ class Coupling:
 
     @cached_property
     def arrived(self) -> Floats:
-        leaves = self.network.leaves
+        leaves = self.problem.leaves
         return end_to_end([leaf.gather(self.passes[i].arrived) for i, leaf, _ in leaves])
 
     @cached_property
     def residual(self) -> float:
         """The largest L1 error of a leaf's marginal, as a share of the total."""
         error = np.abs(self.arrived - self.wanted)
-        worst = max((error[place].sum() for _, _, place in self.network.leaves), default=0)
+        worst = max((error[place].sum() for _, _, place in self.problem.leaves), default=0)
         return float(worst / max(self.root.mass.sum(), 1))
 
     @cached_property
@@ -122,15 +126,15 @@ class Coupling:
 
     def _log_arrived(self) -> Floats:
         logs: list[Floats] = []
-        start = self.network.root.spread(self.root.log_mass, -np.inf)
-        for index, edge in enumerate(self.network.edges):
+        start = self.problem.root.spread(self.root.log_mass, -np.inf)
+        for index, edge in enumerate(self.problem.edges):
             above = start if edge.parent is None else logs[edge.parent]
             sums = self.transitions[index].log_sums
             message = above - np.where(sums > -np.inf, sums, 0)
             logs.append(
                 edge.kernel.transposed.h_transform(message).log_sums + self._potentials[index]
             )
-        return np.concatenate([logs[index][leaf.cells] for index, leaf, _ in self.network.leaves])
+        return np.concatenate([logs[index][leaf.cells] for index, leaf, _ in self.problem.leaves])
 
     def certifies_infeasibility(self) -> bool:
         """Whether these potentials prove that no joint distribution has the exact marginals.
@@ -140,37 +144,37 @@ class Coupling:
         above some potential need more people than can reach them (Hall's condition). When there is
         no solution, iterates soon get there.
         """
-        network = self.network
-        if network.root.noise is not None:
+        problem = self.problem
+        if problem.root.noise is not None:
             return False
-        below = [np.zeros(edge.kernel.size) for edge in network.edges]
-        for index, _, _ in network.leaves:
+        below = [np.zeros(edge.kernel.size) for edge in problem.edges]
+        for index, _, _ in problem.leaves:
             below[index] = self._potentials[index]
-        best = np.zeros(len(network.root.observed))
-        for index, edge in reversed(list(enumerate(network.edges))):
+        best = np.zeros(len(problem.root.observed))
+        for index, edge in reversed(list(enumerate(problem.edges))):
             above = best if edge.parent is None else below[edge.parent]
             above += edge.kernel.best_reachable(below[index])
         if len(self.fits) == 1:
-            heights = np.append(self.fits[0].potential, best[network.root.cells])
+            heights = np.append(self.fits[0].potential, best[problem.root.cells])
             order = np.argsort(-heights)
             lacking = np.append(self.wanted, -self.root.mass)[order].cumsum()
             level_ends = np.append(np.diff(heights[order]) < 0, True)
             return bool(lacking[level_ends].max() > _POTENTIAL_ROUNDING)
         needed = sum(float(fit.mass @ fit.potential) for fit in self.fits)
         rounding = _POTENTIAL_ROUNDING * (1 + float(np.abs(self.log_messages).max()))
-        return float(self.root.mass @ best[network.root.cells]) < needed - rounding
+        return float(self.root.mass @ best[problem.root.cells]) < needed - rounding
 
     def off_diagonal_hessian(self, neglect: float) -> Operator:
         """The derivative of `arrived` in the leaves' potentials, less its diagonal, `arrived`."""
-        network, root = self.network, self.root
-        edges, start = list(enumerate(network.edges)), network.root.spread(root.mass)
+        problem, root = self.problem, self.root
+        edges, start = list(enumerate(problem.edges)), problem.root.spread(root.mass)
         quick = [forward_pass.shortened(neglect) for forward_pass in self.passes]
-        yielding = network.root.spread(root.slope * root.mass)
-        noisy, fixed_total = yielding.any(), network.root.prior is not None
+        yielding = problem.root.spread(root.slope * root.mass)
+        noisy, fixed_total = yielding.any(), problem.root.prior is not None
 
         def off_diagonal(change: Floats) -> Floats:
             below: dict[int | None, Floats] = {
-                index: leaf.spread(change[place]) for index, leaf, place in network.leaves
+                index: leaf.spread(change[place]) for index, leaf, place in problem.leaves
             }
             pulled: dict[int, Floats] = {}
             for index, edge in reversed(edges):
@@ -191,7 +195,7 @@ class Coupling:
                     mass = self.passes[edge.parent].arrived
                     moved = pushed[edge.parent] + mass * (below[edge.parent] - pulled[index])
                 pushed.append(quick[index].push(moved))
-            return end_to_end([leaf.gather(pushed[i]) for i, leaf, _ in network.leaves])
+            return end_to_end([leaf.gather(pushed[i]) for i, leaf, _ in problem.leaves])
 
         return off_diagonal
 
@@ -200,7 +204,7 @@ class Coupling:
     ) -> NewtonTerms:
         """Block-diagonal terms: each leaf has those of its own edge."""
         root, blocks = self.root, []
-        for model, (index, leaf, place) in zip(models, self.network.leaves, strict=True):
+        for model, (index, leaf, place) in zip(models, self.problem.leaves, strict=True):
             forward_pass, extra = self.passes[index], leaf.spread(diagonal[place])
             if root.marginal.noise is not None:
                 yielding = root.marginal.spread(root.slope * root.mass)
@@ -210,7 +214,7 @@ class Coupling:
         return NewtonTerms(*(self._leaf_by_leaf(parts) for parts in zip(*blocks, strict=True)))
 
     def _leaf_by_leaf(self, operators: Sequence[Operator]) -> Operator:
-        pairs = list(zip(operators, self.network.leaves, strict=True))
+        pairs = list(zip(operators, self.problem.leaves, strict=True))
         return lambda vector: end_to_end(
             [leaf.gather(apply(leaf.spread(vector[place]))) for apply, (_, leaf, place) in pairs]
         )

@@ -13,7 +13,7 @@ from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.solver.kernels.base import NewtonTerms, Operator, StepTooLong
 from cgmviz.solver.scaling.coupling import Coupling
-from cgmviz.solver.scaling.network import Infeasible, Network
+from cgmviz.solver.scaling.problem import Infeasible, ScalingProblem
 from cgmviz.solver.threads import one_thread
 
 # Once every cell is this close to its count, in logarithms, a Sinkhorn step is wasted.
@@ -54,7 +54,7 @@ class Scaled:
 
 @one_thread()
 def scale(
-    network: Network,
+    problem: ScalingProblem,
     tolerance: float,
     max_iterations: int,
     near: Coupling | None = None,
@@ -66,9 +66,9 @@ def scale(
     Raises `Infeasible` if there is none.
     """
     if start is None:
-        start = near.log_messages if near else network.flat_messages()
-    state = Coupling(network, start, near)
-    newton = _Newton(network, tolerance)
+        start = near.log_messages if near else problem.flat_messages()
+    state = Coupling(problem, start, near)
+    newton = _Newton(problem, tolerance)
     for iteration in range(max_iterations + 1):
         progress.report_residual(state.residual, tolerance)
         if state.residual <= tolerance or iteration == max_iterations:
@@ -85,18 +85,18 @@ def scale(
 
 def _sinkhorn_step(state: Coupling) -> Coupling:
     """Fit each leaf in turn to what arrives there."""
-    for _, _, place in state.network.leaves:
+    for _, _, place in state.problem.leaves:
         messages = state.log_messages.copy()
         messages[place] += state.log_surplus[place]
-        state = Coupling(state.network, messages, state)
+        state = Coupling(state.problem, messages, state)
     return state
 
 
 class _Newton:
     """Newton steps whose damping falls after a full step and rises after a shortened one."""
 
-    def __init__(self, network: Network, tolerance: float) -> None:
-        self._models = network.curvature_models()
+    def __init__(self, problem: ScalingProblem, tolerance: float) -> None:
+        self._models = problem.curvature_models()
         self._tolerance = tolerance
         self._damping = 1.0
         self._reusable: Operator | None = None
@@ -110,7 +110,7 @@ class _Newton:
             growth = np.log1p(np.maximum(-length * step * elasticity, _MOST_SHRUNK - 1))
             messages = state.log_messages + growth - length * step
             try:
-                trial = Coupling(state.network, messages, state, trial=True)
+                trial = Coupling(state.problem, messages, state, trial=True)
             except StepTooLong:
                 continue
             if _improves(state, trial, length * step):

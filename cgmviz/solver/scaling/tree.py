@@ -11,8 +11,8 @@ from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.scaling.marginal import Marginal
-from cgmviz.solver.scaling.network import Edge, Network
 from cgmviz.solver.scaling.newton import scale
+from cgmviz.solver.scaling.problem import Edge, ScalingProblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,9 @@ def solve_tree(
     """Edge (u, v, K) has potential K from u to v, and `observed` holds shares."""
     shares, iterations, residual = {}, 0, 0.0
     pieces = list(_pieces(edges, observed))
-    for index, (network, ends) in enumerate(pieces):
+    for index, (problem, ends) in enumerate(pieces):
         with progress.part(index, len(pieces)):
-            scaled = scale(network, tolerance, max_iterations)
+            scaled = scale(problem, tolerance, max_iterations)
         iterations = max(iterations, scaled.iterations)
         residual = max(residual, scaled.coupling.residual)
         for node, forward_pass in zip(ends, scaled.coupling.passes, strict=True):
@@ -46,7 +46,7 @@ def solve_tree(
 
 def _pieces(
     edges: Sequence[tuple[int, int, Kernel]], observed: Mapping[int, Floats]
-) -> Iterator[tuple[Network, list[int]]]:
+) -> Iterator[tuple[ScalingProblem, list[int]]]:
     """Each piece, rooted at one of its observed nodes, with the far node of each of its edges."""
     onward: dict[int, dict[int, Kernel]] = {}
     for first, second, kernel in edges:
@@ -65,4 +65,4 @@ def _pieces(
                     waiting += [(far, beyond, len(piece)) for beyond in onward[far]]
                 piece.append(Edge(onward[near].pop(far), leaf, parent))
                 ends.append(far)
-            yield Network(Marginal(seen), piece), ends
+            yield ScalingProblem(Marginal(seen), piece), ends
