@@ -67,6 +67,19 @@ def test_a_crowd_crosses_irregular_cells_whole():
     assert error("geometric") < 0.025 < 0.08 < error("equal")
 
 
+@pytest.mark.parametrize("kind", [cg.CTMC, cg.PathCGM])
+def test_by_default_an_even_crowd_stays_even_on_uneven_cells(kind):
+    edges = np.cumsum([0, *[1, 0.25] * 4])
+    space = cg.Space.from_polygons(shapely.box(edges[:-1], 0, edges[1:], 1))
+    crowd = 100 * space.areas
+    densities = [
+        cg.interpolate(crowd, crowd, space, method).at(0.5) / space.areas
+        for method in (kind(q=1), kind(q=1, rates="equal"))
+    ]
+    np.testing.assert_allclose(densities[0], 100, rtol=1e-6)
+    assert np.ptp(densities[1]) > 50
+
+
 def test_slivers_and_enclaves_are_bounded_with_a_note():
     enclave = shapely.box(0.4, 0.4, 0.6, 0.6)
     cells = [enclave, shapely.box(0, 0, 1, 1) - enclave, shapely.box(1, 0, 1.01, 1)]
@@ -98,7 +111,7 @@ def test_a_labelled_generator_is_aligned_by_cell_id():
 
 
 @pytest.mark.parametrize("kind", [cg.CTMC, cg.Gravity])
-def test_rates_per_step_give_a_long_gap_more_movement(kind):
+def test_rates_per_step_give_a_long_interval_more_movement(kind):
     data = cg.Snapshots([[5, 3], [4, 4], [3, 5], [4, 4]], [0, 1, 2, 6], cg.Space.grid(1, 2))
     stepped = cg.reconstruct(data, kind(q=0.1, per="step"))
     for index, q in ((0, 0.1), (2, 0.4)):

@@ -41,8 +41,8 @@ RATES = Choice(
     "Equal: a person hops to every neighbour at the same rate, as in the paper. That suits square "
     "grids, but on districts it makes highways of large cells. Geometric: hops follow the length "
     "of the shared border and the size of the cell, so a walk does not depend on how the map is "
-    "cut. On a square grid the two are the same.",
-    {"equal": "equal", "geometric": "geometric"},
+    "cut. On a square grid the two are the same. Auto: geometric wherever cells are uneven.",
+    {word: word for word in ("auto", "equal", "geometric")},
 )
 
 
@@ -64,7 +64,7 @@ class Hopping(ComparedByContent, Chain):
     # Each subclass declares `q` in its own place among its arguments.
     q = DEFAULT_Q
     neighbours: int = field(default=4, kw_only=True)
-    rates: str = field(default="equal", kw_only=True)
+    rates: str = field(default="auto", kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -72,22 +72,34 @@ class Hopping(ComparedByContent, Chain):
         NEIGHBOURS.format(self.neighbours)
         RATES.format(self.rates)
 
+    def rates_on(self, space: Space) -> str:
+        """Which rates these cells get: "equal" or "geometric"."""
+        if self.rates != "auto":
+            return self.rates
+        return "geometric" if space.uneven else "equal"
+
     def notes_on(self, space: Space) -> tuple[str, ...]:
-        if self.rates == "equal" or not (count := space.finite_volumes(self.neighbours).bounded):
+        if self._has_own_matrix or self.rates_on(space) == "equal":
+            return ()
+        if not (count := space.finite_volumes(self.neighbours).bounded):
             return ()
         return (
             f"{count:,} of the cells are slivers or enclaves, whose hop rates were bounded: none "
             f"is left more than {MOST_EXIT_RATIO:g} times as fast as the median cell.",
         )
 
+    @property
+    def _has_own_matrix(self) -> bool:
+        return any(isinstance(value, OwnMatrix) for value in vars(self).values())
+
     def _hops(self, space: Space, length: float = 1.0) -> sparse.csr_array:
-        return hop_generator(space, self.q * length, self.neighbours, self.rates)
+        return hop_generator(space, self.q * length, self.neighbours, self.rates_on(space))
 
     def _adopt(self, name: str, check: Callable[[Any], sparse.csr_array]) -> None:
         """Check the user's matrix in the field `name`, if there is one."""
         if (given := getattr(self, name)) is None:
             return
-        if (self.q, self.neighbours, self.rates) != (DEFAULT_Q, 4, "equal"):
+        if (self.q, self.neighbours) != (DEFAULT_Q, 4) or self.rates == "geometric":
             raise InputError(f"Give either {name}, or q, neighbours and rates, but not both.")
         labels = getattr(given, "labels", None)
         if isinstance(given, pd.DataFrame):
