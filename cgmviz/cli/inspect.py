@@ -2,6 +2,7 @@
 
 import click
 
+from cgmviz.cli.reading_options import in_flags
 from cgmviz.cli.source import CommandData, data_options
 from cgmviz.io.read.options import WARNING
 from cgmviz.model import Snapshots, earth
@@ -17,9 +18,10 @@ _ENDS = 12
 def inspect(source: CommandData, everything: bool, cells: bool) -> None:
     """Show the cells, times and totals in FILE..., and all that was assumed in reading them."""
     data = source.data
-    warnings = [note for note in data.notes if note.startswith(WARNING)]
+    notes = list(map(in_flags, data.notes))
+    warnings = [note for note in notes if note.startswith(WARNING)]
     lines = [*warnings, *[""] * bool(warnings), *_overview(data), "", *_totals(data, everything)]
-    if notes := [note for note in data.notes if note not in warnings]:
+    if notes := [note for note in notes if note not in warnings]:
         lines += ["", "Notes", *(f"  - {note}" for note in notes)]
     if cells:
         lines += ["", "Cells", *_cells(data)]

@@ -49,7 +49,7 @@ def describe_missing(missing: Bools, filling: Filling) -> list[str]:
     if filling == "zero":
         return [
             f"{subject} and taken as 0, so methods will move everyone out of those cells and "
-            "back. To estimate what is missing, read the data with missing='estimate'."
+            "back. To estimate what is missing, pass `missing='estimate'`."
         ]
     notes = [f"{subject} and estimated. Estimates are never scored as truth."]
     if unseen := int(missing.all(axis=0).sum()):

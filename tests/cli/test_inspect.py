@@ -25,7 +25,7 @@ def test_shows_cells_times_totals_and_notes(inspect):
         "CRS      EPSG:3067",
         "Times    2 (07:00 to 09:00)",
         "",
-        "Totals (people)",
+        "Totals (counts)",
         "  07:00  100",
         "  09:00  120",
         "",
@@ -46,7 +46,7 @@ def test_a_long_series_is_shortened_unless_all_is_asked_for(inspect):
 def test_a_question_fails_with_the_option_to_pass(inspect):
     result = inspect(city.long(times=("1/2/2024", "1/3/2024")))
     assert result.exit_code == 1
-    assert "(--day-first)" in result.output
+    assert "--day-first" in result.output
 
 
 def test_control_characters_in_a_file_do_not_reach_the_terminal(inspect):
@@ -61,7 +61,7 @@ def test_every_keyword_of_read_is_an_option(inspect):
 
 def test_a_warning_comes_first_with_its_flag(inspect):
     first = inspect(city.wide("x,y,2020,2021")).output.splitlines()[0]
-    assert first.startswith("Warning: ") and "(--crs EPSG:4326)" in first
+    assert first.startswith("Warning: ") and "--crs EPSG:4326" in first
 
 
 def test_repeated_flags_add_up(inspect):
@@ -69,7 +69,7 @@ def test_repeated_flags_add_up(inspect):
     assert "2024-03-01 09:00  120" in inspect(table, "--time", "a", "--time", "b").output
 
 
-def test_gaps_are_estimated_on_request(inspect):
+def test_gaps_are_estimated_unless_told_not_to(inspect):
     table = "x,y,2020,2021,2022\n0,0,10,,30\n1,0,5,5,5\n"
-    assert "2021   5" in inspect(table).output
-    assert "and estimated" in inspect(table, "--missing", "estimate").output
+    assert "2021   5" in inspect(table, "--missing", "zero").output
+    assert "and estimated" in inspect(table).output

@@ -12,6 +12,7 @@ import pandas as pd
 
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.errors import InputError
+from cgmviz.io.read.options import parted
 from cgmviz.io.read.values.vocabulary import folded
 from cgmviz.text import listed
 
@@ -55,7 +56,7 @@ class Table:
         """The column that an option names, whatever its letter case and spaces."""
         if (name := self._find(wanted)) is None:
             raise InputError(
-                f"{option} must name a column of {self.name!r}, but got {wanted!r}. "
+                f"`{option}` must name a column of {self.name!r}, but got {wanted!r}. "
                 f"Its columns are {listed(self.columns, 20)}."
             )
         return name
@@ -64,7 +65,7 @@ class Table:
         """The columns that an option names: each alone, as "a,b", or as "first..last"."""
         names: list[str] = []
         for text in wanted:
-            for part in [text] if self._find(text) else filter(None, text.split(",")):
+            for part in [text] if self._find(text) else parted(text):
                 ends = [part] if self._find(part) else part.split("..", 1)
                 at = sorted(self.columns.index(self.column(end, option)) for end in ends)
                 names += self.columns[at[0] : at[-1] + 1]

@@ -27,7 +27,7 @@ def safe_crs(crs: Any) -> str | None:
     if _NAMES_A_FILE.search(text):
         raise InputError(
             "A CRS must stand alone, but this one refers to another file. "
-            "Pass a code instead, such as crs='EPSG:4326'."
+            "Pass a code instead, such as `crs='EPSG:4326'`."
         )
     parsed = earth.parse_crs(f"EPSG:{text}" if text.isdigit() else text)
     if not (parsed.is_geographic or parsed.is_projected) or parsed.name.startswith("Undefined"):
@@ -42,7 +42,7 @@ def settle_crs(declared: Any, reading: Reading) -> str | None:
     crs = safe_crs(declared if given is None else given)
     if given is not None and crs is None:
         raise InputError(
-            f"crs must be geographic or projected, but got {str(given)[:60]!r}. "
+            f"`crs` must be geographic or projected, but got {str(given)[:60]!r}. "
             "Give a code such as 'EPSG:4326'."
         )
     if given is not None and declared is not None:
@@ -82,7 +82,7 @@ def must_swap(x: Floats, y: Floats, crs: str | None, reading: Reading) -> bool:
     if fit_degrees(y, x):
         question = "Are latitude and longitude swapped?"
         raise Ambiguous(cause, question, one_of("swap_xy", {"Yes, exchange them": not swap}))
-    raise InputError(f"{cause} Correct the stray values, or pass the right crs (--crs).")
+    raise InputError(f"{cause} Correct the stray values, or pass the right `crs`.")
 
 
 def across_antimeridian(lon: Floats) -> Floats:

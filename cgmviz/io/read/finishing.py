@@ -8,7 +8,7 @@ import pandas as pd
 from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
 from cgmviz.io.read.audit import degrees, nesting, totals
-from cgmviz.io.read.options import Reading
+from cgmviz.io.read.options import WARNING, Reading
 from cgmviz.io.read.times.naming import as_told, skipped
 from cgmviz.io.read.times.parsing import Times
 from cgmviz.io.read.values import density, vocabulary
@@ -51,9 +51,7 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
     )
     wanted, filled = ~skipped(line, reading), counts.sum(axis=1) > 0
     if not (wanted & filled).any():
-        raise InputError(
-            "Every count is 0 or missing. Check the column or variable that was read (count)."
-        )
+        raise InputError("Every count is 0 or missing. Check the column or variable in `count`.")
     if empty := np.array(line.labels)[wanted & ~filled].tolist():
         reading.note(f"Left out {counted(len(empty), 'time')} with no counts: {listed(empty)}.")
     if not (kept := wanted & filled).all():
@@ -75,9 +73,9 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
         counts,
         line.times,
         space,
-        notes=[*map(str, reading.doubts), *reading.notes],
+        notes=[*(WARNING + doubt.advice for doubt in reading.doubts), *reading.notes],
         time_unit=line.unit,
-        unit=reading.options.unit or tally.records or (stated if reading.for_app else "people"),
+        unit=reading.options.unit or tally.records or stated,
         missing=missing if missing.any() else None,
         filling="zero",
     )
@@ -109,6 +107,6 @@ def _with_gaps_settled(data: Snapshots, reading: Reading) -> Snapshots:
         return data
     # A cell that never has a count is more likely empty than unobserved, as in census grids.
     unseen = data.missing.all(axis=0).sum() > _FEW_CELLS * data.space.size + 1
-    usual = "estimate" if reading.for_app and len(data.times) > 1 and not unseen else "zero"
+    usual = "estimate" if len(data.times) > 1 and not unseen else "zero"
     reading.found["missing"] = choice = reading.options.missing or usual
     return data.fill() if choice == "estimate" else data

@@ -34,7 +34,9 @@ def check_bytes(what: str, size: int, limit: int) -> None:
 
 def check_size(cells: float, times: float, remedy: str = "") -> None:
     """Refuse counts for too many cells, times, or both."""
-    check("times", times, MAX_TIMES, remedy or "Keep a shorter period, or use a longer time_step.")
+    check(
+        "times", times, MAX_TIMES, remedy or "Keep a shorter period, or use a longer `time_step`."
+    )
     check("cells", cells, MAX_CELLS, remedy or "Keep a smaller area, or merge cells first.")
     check("cells × times", cells * times, MAX_COUNTS, remedy or "Keep a smaller area or period.")
 
@@ -43,7 +45,7 @@ def check_grid(rows: float, cols: float) -> None:
     """Refuse cells that are so far apart that the grid between them would be huge."""
     remedy = (
         f"The cells span {rows:,.0f} rows and {cols:,.0f} columns: look for a stray coordinate, "
-        "or pass a larger cell_size."
+        "or pass a larger `cell_size`."
     )
     check("a grid's rows × columns", float(rows) * float(cols), MAX_GRID_SLOTS, remedy)
 

@@ -2,115 +2,232 @@
 
 from __future__ import annotations
 
-import shlex
+import csv
+import io
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import as_number, as_whole
+from cgmviz.arrays import as_number
 from cgmviz.errors import InputError
 from cgmviz.text import listed
 
-CHOICES = {
-    "layout": ("table", "matrix"),
-    "decimal": (".", ","),
-    "repeats": ("sum", "mean", "first"),
-    "missing": ("estimate", "zero"),
-    "negative": ("zero",),
-    "density": ("km2", "ha", "m2", "mi2", "no"),
-    "level": ("finest", "coarsest", "all"),
-    "unplaced": ("drop",),
-    "unmatched": ("keep", "drop"),
-    "strays": ("keep", "drop"),
-    "align": ("first",),
-}
 WARNING = "Warning: "
 """What a note starts with if the result may be wrong."""
 
-_SWITCHES = ("header", "day_first", "swap_xy")
-_COLUMNS = ("time", "time_columns", "cell", "join")
-_PASTED = ("crs", "timezone", "encoding", "time_step", "time_start")
+NO_CRS = "none"
+AREAS = {"km2": "km²", "ha": "hectare", "m2": "m²", "mi2": "square mile"}
+_TIME_UNITS = ("minute", "hour", "day", "week", "month", "year")
+_LEAVE_OUT = {"drop": "Leave them out"}
+_AS_0 = {"zero": "Read them as 0"}
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of `read`. Its flag, its control and its line in the docs follow from this.
+
+    The `kind` "one" is one of the `choices`, or if there are none a name from the files, and
+    "several" is a list of such names. "code" is any text, for which the `choices` are suggestions.
+    "list" is values with commas between, and "pairs" maps columns to values.
+    """
+
+    label: str
+    help: str
+    kind: Literal["one", "several", "code", "text", "list", "number", "pairs"] = "one"
+    choices: Mapping[Any, str] = field(default_factory=dict)
+
+    @property
+    def is_switch(self) -> bool:
+        return set(self.choices) == {False, True}
+
+    @property
+    def values(self) -> list[Any]:
+        """All that it may be, or nothing if that is open."""
+        return list(self.choices) if self.kind == "one" else []
+
+
+def _option(label: str, help: str, kind: Any = "one", **more: Any) -> Any:
+    return field(default=None, metadata={"option": Option(label, help, kind, **more)})
+
+
+def _choice(label: str, help: str, choices: Mapping[Any, str]) -> Any:
+    return _option(label, help, choices=choices)
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the user has settled. Whatever is None is detected; `read` explains each."""
+    """What the user has settled. Whatever is None is detected."""
 
-    table: str | None = None
-    geometry: str | None = None
-    layout: str | None = None
-    header: bool | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    count: str | None = None
-    where: Mapping[str, Any] = field(default_factory=dict)
-    repeats: str | None = None
-    nodata: Sequence[str] | None = None
-    missing: str | None = None
-    negative: str | None = None
-    density: str | None = None
-    unit: str | None = None
-    time: Sequence[str] | None = None
-    time_columns: Sequence[str] | None = None
-    times: Sequence[Any] | None = None
-    time_order: Sequence[str] | None = None
-    time_unit: str | None = None
-    time_start: str | None = None
-    skip: Sequence[str] | None = None
-    day_first: bool | None = None
-    century: int | None = None
-    timezone: str | None = None
-    cell: Sequence[str] | None = None
-    join: Sequence[str] | None = None
-    x: str | None = None
-    y: str | None = None
-    crs: Any = None
-    swap_xy: bool | None = None
-    level: str | None = None
-    unplaced: str | None = None
-    unmatched: str | None = None
-    strays: str | None = None
-    align: str | None = None
-    track: str | None = None
-    cell_size: float | None = None
-    time_step: str | None = None
+    table: str | None = _option("Table", "The file, sheet or layer that holds the counts.")
+    geometry: str | None = _option("Outlines", "The file or layer that holds the cells' outlines.")
+    count: str | None = _option(
+        "Counts", 'The column or variable of counts. "pop_*" is one per time; "rows" counts rows.'
+    )
+    track: str | None = _option("Who was seen", "The column of ids. Each counts once in a step.")
+    where: Mapping[str, Any] | None = _option("Filters", "The rows to keep, by value.", "pairs")
+    time: Sequence[str] | None = _option(
+        "Time", "The column of times, or several, such as a date and an hour.", "several"
+    )
+    time_columns: Sequence[str] | None = _option(
+        "Columns that are times", 'The counts of each time in turn; "a..b" is a run.', "several"
+    )
+    time_unit: str | None = _option(
+        "What the times are",
+        "What numbered times count, such as week.",
+        "code",
+        choices={unit: f"{unit.title()}s" for unit in _TIME_UNITS},
+    )
+    time_start: str | None = _option(
+        "Date of the first time", "Makes dates of numbered times, from one like 2019-01-04.", "text"
+    )
+    times: Sequence[Any] | None = _option(
+        "Time of each file or band", "A number or a date for each file, band or column.", "list"
+    )
+    time_step: str | None = _option(
+        "Time step", "Gather the times in steps such as 15min, 7D, 3M or 1Y.", "text"
+    )
+    cell: Sequence[str] | None = _option(
+        "Cell id", "The column of ids or grid codes, or the columns that make one up.", "several"
+    )
+    join: Sequence[str] | None = _option(
+        "Id in the outlines", "The column or columns of the outlines with the same ids.", "several"
+    )
+    x: str | None = _option("Longitude or x", "The column of longitudes, eastings or grid columns.")
+    y: str | None = _option("Latitude or y", "The column of latitudes, northings or grid rows.")
+    cell_size: float | None = _option(
+        "Cell size", "Gather points in squares this wide: metres, or plain units.", "number"
+    )
+    crs: Any = _option(  # noqa: RUF009 (it makes a field)
+        "Coordinate system",
+        'What places the coordinates on the Earth: a code such as EPSG:3067, or "none".',
+        "code",
+        choices={
+            "EPSG:4326": "EPSG:4326 · degrees",
+            "EPSG:3035": "EPSG:3035 · European grid",
+            "EPSG:3857": "EPSG:3857 · web maps",
+            NO_CRS: "Plain numbers",
+        },
+    )
+    swap_xy: bool | None = _choice(
+        "Order of coordinates",
+        "Exchange x and y, if the map is mirrored or in the wrong part of the world.",
+        {False: "As in the file", True: "Exchanged"},
+    )
+    zoom: int | None = _option("Zoom of quadkeys", "Their length with any leading zeros.", "number")
+    day_first: bool | None = _choice(
+        "Order in dates",
+        "Whether 01/02/2024 is 1 February.",
+        {True: "Day first", False: "Month first"},
+    )
+    century: int | None = _option(
+        "Two-digit years", "The century of the earliest such year: 1900 or 2000, say.", "number"
+    )
+    skip: Sequence[str] | None = _option("Times to leave out", "Snapshots to ignore.", "several")
+    timezone: str | None = _option("Time zone", "The times' zone, such as Europe/Helsinki.", "text")
+    time_order: Sequence[str] | None = _option(
+        "Order of times", "The times as written, earliest first, such as dawn, noon.", "list"
+    )
+    repeats: str | None = _choice(
+        "Repeated rows",
+        "What to do with rows that share a cell and a time.",
+        {"sum": "Add them up", "mean": "Take their mean", "first": "Keep the first"},
+    )
+    missing: str | None = _choice(
+        "Missing counts",
+        "What stands in for blanks and no-data codes. As 0, a cell seems to empty and fill again.",
+        {"estimate": "Estimate them"} | _AS_0,
+    )
+    absent: str | None = _choice(
+        "Absent rows and marks",
+        "What it means when a cell or an individual has no row, or a mark such as x or <5.",
+        {"missing": "The count is unknown", "zero": "Nobody is there"},
+    )
+    density: str | None = _choice(
+        "Values are",
+        "The area that values are per. Each is multiplied by its cell's true area.",
+        {unit: f"Per {name}" for unit, name in AREAS.items()} | {"no": "Counts"},
+    )
+    scale: float | None = _option("Multiply by", "1000, say, for counts in thousands.", "number")
+    level: str | None = _choice(
+        "Areas within areas",
+        "Which to keep. With all, people count in each area that they are in.",
+        {"finest": "Keep the smallest", "coarsest": "Keep the largest", "all": "Keep all"},
+    )
+    unmatched: str | None = _choice(
+        "Outlines with no counts",
+        "People can pass through an empty cell, but not through one that is left out.",
+        {"keep": "Keep them, empty"} | _LEAVE_OUT,
+    )
+    strays: str | None = _choice(
+        "Stray rows",
+        "Rows at 0, 0, or far off in place or time.",
+        {"keep": "Keep them"} | _LEAVE_OUT,
+    )
+    negative: str | None = _choice("Negative counts", "They often stand for no data.", _AS_0)
+    unplaced: str | None = _choice(
+        "Rows with no place or time", "Leave them out, however much they hold.", _LEAVE_OUT
+    )
+    align: str | None = _choice(
+        "Rasters on different grids",
+        "Share the counts out by area, keeping every total.",
+        {"first": "Use the first grid"},
+    )
+    layout: str | None = _choice(
+        "Layout",
+        "What numbers with no header are. A matrix has a count for each row and column of a grid.",
+        {"table": "A table", "matrix": "A matrix"},
+    )
+    header: bool | None = _choice(
+        "First row",
+        "Whether it names the columns. If not, they are 1, 2 and so on.",
+        {True: "Names the columns", False: "Is data"},
+    )
+    nodata: Sequence[str] | None = _option("Marks for no data", "Values such as -99.", "list")
+    decimal: str | None = _choice("Decimal mark", "A point or a comma.", {".": "1.5", ",": "1,5"})
+    encoding: str | None = _option("Text encoding", "Such as cp932, if names look garbled.", "text")
+    unit: str | None = _option("What is counted", "The word in legends, such as birds.", "text")
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Options:
         """Check keywords. One that is None counts as not given."""
-        known = [option.name for option in fields(cls)]
-        if unknown := [name for name in given if name not in known]:
-            raise InputError(f"read has no option {unknown[0]!r}. It takes {', '.join(known)}.")
+        if unknown := [name for name in given if name not in OPTIONS]:
+            raise InputError(f"read has no option {unknown[0]!r}. It takes {', '.join(OPTIONS)}.")
         return cls(**{k: _checked(k, value) for k, value in given.items() if value is not None})
 
 
+OPTIONS: dict[str, Option] = {one.name: one.metadata["option"] for one in fields(Options)}
+CHOICES = {n: tuple(o.values) for n, o in OPTIONS.items() if o.values and not o.is_switch}
+
+
 def _checked(name: str, value: Any) -> Any:
-    if name in CHOICES and value not in CHOICES[name]:
-        raise InputError(f"{name} must be one of {listed(CHOICES[name])}, but got {value!r}.")
-    if name in _SWITCHES and not isinstance(value, bool):
-        raise InputError(f"{name} must be True or False, but got {value!r}.")
-    if name == "where" and not isinstance(value, Mapping):
-        raise InputError(f"where must be a dict such as {{'sex': 'all'}}, but got {value!r}.")
+    option, quoted = OPTIONS[name], f"`{name}`"
+    if option.values:
+        if not isinstance(value, type(option.values[0])) or value not in option.values:
+            raise InputError(f"{quoted} must be one of {listed(option.values)}, but got {value!r}.")
+        return value
+    if option.kind == "pairs":
+        if not isinstance(value, Mapping):
+            raise InputError(f"{quoted} must be a dict such as {{'sex': 'all'}}, not {value!r}.")
+        return value or None
     if name in ("times", "time_order"):
         if isinstance(value, str) or not isinstance(value, Iterable):
-            raise InputError(f"{name} must be a list, but got {value!r}.")
+            raise InputError(f"{quoted} must be a list, but got {value!r}.")
         return [item.item() if isinstance(item, np.number) else item for item in value]
-    if name in (*_COLUMNS, "nodata", "skip"):
+    if option.kind in ("several", "list"):
         several = isinstance(value, list | tuple | pd.Index | range)
         return [str(part) for part in value] if several else [str(value)]
-    if name == "cell_size":
-        return as_number(value, name)
-    if name == "century":
-        if as_whole(value, name, 1) % 100:
-            raise InputError(f"century must be a year such as 1900 or 2000, but got {value!r}.")
-        return int(value)
-    if name in _PASTED and isinstance(value, str):
-        return visible(value).strip()
-    return value if name in ("where", "crs", *_SWITCHES) else str(value)
+    if option.kind == "number":
+        number, step = as_number(value, quoted), {"century": 100, "zoom": 1}.get(name)
+        if step and number % step:
+            raise InputError(f"{quoted} must be a multiple of {step}, but got {value!r}.")
+        return int(number) if step else number
+    if option.kind == "one" or name == "unit":
+        return str(value)
+    return value if name == "crs" and not isinstance(value, str) else visible(str(value)).strip()
 
 
 def visible(text: str) -> str:
@@ -122,6 +239,21 @@ def visible(text: str) -> str:
     if text.isascii():
         return text
     return "".join(c for c in text.replace("\xa0", " ") if unicodedata.category(c) != "Cf")
+
+
+def joined(values: Iterable[Any], mark: str = ",") -> str:
+    """A list as one text. As in CSV, a value that has the `mark` is in quotes.
+
+    >>> joined(["May 1, 2020", 7]), parted('"May 1, 2020", 7')
+    ('"May 1, 2020",7', ['May 1, 2020', '7'])
+    """
+    csv.writer(line := io.StringIO(), delimiter=mark).writerow(values)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def parted(text: str) -> list[str]:
+    rows = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True)
+    return [part.strip() for row in rows for part in row if part.strip()]
 
 
 def command_words(keywords: Mapping[str, Any]) -> list[str]:
@@ -137,21 +269,18 @@ def command_words(keywords: Mapping[str, Any]) -> list[str]:
             words.append(f"--{flag}" if value else f"--no-{flag}")
         elif isinstance(value, Mapping):
             for column, kept in value.items():
-                words += [f"--{flag}", f"{column}={kept}"]
-        elif isinstance(value, list | tuple):
-            parts = list(map(str, value))
-            apart = name in _COLUMNS and any("," in part for part in parts)
-            for part in parts if apart else [",".join(parts)]:
-                words += [f"--{flag}", part]
+                for one in kept if isinstance(kept, list | tuple) else [kept]:
+                    words += [f"--{flag}", joined([column, one], "=")]
+        elif OPTIONS[name].kind in ("several", "list") and value is not None:
+            words += [f"--{flag}", joined(value if isinstance(value, list | tuple) else [value])]
         elif value is not None:
             words += [f"--{flag}", str(value)]
     return words
 
 
 def spelled(keywords: Mapping[str, Any]) -> str:
-    """Keywords as both Python and the command line take them."""
-    python = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
-    return f"{python} ({shlex.join(command_words(keywords))})"
+    """Keywords as messages name them, which pages and commands restate in their own terms."""
+    return ", ".join(f"`{name}={value!r}`" for name, value in keywords.items())
 
 
 @dataclass(frozen=True)
@@ -161,12 +290,13 @@ class Doubt:
     fact: str
     remedies: Mapping[str, dict[str, Any]]
 
-    def __str__(self) -> str:
+    @property
+    def advice(self) -> str:
         ways = [
             f"To {label[0].lower()}{label[1:]}, pass {spelled(keywords)}."
             for label, keywords in self.remedies.items()
         ]
-        return " ".join([WARNING + self.fact, *ways])
+        return " ".join([self.fact, *ways])
 
 
 @dataclass
@@ -176,14 +306,11 @@ class Reading:
     `found` holds the value used for each option that applies to these files, and `offers` the
     values that it could take instead. `filters` has the values of columns that could go in
     `where`. `summary` says in words where the places, times and counts came from, and `head`
-    has the first rows of the table, if one was reached. `encodings` has the encoding of each
-    file that declares none.
-    `read` keeps the defaults that it was released with. A reading `for_app` differs in two: it
-    estimates gaps, and does not call counts "people" unless the files do.
+    has the first rows of the table, if one was reached.
     """
 
     options: Options = field(default_factory=Options)
-    for_app: bool = False
+    for_app: bool = False  # Has no effect.
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     found: dict[str, Any] = field(default_factory=dict)

@@ -153,4 +153,4 @@ def _named(items: Sequence[Item], wanted: str, option: str) -> list[Item]:
         if found := [item for item in items if test(item.name)]:
             return found
     names = listed((item.name for item in items), 12)
-    raise InputError(f"{option} must name one of {names}, but got {wanted!r}.")
+    raise InputError(f"`{option}` must name one of {names}, but got {wanted!r}.")

@@ -133,7 +133,7 @@ def test_a_table_of_counts_opens_with_no_options(make, tmp_path):
 
 def test_years_of_an_era_get_a_question_whose_first_answer_is_right(tmp_path):
     files = japanese_workbook(tmp_path)
-    with pytest.raises(cg.InputError, match=r"Pass count='令和\*年'"):
+    with pytest.raises(cg.InputError, match=r"Pass `count='令和\*年'"):
         cg.read(*files)
     check_counts(cg.read(*files, count="令和*年"))
 

@@ -274,7 +274,7 @@ def test_numbered_times_can_be_named(read):
     dated = read(bands, time_unit="week", time_start="2019-01-04", skip=["2019-01-11"])
     assert dated.timeline.labels == ("2019-01-04", "2019-01-18")
     assert read(bands, time_unit="month", time_start="2019-12").timeline.labels[-1] == "2020-02-01"
-    with pytest.raises(cg.InputError, match="pass time_unit"):
+    with pytest.raises(cg.InputError, match="pass `time_unit`"):
         read(bands, time_start="2019-01-04")
 
 

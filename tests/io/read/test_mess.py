@@ -70,7 +70,7 @@ def test_a_formula_that_was_never_worked_out_is_named(read):
 
 def test_nodata_pixels(read):
     grids = [[[1, -5, -5]], [[2, 3, -5]]]
-    data = read({"a.tif": city.geotiff(grids, nodata=-5)})
+    data = read({"a.tif": city.geotiff(grids, nodata=-5)}, missing="zero")
     assert data.counts.tolist() == [[1, 0], [2, 3]]
     assert noted(data, "1 pixel with no data") and data.missing.tolist() == [[0, 1], [0, 0]]
 
@@ -78,7 +78,7 @@ def test_nodata_pixels(read):
 def test_eurostats_bulk_download(read):
     row = "A,NR,{name}\t{a} p\t{b} "
     table = wide("freq,unit,geo\\TIME_PERIOD\t2020 \t2021 ", row).replace("10 p", ": c")
-    data = read({"a.tsv": table, "b.geojson": city.geojson(NUTS_ID=city.NAMES)})
+    data = read({"a.tsv": table, "b.geojson": city.geojson(NUTS_ID=city.NAMES)}, missing="zero")
     assert_city(data, DEGREES, with_first(0))
 
 

@@ -42,11 +42,11 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_gap_is_0_and_marked_unless_it_is_to_be_estimated(read, form):
-    data = read(FORMS[form])
+def test_a_missing_count_is_marked_and_estimated_unless_0_is_asked_for(read, form):
+    data = read(FORMS[form], missing="zero")
     assert data.counts.tolist() == np.nan_to_num(HOLED).tolist()
-    assert data.missing.tolist() == GAP.tolist() and noted(data, "missing='estimate'")
-    filled = read(FORMS[form], missing="estimate")
+    assert data.missing.tolist() == GAP.tolist() and noted(data, "taken as 0")
+    filled = read(FORMS[form])
     assert filled.counts == pytest.approx(SERIES, rel=0.01)
     assert filled.missing.tolist() == GAP.tolist() and not noted(filled, "taken as 0")
 

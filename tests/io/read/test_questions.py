@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import cgmviz as cg
 from cgmviz.cli import main
+from cgmviz.cli.reading_options import in_flags
 from cgmviz.io.read.questions import Ambiguous
 from tests.io.read import city
 from tests.io.read.city import COUNTS, assert_city, geojson, long, saved, wide, with_first
@@ -198,8 +199,8 @@ def test_a_question_names_the_cause_and_the_option_that_settles_it(write, name):
         cg.read(*paths)
     question = pickle.loads(pickle.dumps(caught.value))
     assert keywords in question.answers.values()
-    assert ", ".join(f"{key}={value!r}" for key, value in keywords.items()) in str(question)
-    assert f"({flags})" in str(question)
+    assert ", ".join(f"`{key}={value!r}`" for key, value in keywords.items()) in str(question)
+    assert f" {flags}" in in_flags(str(question))
     data = cg.read(*paths, **keywords)
     assert_city(data, counts=counts)
     result = CliRunner().invoke(main, ["inspect", *paths, *shlex.split(flags)])

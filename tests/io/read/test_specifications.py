@@ -67,7 +67,7 @@ def test_calendars(read, units, calendar, values, expected):
 )
 def test_values_outside_the_valid_range_are_missing(read, about):
     stored = np.where(GRIDS == 10, 51, GRIDS) / about.get("scale_factor", 1)
-    data = read(netcdf(cube(stored.astype("i2"), **about)))
+    data = read(netcdf(cube(stored.astype("i2"), **about)), missing="zero")
     assert_city(data, counts=city.with_first(0))
     assert data.missing.sum() == 1
 

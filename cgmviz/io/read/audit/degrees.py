@@ -26,4 +26,4 @@ def check_plain(xy: Floats, reading: Reading) -> None:
     if ways:
         reading.warn(f"{_PLAIN} They look like degrees, in which case distances are wrong.", ways)
     else:
-        reading.note(f"{_PLAIN} To place them on the Earth, pass crs, such as 'EPSG:3035'.")
+        reading.note(f"{_PLAIN} To place them on the Earth, pass `crs`, such as 'EPSG:3035'.")

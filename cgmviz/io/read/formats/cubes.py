@@ -101,7 +101,7 @@ def _chosen(
     labels = [wanted] if wanted in grids else [k for k in grids if wanted in ("", grids[k][1])]
     if not labels:
         raise InputError(
-            f"count must name a variable of {name!r} that has a grid of numbers, but it has "
+            f"`count` must name a variable of {name!r} that has a grid of numbers, but it has "
             f"{listed(grids) or 'none'}."
         )
     depths = {label: datasets[grids[label][0]][grids[label][1]].ndim for label in labels}
@@ -114,13 +114,15 @@ def _chosen(
 
 
 def _filtered(variable: Any, reading: Reading) -> Any:
-    for dimension, value in reading.options.where.items():
+    for dimension, value in (reading.options.where or {}).items():
         if dimension not in variable.dims:
-            raise InputError(f"where must name one of {listed(variable.dims)}, not {dimension!r}.")
+            raise InputError(
+                f"`where` must name one of {listed(variable.dims)}, not {dimension!r}."
+            )
         values = [as_text(one) for one in variable[dimension].to_numpy().tolist()]
         reading.filters[dimension] = values
         if as_text(value) not in values:
-            raise InputError(f"{dimension!r} has {listed(values)}, but where asks for {value!r}.")
+            raise InputError(f"{dimension!r} has {listed(values)}, but `where` asks for {value!r}.")
         variable = variable.isel({dimension: values.index(as_text(value))}, drop=True)
     return variable
 
@@ -166,7 +168,8 @@ def _time_dimension(variable: Any, plane: tuple[str, str], name: str, reading: R
     for extra in (d for d in long if d != time):
         values = [as_text(value) for value in variable[extra].to_numpy().tolist()]
         reading.filters[extra] = values
-        kept = {f"{extra} = {value}": {**reading.options.where, extra: value} for value in values}
+        where = reading.options.where or {}
+        kept = {f"{extra} = {value}": {**where, extra: value} for value in values}
         cause = f"Besides place and time, {name!r} has the dimension {extra!r}."
         raise Ambiguous(cause, "Which part should be kept?", one_of("where", kept))
     return time

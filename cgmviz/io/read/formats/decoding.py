@@ -35,8 +35,8 @@ def decode(content: bytes, name: str, reading: Reading) -> str:
         text = content.decode(encoding)
     except (LookupError, UnicodeError) as error:
         raise InputError(
-            f"{name!r} cannot be read as {encoding[:40]} text. Pass the right encoding "
-            "(--encoding), such as 'cp932' or 'cp1252', or save it as UTF-8."
+            f"{name!r} cannot be read as {encoding[:40]} text. Pass the right `encoding`, "
+            "such as 'cp932' or 'cp1252', or save it as UTF-8."
         ) from error
     return text.replace("\ufeff", "").rstrip("\x1a\0")
 

@@ -7,6 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from cgmviz.errors import InputError
 from cgmviz.io.read.content import Table
@@ -35,7 +36,10 @@ def load(file: File, reading: Reading) -> list[Table]:
 
 
 def _query(file: File, statement: str) -> list[Any]:
-    address = f"{file.path.resolve().as_uri()}?mode=ro&immutable=1"
+    # SQLite refuses a host, so a Windows share such as //server/data goes in the address's path.
+    address = (
+        f"file:///{quote(file.path.absolute().as_posix().removeprefix('/'))}?mode=ro&immutable=1"
+    )
     with closing(sqlite3.connect(address, uri=True)) as database:
         return database.execute(statement).fetchall()
 

@@ -15,7 +15,7 @@ from cgmviz.io.read import limits
 from cgmviz.io.read.content import Raster
 from cgmviz.io.read.formats.decoding import decode
 from cgmviz.io.read.options import Reading
-from cgmviz.io.read.sources.files import File
+from cgmviz.io.read.sources.files import WORLD_FILES, File
 
 
 def load(file: File, reading: Reading) -> list[Raster]:
@@ -58,13 +58,21 @@ def _read(content: bytes, driver: str, file: File, reading: Reading) -> Raster:
             raster.about = _about(source)
             raster.crs = _crs_text(source.crs) if source.crs else None
             transform = source.transform
+    raster = raster if transform.is_identity else _placed(raster, transform)
+    return place_by_companions(raster, file, reading)
+
+
+def place_by_companions(raster: Raster, file: File, reading: Reading) -> Raster:
+    """Give a raster the CRS and the place that it lacks, from a .prj and a world file."""
+    from rasterio import Affine
+
     if raster.crs is None and ".prj" in file.companions:
         raster.crs = decode(file.companions[".prj"].read_bytes(), file.name, reading)
-    if transform.is_identity and ".tfw" in file.companions:
-        world = decode(file.companions[".tfw"].read_bytes(), file.name, reading)
-        a, d, b, e, x, y = map(float, world.split())
-        transform = rasterio.Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
-    return raster if transform.is_identity else _placed(raster, transform)
+    world = next((file.companions[key] for key in WORLD_FILES if key in file.companions), None)
+    if raster.origin is not None or world is None:
+        return raster
+    a, d, b, e, x, y = map(float, decode(world.read_bytes(), file.name, reading).split())
+    return _placed(raster, Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2))
 
 
 def _about(source: Any) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """NetCDF, in its classic, CDF-5 and HDF5 forms."""
 
 import math
+import threading
 import warnings
 from contextlib import ExitStack
 from typing import Any
@@ -14,12 +15,15 @@ from cgmviz.io.read.formats.cubes import from_groups
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.sources.files import File
 
+NETCDF_LOCK = threading.RLock()
+"""Hold this while a file is open: the NetCDF library is not safe for threads."""
+
 _RAW: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
 
 
 def load(file: File, reading: Reading) -> list[Table | Raster]:
     check_self_contained(file)
-    with warnings.catch_warnings(), ExitStack() as stack:
+    with NETCDF_LOCK, warnings.catch_warnings(), ExitStack() as stack:
         warnings.simplefilter("ignore")
         groups = _groups(file, stack)
         for group in groups.values():

@@ -74,7 +74,7 @@ def _as_matrix(sheet: Sheet, are_ids: AreIds, reading: Reading) -> Raster | None
     grid = Table(sheet.name, frame.set_axis(names, axis=1), delimiter=sheet.delimiter)
     reading.found["layout"] = "matrix"
     if layout is None:
-        reading.note("Read numbers with no header as a matrix of counts; layout changes that.")
+        reading.note("Read numbers with no header as a matrix of counts; `layout` changes that.")
     values, suppressed = marked_numbers(grid, names, reading)
     return Raster(sheet.name, values[None], suppressed=suppressed[None], notes=notes)
 

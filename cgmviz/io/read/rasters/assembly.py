@@ -48,7 +48,7 @@ def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
     if earth.is_geographic(first.crs) and not fit_degrees(*space.centres.T):
         raise InputError(
             f"{first.name!r} lies beyond ±90° or ±360°, so it cannot be in degrees. Check that its "
-            "axes are not swapped, or pass the right crs (--crs)."
+            "axes are not swapped, or pass the right `crs`."
         )
     reading.summary["Place"] = "a raster of {:,} × {:,} pixels".format(*valid.shape)
     reading.summary.setdefault("Counts", "the pixels' values")
@@ -89,7 +89,7 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
         times, source = _days_of_hours(rasters, own, reading), "the file and its name"
     if not times.values.is_unique:
         twice = times.values[times.values.duplicated()][0]
-        raise InputError(f"Each band needs a time of its own, but {twice} repeats. Pass times.")
+        raise InputError(f"Each band needs a time of its own, but {twice} repeats. Pass `times`.")
     reading.summary["Time"] = source
     return Times(in_zone(times.values, reading), times.unit)
 
@@ -111,7 +111,7 @@ def _numbered_bands(raster: Raster, reading: Reading) -> Times:
     if reading.options.time_unit is None:
         reading.note(
             f"The bands have no times, so they are numbered 1 to {count}. To say what they are, "
-            "pass time_unit, and for dates time_start too."
+            "pass `time_unit`, and for dates `time_start` too."
         )
     return Times(pd.Index(np.arange(1.0, count + 1)), "band")
 

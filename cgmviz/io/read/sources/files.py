@@ -17,13 +17,15 @@ from typing import IO, Any
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 
-COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", ".tfw")
+WORLD_FILES = (".tfw", ".tifw", ".pgw", ".pngw", ".jgw", ".jpgw", ".jpegw", ".wld")
+COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", *WORLD_FILES)
+_PICTURES = (".png", ".jpg", ".jpeg")
 _ARCHIVES = (".zip", ".gz", ".bz2", ".xz", ".tar", ".tgz")
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq"),
     *(".geoparquet", ".geojson", ".json", ".gpkg", ".shp", ".tif", ".tiff", ".asc", ".nc"),
     *(".nc4", ".npy", ".npz", *_ARCHIVES),
-    *(".topojson", ".jsonl", ".ndjson", ".fgb", ".gpx", ".plt", ".cdf"),
+    *(".topojson", ".jsonl", ".ndjson", ".fgb", ".gpx", ".plt", ".cdf", *_PICTURES),
 )
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _PROSE = re.compile(r"(read_?me|licen[cs]e|copying|changelog|citation|metadata)\b", re.IGNORECASE)
@@ -128,7 +130,7 @@ def _given(source: Any, store: _Store) -> Iterator[File]:
         files = sorted(admitted, key=lambda file: file.path)
     elif os.path.isfile(path):  # noqa: PTH113
         files = [File(path.name, path)]
-        if files[0].suffix in (".shp", ".asc", ".tif", ".tiff"):
+        if files[0].suffix in (".shp", ".asc", ".tif", ".tiff", *_PICTURES):
             endings = [ending for suffix in COMPANIONS for ending in (suffix, suffix.upper())]
             beside = [path.with_suffix(ending) for ending in endings]
             files[0].companions = {p.suffix.lower(): p for p in beside if p.is_file()}
@@ -204,6 +206,7 @@ def _untarred(file: File, store: _Store) -> list[File]:
 def _with_companions(files: list[File]) -> list[File]:
     main = [file for file in files if file.suffix not in COMPANIONS + _SIDECARS]
     main = [file for file in main if not _is_prose(PurePosixPath(file.name))] or main
+    main = [file for file in main if file.suffix not in _PICTURES] or main  # They are previews.
     parts = {(f.stem.lower(), f.suffix): f.path for f in files if f.suffix in COMPANIONS}
     for file in main:
         for suffix in COMPANIONS:

@@ -96,7 +96,7 @@ def _question(
         hint = " If that is because the clocks went back, give the times their UTC offsets." * dated
         answers = one_of("repeats", _MERGES) | as_time
         return Ambiguous(cause + hint, "How should they be merged?", answers)
-    name, where = by_column[0], reading.options.where
+    name, where = by_column[0], reading.options.where or {}
     kept = {f"{name} = {value}": {**where, name: value} for value in reading.filters[name]}
     return Ambiguous(
         f"{cause} They differ in {listed(by_column)}. If one value there stands for all, a sum "

@@ -22,7 +22,7 @@ _SMALL_LOSS = 0.02
 def filtered(table: Table, reading: Reading) -> Table:
     """The rows that `where` keeps."""
     kept, rules = np.ones(len(table.frame), dtype=bool), []
-    for name, wanted in reading.options.where.items():
+    for name, wanted in (reading.options.where or {}).items():
         column = table.column(str(name), "where")
         codes, labels = table.distinct(column)
         reading.filters[column] = _in_order(labels)
@@ -37,7 +37,7 @@ def filtered(table: Table, reading: Reading) -> Table:
         rules.append(f"{column} = {' or '.join(values)}")
         if not kept.any():
             raise InputError(
-                f"No row has {' and '.join(rules)}. Change where (--where): {column!r} has "
+                f"No row has {' and '.join(rules)}. Change `where`: {column!r} has "
                 f"{listed(_in_order(labels), 10)}."
             )
     if rules:
@@ -135,9 +135,11 @@ def settle_unplaced(
         f"{rows:,} of {len(lost):,} rows, with {share:.2%} of the counts, have {lack}; the first "
         f"is {table.line(first)}{f' ({shown})' if shown else ''}."
     )
-    remedy = "If the wrong columns were joined, name them with cell and join. " * joined
+    remedy = "If the wrong columns were joined, name them with `cell` and `join`. " * joined
     if lost.all():
-        raise InputError(f"{fact} {remedy or 'Name the columns with x and y, cell, or time.'}")
+        raise InputError(
+            f"{fact} {remedy or 'Name the columns with `x` and `y`, `cell` or `time`.'}"
+        )
     if reading.options.unplaced is None and share > _SMALL_LOSS:
         question = f"{remedy}Should those rows be left out?"
         raise Ambiguous(fact, question, one_of("unplaced", {"Yes, leave them out": "drop"}))

@@ -51,9 +51,7 @@ def gathered(entries: Entries, track: str | None, sightings: bool, reading: Read
 def _without_rough(entries: Entries, rough: Any, step: str | None, reading: Reading) -> Entries:
     assert entries.days is not None
     if rough.all():
-        raise InputError(
-            f"Every date is rougher than {step}. Pass a longer time_step (--time-step)."
-        )
+        raise InputError(f"Every date is rougher than {step}. Pass a longer `time_step`.")
     if entries.days[~rough].max() > 1:
         reading.note("Dates that give only a month, a year or a span were placed at its start.")
     if rough.any():
@@ -82,9 +80,9 @@ def _in_steps(timing: Timing, step: str, reading: Reading) -> Timing:
     else:
         position = np.floor(_elapsed(times, start) / length + 1e-9)
     index, steps = pd.factorize(np.asarray(position), sort=True)
-    limits.check_size(1, len(steps), "Pass a longer time_step (--time-step).")
+    limits.check_size(1, len(steps), "Pass a longer `time_step`.")
     reading.found["time_step"] = step
-    chosen = "" if reading.options.time_step else ", a length that time_step changes"
+    chosen = "" if reading.options.time_step else ", a length that `time_step` changes"
     reading.note(f"Gathered the times in steps of {step}{chosen}.")
     if empty := int(steps[-1] - steps[0]) + 1 - len(steps):
         reading.note(f"Left out the steps that have no records: {empty:,} in all.")
@@ -130,7 +128,7 @@ def _length(step: str, unit: str) -> tuple[float, int]:
         example = (
             "a length such as '15min', '1h', '7D', '3M' or '1Y'" if unit == "date" else "a number"
         )
-        raise InputError(f"time_step must be {example}, above 0, but got {step!r}.")
+        raise InputError(f"`time_step` must be {example}, above 0, but got {step!r}.")
     return number * _SECONDS[named] / _SECONDS[own] if named and own else number, int(months)
 
 

@@ -126,7 +126,7 @@ def _check_times_recur(entries: Entries, sites: Ints, roles: Roles, reading: Rea
 def tally_sightings(entries: Entries, track: str | None, reading: Reading) -> Tally:
     table, places, when = entries.table, entries.places, entries.when
     assert places.space is not None and entries.moment is not None
-    remedy = "Pass a larger cell_size or time_step (--cell-size, --time-step)."
+    remedy = "Pass a larger `cell_size` or `time_step`."
     limits.check_size(places.space.size, len(when.times), remedy)
     step, site, records = when.index[:, 0], places.site, counted(len(places.site), "record")
     if track is None:
@@ -136,7 +136,7 @@ def tally_sightings(entries: Entries, track: str | None, reading: Reading) -> Ta
         if "" in labels:
             raise InputError(
                 f"Every record needs an id in {track!r}, but some have none. Fill them in, or "
-                "pass count='rows' (--count rows) to count records instead."
+                "pass `count='rows'` to count records instead."
             )
         # Each individual's earliest record in each step, whatever the rows' order.
         order = np.lexsort((site, entries.moment))

@@ -101,7 +101,7 @@ def _column_times(table: Table, name: str, reading: Reading) -> tuple[Times, Int
         raise InputError(
             f"{name!r} must hold dates, times of day or numbers, all of one kind, but "
             f"{table.line(int(np.argmax(codes == labels.index(example))))} has {example[:40]!r}. "
-            "Write times like 2024-02-01 07:30, or name another column with time (--time)."
+            "Write times like 2024-02-01 07:30, or name another column with `time`."
         )
     return _ordered_words(labels, name, reading), codes
 
@@ -114,7 +114,7 @@ def _ordered_words(labels: list[str], name: str, reading: Reading) -> Times:
         raise Ambiguous(cause, "In what order do they come?", one_of("time_order", ways))
     if missing := [label for label in labels if label not in order]:
         raise InputError(
-            f"time_order must list every time in {name!r}, but lacks {listed(missing)}."
+            f"`time_order` must list every time in {name!r}, but lacks {listed(missing)}."
         )
     reading.note(f"Numbered the times from 0, evenly spaced, in the order {listed(order, 12)}.")
     return Times(pd.Index([order.index(label) for label in labels], dtype=float), "step")

@@ -193,7 +193,7 @@ def given_times(values: Any, wanted: int, noun: str, reading: Reading) -> Times:
     times = times_of(labels, "", reading)
     if times is None or len(labels) != wanted:
         raise InputError(
-            f"times must have a number or a date for each of the {counted(wanted, noun)}, but got "
-            f"{listed(labels) or 'none'}."
+            f"`times` must have a number or a date for each of the {counted(wanted, noun)}, but "
+            f"got {listed(labels) or 'none'}."
         )
     return times

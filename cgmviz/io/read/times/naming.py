@@ -5,7 +5,7 @@ import pandas as pd
 
 from cgmviz.arrays import Bools
 from cgmviz.errors import InputError
-from cgmviz.io.read.options import Options, Reading
+from cgmviz.io.read.options import Options, Reading, parted
 from cgmviz.io.read.times.parsing import Times, in_zone, parse_times
 from cgmviz.io.read.values import vocabulary
 from cgmviz.model import Timeline
@@ -20,7 +20,9 @@ def as_told(line: Timeline, reading: Reading) -> Timeline:
     given, start = reading.options.time_unit, reading.options.time_start
     if line.dated:
         if given or start:
-            reading.note("The times are dates already, so time_unit and time_start were not used.")
+            reading.note(
+                "The times are dates already, so `time_unit` and `time_start` were not used."
+            )
         return line
     unit = (vocabulary.time_unit(given) or given) if given else line.unit
     reading.found |= {"time_unit": unit, "time_start": start}
@@ -28,14 +30,14 @@ def as_told(line: Timeline, reading: Reading) -> Timeline:
         return Timeline.of(line.times, unit) if given else line
     if unit not in _MONTHS | _LENGTHS:
         raise InputError(
-            f"time_start needs the length of a step, so pass time_unit as one of "
+            f"`time_start` needs the length of a step, so pass `time_unit` as one of "
             f"{listed(_MONTHS | _LENGTHS, 8)}."
         )
     first, steps = _date(start, reading), line.offsets
     if unit in _LENGTHS:
         dates = first + pd.to_timedelta(steps, unit=_LENGTHS[unit]).round("ms")
     elif (steps * _MONTHS[unit] % 1).any():
-        raise InputError("With time_start, the times must be whole months apart, but are not.")
+        raise InputError("With `time_start`, the times must be whole months apart, but are not.")
     else:
         dates = pd.DatetimeIndex(
             [first + pd.DateOffset(months=int(n)) for n in steps * _MONTHS[unit]]
@@ -47,7 +49,7 @@ def _date(text: str, reading: Reading) -> pd.Timestamp:
     full = f"{text}-01-01" if vocabulary.is_year(text) else text
     times = parse_times([full], "date", Reading(Options(day_first=reading.options.day_first)))
     if not isinstance(times, Times) or times.unit != "date":
-        raise InputError(f"time_start must be a date such as 2024-02-01, but got {text[:60]!r}.")
+        raise InputError(f"`time_start` must be a date such as 2024-02-01, but got {text[:60]!r}.")
     return pd.Timestamp(times.values[0])
 
 
@@ -55,7 +57,8 @@ def skipped(line: Timeline, reading: Reading) -> Bools:
     """The times that `skip` names, by their labels or their values."""
     reading.offers["skip"] = list(line.labels)
     hit = np.zeros(len(line.times), dtype=bool)
-    for text in reading.options.skip or ():
+    told = reading.options.skip or ()
+    for text in (part for one in told for part in ([one] if one in line.labels else parted(one))):
         own = np.array(line.labels) == text
         try:
             own = own if own.any() else line.offsets == line.offset_of(text)
@@ -63,11 +66,11 @@ def skipped(line: Timeline, reading: Reading) -> Bools:
             own = np.zeros_like(hit)
         if not own.any():
             raise InputError(
-                f"skip must name times such as {listed(line.labels, 3)}, not {text!r}."
+                f"`skip` must name times such as {listed(line.labels, 3)}, not {text!r}."
             )
         hit |= own
     if hit.all():
-        raise InputError("skip names every time. Keep at least one.")
+        raise InputError("`skip` names every time. Keep at least one.")
     if hit.any():
         names = listed(np.array(line.labels)[hit].tolist())
         reading.note(f"Left out {counted(int(hit.sum()), 'time')}, as told: {names}.")

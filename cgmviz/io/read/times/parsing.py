@@ -108,7 +108,7 @@ def _from_stamps(stamps: list[Stamp], labels: list[str], reading: Reading) -> Ti
     if days.hasnans:
         raise InputError(
             f"{labels[int(np.argmax(days.isna()))]!r} is not a date in the calendar. Correct it, "
-            "or check day_first (--day-first, --no-day-first)."
+            "or check `day_first`."
         )
     moments = pd.DatetimeIndex(days + pd.to_timedelta(parts["hours"], unit="h").dt.round("ms"))
     offsets = parts["offset"].astype(float)
@@ -126,7 +126,7 @@ def _from_stamps(stamps: list[Stamp], labels: list[str], reading: Reading) -> Ti
     if reading.options.timezone is None:
         reading.note(
             "The times have several offsets from UTC, as when clocks change, so they are shown in "
-            "UTC. Pass timezone to see local time."
+            "UTC. Pass `timezone` to see local time."
         )
     return Times(utc, "date")
 
@@ -170,7 +170,7 @@ def in_zone(times: pd.Index, reading: Reading) -> pd.Index:
     zone = reading.options.timezone
     if not isinstance(times, pd.DatetimeIndex):
         if zone is not None:
-            reading.note("The times are not dates, so timezone was not used.")
+            reading.note("The times are not dates, so `timezone` was not used.")
         return times
     reading.found["timezone"] = zone
     if zone is None:
@@ -181,7 +181,7 @@ def in_zone(times: pd.Index, reading: Reading) -> pd.Index:
         pd.Timestamp(0, tz=zone)
     except (KeyError, ValueError, OSError) as error:
         raise InputError(
-            f"timezone must be a name such as 'Europe/Helsinki', but got {zone[:60]!r}."
+            f"`timezone` must be a name such as 'Europe/Helsinki', but got {zone[:60]!r}."
         ) from error
     if times.tz is not None:
         return times.tz_convert(zone)
@@ -189,7 +189,7 @@ def in_zone(times: pd.Index, reading: Reading) -> pd.Index:
     if local.hasnans:
         raise InputError(
             f"{times[local.isna()][0]} does not exist in {zone}, where the clocks went forward. "
-            "Check the timezone: the times may be in UTC."
+            "Check the `timezone`: the times may be in UTC."
         )
     if times.tz_localize(zone, ambiguous="NaT").hasnans:
         reading.note("Times in the hour that repeats as clocks go back were read as summer time.")

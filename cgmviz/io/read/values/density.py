@@ -64,7 +64,7 @@ def as_counts(
     cause = f"The values are per {_SHOWN[unit]}" + f" ({stated!r:.80})" * (given is None)
     if space.crs is None and not (metric or given):
         reading.warn(
-            f"{cause}, but with no crs the cells' areas are unknown, so they were read as counts.",
+            f"{cause}, but with no `crs` the areas are unknown, so they were read as counts.",
             {"Take the coordinates as metres": {"density": unit}} | as_they_are,
         )
         return values

@@ -111,7 +111,7 @@ def _parse(
             if mark not in example:
                 reading.note(f"Read {example!r} and the like as having a thousands separator.")
             elif not sure:
-                reading.note(f"Read {example!r} and the like as decimals; decimal changes that.")
+                reading.note(f"Read {example!r} and the like as decimals; `decimal` changes that.")
     bare[by_comma] = bare[by_comma].str.replace(".", "", regex=False).str.replace(",", ".")
     bare = bare.str.replace(",", "").str.removeprefix("+").where(point | comma, "nan")
     return np.asarray(bare.astype("float64[pyarrow]").to_numpy(dtype=float, na_value=np.nan))

@@ -99,7 +99,7 @@ def _joined(table: Table, join: Join, reading: Reading) -> Places:
         if len(pd.unique(combined([theirs, places.site - LEFT_OUT]))) > len(ids):
             raise InputError(
                 f"Each {str(join.key)!r} must have one place in {outlines.name!r}, but some have "
-                "several. Remove the repeats, or name another column with join (--join)."
+                "several. Remove the repeats, or name another column with `join`."
             )
     return replace(places, site=np.append(places.site[first_rows(theirs)], -1)[match.mine])
 
@@ -140,7 +140,7 @@ def _coded(table: Table, locator: Codes, reading: Reading) -> Places:
     if space.lattice is not None and len(np.unique(space.lattice.slots)) < space.size:
         raise InputError(
             f"Each cell must have one code, but {locator.columns[0]!r} has several for some. "
-            "Remove prefixes such as a country's, and pass repeats='sum'."
+            "Remove prefixes such as a country's, and pass `repeats='sum'`."
         )
     return Places.of(space, cell[rows])
 

@@ -96,7 +96,7 @@ def with_split_pairs(table: Table) -> Table:
             reverse = listed and not re.search("lat.*(lon|lng)", folded(name))
             order = ["longitude", "latitude"] if reverse else ["latitude", "longitude"]
             pair = table.frame[name].str.extract(_PAIR).fillna("").set_axis(order, axis=1)
-            note = f"Read {name!r} as {order[0]}, then {order[1]}. If not, pass swap_xy."
+            note = f"Read {name!r} as {order[0]}, then {order[1]}. If not, pass `swap_xy`."
             frame = table.frame.drop(columns=name).assign(**pair)
             return replace(table, frame=frame, notes=[*table.notes, note])
     return table
@@ -145,10 +145,10 @@ def _given_coordinates(table: Table, options: Options) -> Coordinates:
         found = named_coordinates(table, options)
         pair = next((one for one in found if {x, y} & set(one.columns)), next(iter(found), None))
         if pair is None:
-            raise InputError("x and y go together, but only one was given. Name the other too.")
+            raise InputError("`x` and `y` go together, but only one was given. Name the other.")
         x, y = x or pair.columns[0], y or pair.columns[1]
     if x == y:
-        raise InputError(f"x and y must be two columns, but both are {x!r}. Change one.")
+        raise InputError(f"`x` and `y` must be two columns, but both are {x!r}. Change one.")
     kinds = (kind for kind, across, up in _PAIRS if says(x, across | up) and says(y, across | up))
     return Coordinates((x, y), next(kinds, "plain"))
 

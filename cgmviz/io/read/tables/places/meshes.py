@@ -35,7 +35,7 @@ def check_one_size(sizes: Sequence[object], codes: list[str]) -> None:
     if len(examples) > 1:
         raise InputError(
             f"All cells must be of one size, or people would be counted twice, but got "
-            f"{listed(examples.values())}. Keep the rows of one size, with where (--where)."
+            f"{listed(examples.values())}. Keep the rows of one size, with `where`."
         )
 
 
@@ -123,7 +123,7 @@ def ssb_space(codes: list[str], column: str, reading: Reading) -> Space:
         size = max(size for size in _SSB_SIZES if not ((east % size) + (north % size)).any())
         reading.found["cell_size"] = float(size)
         reading.note(
-            f"Took the cells to be {size:,} m wide, the largest that fit the ids; cell_size "
+            f"Took the cells to be {size:,} m wide, the largest that fit the ids; `cell_size` "
             "changes that."
         )
     _check_corners(east, north, size, codes)

@@ -69,7 +69,7 @@ def _in_metres(xy: Floats, crs: str | None) -> tuple[Floats, str | None]:
     metric = earth.local_crs(xy, crs)
     moved = earth.transform(xy, crs, metric)
     if not np.isfinite(moved).all():
-        raise InputError("Some coordinates lie outside the CRS. Correct them, or check crs.")
+        raise InputError("Some coordinates lie outside the CRS. Correct them, or check `crs`.")
     return moved, metric
 
 
@@ -87,11 +87,11 @@ def square_cells(xy: Floats, crs: str | None, fill: bool, reading: Reading) -> t
     shape = (int(top - bottom) + 1, int(right - left) + 1)
     slot = ((top - corners[:, 1]) * shape[1] + corners[:, 0] - left).astype(np.intp)
     if fill:
-        limits.check_size(math.prod(shape), 1, "Pass a larger cell_size (--cell-size).")
+        limits.check_size(math.prod(shape), 1, "Pass a larger `cell_size`.")
     slots = np.arange(math.prod(shape)) if fill else np.unique(slot)
     origin = (float(left * step), float((top + 1) * step))
     lattice = Lattice(slots // shape[1], slots % shape[1], shape, origin, (step, step))
-    chosen = "" if reading.options.cell_size else ", a size that cell_size changes"
+    chosen = "" if reading.options.cell_size else ", a size that `cell_size` changes"
     reading.note(
         f"Gathered the points in squares {size:,g} {'m' if crs else 'units'} wide{chosen}."
     )
@@ -103,7 +103,7 @@ def nearest_areas(xy: Floats, crs: str | None, ids: list[str] | None, reading: R
     import shapely
     from scipy.spatial import KDTree
 
-    remedy = "Pass cell_size (--cell-size) to gather them in squares."
+    remedy = "Pass `cell_size` to gather them in squares."
     limits.check("places that are not on a grid", len(xy), limits.MAX_SCATTERED, remedy)
     xy, crs = _in_metres(xy, crs)
     gaps = KDTree(xy).query(xy, k=2)[0][:, 1]

@@ -44,7 +44,7 @@ def choose_roles(table: Table, outlines: Table | None, ask: Ask, reading: Readin
         raise InputError(
             f"{table.name!r} has no column of counts: besides place and time, none of "
             f"{listed(table.columns, 12)} holds numbers. Add the file with the counts, or name "
-            "their column with count (--count)."
+            "their column with `count`."
         )
     best = readings[0]
     for role in ("place", "time", "count"):

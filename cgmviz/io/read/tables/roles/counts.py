@@ -202,7 +202,9 @@ def given_counts(table: Table, found: NumberColumns, reading: Reading) -> Counts
     wanted, track, order = options.count, options.track, list(options.time_order or ())
     if options.time_columns:
         if wanted is not None or track is not None:
-            raise InputError("time_columns names the counts, so pass neither count nor track.")
+            raise InputError(
+                "`time_columns` names the counts, so pass neither `count` nor `track`."
+            )
         names = table.several(options.time_columns, "time_columns")
         groups = [] if table.headless else series_in(names)
         timed = len(groups) == 1 and groups[0].columns == names
@@ -214,7 +216,7 @@ def given_counts(table: Table, found: NumberColumns, reading: Reading) -> Counts
     if wanted is None or (wanted == ROWS and ROWS not in table.columns):
         return Counts([], track=table.column(track, "track") if track else None)
     if track is not None:
-        raise InputError("count reads counts and track counts individuals. Pass only one of them.")
+        raise InputError("`count` reads counts and `track` counts individuals. Pass only one.")
     for group in found.groups if wanted not in table.columns else ():
         if len(group.columns) > 1 and _stem(wanted) == _stem(group.pattern):
             return Counts(group.columns, group)

@@ -231,5 +231,5 @@ def no_match(table: Table, outlines: Table, reading: Reading) -> InputError:
     return InputError(
         f"No id in {table.name!r} ({examples(table, mine) or 'no column of ids'}) matches one in "
         f"{outlines.name!r} ({examples(outlines, theirs) or 'no attributes'}). Check that the "
-        "files belong together, or name the columns to join with cell and join (--cell, --join)."
+        "files belong together, or name the columns to join with `cell` and `join`."
     )

@@ -40,7 +40,7 @@ def place_candidates(
     raise InputError(
         f"{table.name!r} does not say where its cells are: it has no decimal coordinates or grid "
         f"codes among {listed(table.columns, 8)}. Add a geometry file with the same ids, or write "
-        "the coordinates like -4.35 and name them with x and y (--x, --y)."
+        "the coordinates like -4.35 and name them with `x` and `y`."
     )
 
 
