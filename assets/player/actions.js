@@ -41,6 +41,7 @@ export function actionsOf(player) {
     pickRegion,
     pickView: () => pickRegion("box", [[0, 0], [camera.width, camera.height]]),
     letGo() {
+      if (player.inspector.node.matches(":focus-within")) player.stage.lastUsed.surface.focus({ preventScroll: true });
       [view.tool, view.sketch] = [null, null];
       set({ cell: null, region: null });
     },

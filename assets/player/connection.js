@@ -4,8 +4,8 @@
 import { element } from "./dom.js";
 import { leadFocus } from "./menu_focus.js";
 import { mount } from "./player.js";
+import { keepSidebarFocus, showSettings } from "./sidebar.js";
 
-const LEAST_HEIGHT = 440;
 const BOTTOM_GAP = 10;
 // Dragging and scrubbing are reported once they rest.
 const REPORT_MS = 250;
@@ -34,19 +34,20 @@ export class Connection {
       this.#ask();
     };
     document.addEventListener("click", pauseForExport, { signal, capture: true });
+    keepSidebarFocus(signal);
   }
 
   receive(payload, send) {
     this.send = send;
-    this.#fit();
     const host = { onChange: () => this.#askIn(REPORT_MS), onWish: (wish) => this.#wish(wish) };
     if (this.player) this.player.receive(payload);
     else this.player = mount(this.box, payload, host);
+    this.#fit();
 
     const { scene, display } = this.player;
     // A server that has lost this session knows only the address that the page was opened with.
     if ((this.session ??= scene.session) !== scene.session) return location.reload();
-    writeAddress(scene.params);
+    if (scene.params) writeAddress(scene.params);
     this.#wishes = this.#wishes.filter(({ number }) => number > scene.granted);
     if (!display) return this.#ask();
     const differs = (name) => JSON.stringify(display[name]) !== JSON.stringify(scene.display[name]);
@@ -69,6 +70,7 @@ export class Connection {
   }
 
   #wish(wish) {
+    if (wish.wish === "edit") showSettings();
     const last = this.#wishes.at(-1);
     // A double click must not coarsen twice.
     if (last?.wish === wish.wish && last.panel === wish.panel) return;
@@ -83,8 +85,9 @@ export class Connection {
 
   #ask(extra = {}) {
     const { scene, missing, display } = this.player;
+    const { width, height } = this.player.view.camera;
     this.reported = JSON.stringify([scene.edition, display]);
-    this.send({ serial: ++this.#serial, edition: scene.edition, display, playhead: this.player.interval, held: missing, wishes: this.#wishes, ...extra });
+    this.send({ serial: ++this.#serial, edition: scene.edition, display, aspect: width / height, playhead: this.player.interval, held: missing, wishes: this.#wishes, ...extra });
     if (this.#awaiting()) this.#askIn(RETRY_MS);
     else clearTimeout(this.#timer);
   }
@@ -92,7 +95,7 @@ export class Connection {
   #fit() {
     let top = this.box.getBoundingClientRect().top;
     for (let node = this.box.getRootNode().host; node; node = node.parentElement) top += node.scrollTop;
-    this.box.style.height = `${Math.max(window.innerHeight - top - BOTTOM_GAP, LEAST_HEIGHT)}px`;
+    this.box.style.minHeight = this.player?.scene.height ?? `${window.innerHeight - top - BOTTOM_GAP}px`;
   }
 }
 

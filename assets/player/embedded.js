@@ -16,7 +16,7 @@ export default function ({ data, parentElement }) {
     embedded.set(parentElement, (own = { box, player: mount(box, data) }));
   }
   const { box, player } = own;
-  box.style.height = player.scene.height;
+  box.style.minHeight = player.scene.height;
   // Streamlit also cleans up after a call that a newer one overtook, while the player lives on.
   return () => parentElement.host.isConnected || player.destroy();
 }

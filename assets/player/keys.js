@@ -57,7 +57,7 @@ export function listenForKeys(root, actions, signal) {
     if (!path.includes(root) && (root.classList.contains("compact") || !target.contains?.(host))) return;
     if (event.ctrlKey || event.metaKey || event.altKey || target.tagName === "SELECT") return;
     if (["BUTTON", "A"].includes(target.tagName) && [" ", "Enter"].includes(event.key)) return;
-    const action = (event.shiftKey && shifted[event.key]) || plain[event.key];
+    const action = (event.shiftKey && shifted[event.key]) || plain[event.key.length === 1 ? event.key.toLowerCase() : event.key];
     if (!action) return;
     event.preventDefault();
     action();

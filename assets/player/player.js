@@ -58,8 +58,7 @@ class Player {
     this.inspector = new Inspector(actions);
     this.transport = new Transport(actions);
     this.tooltip = new Tooltip();
-    const dock = { node: element("div", { class: "dock" }, this.inspector.node, this.transport.node) };
-    const parts = [this.headline, this.toolbar, this.notice, this.stage, dock, this.tooltip];
+    const parts = [this.headline, this.toolbar, this.notice, this.stage, this.inspector, this.transport, this.tooltip];
     this.node = element("div", { class: "player", role: "group", "aria-label": "Map player", hidden: "" });
     this.node.append(...parts.map((part) => part.node));
     parent.append(this.node);
@@ -84,7 +83,7 @@ class Player {
     if (geometry !== view.geometry) {
       view.camera.setGeometry(geometry);
       view.painter = new (geometry.kind === "bars" ? BarPainter : MapPainter)(view.camera, this.#tiles);
-      if (view.display) Object.assign(view.display, { cell: null, region: null });
+      if (view.display && String(geometry.ids) !== String(view.geometry.ids)) Object.assign(view.display, { cell: null, region: null });
       this.arranged = null;
     }
     if (backdrop[0] !== this.backdrop?.place) [this.backdrop, this.arranged] = [new Backdrop(backdrop), null];
@@ -93,6 +92,7 @@ class Player {
       view.observed = new Track(sharedStore.parts(scene.observed), timeline.offsets, true);
     }
     if (!view.scene || scene.edition !== view.scene.edition) this.#adopt(scene.display);
+    if (scene.source !== view.scene?.source) view.streets = false;
     Object.assign(view, { scene, geometry, timeline, style: { ...style, ...scene.restyle } });
     this.node.classList.toggle("compact", Boolean(scene.compact));
     setShown(this.node, true);
@@ -154,9 +154,10 @@ class Player {
     view.inks = view.style[shade];
     view.backdrop = display.basemap || geometry.kind !== "map" ? this.backdrop : null;
     // A page opened from a file cannot name itself to a tile server, which then refuses it.
-    view.mayTile = display.basemap && geometry.kind === "map" && location.protocol.startsWith("http");
+    // A notebook's frame has the origin of the notebook.
+    view.mayTile = display.basemap && geometry.kind === "map" && window.origin.startsWith("http");
     const checked = scene.tiles.checked || !scene.live;
-    view.tileSource = view.mayTile && (scene.live || view.streets) ? { ...scene.tiles, checked } : null;
+    view.tileSource = view.mayTile && (scene.tilesAtOnce || view.streets) ? { ...scene.tiles, checked } : null;
     const cell = display.cell === null ? -1 : geometry.ids.indexOf(display.cell);
     view.cell = cell < 0 ? null : cell;
     view.picked = pickedCells(display, geometry);
@@ -177,7 +178,7 @@ class Player {
     view.widest = widestFlows(this.stage.panels);
     this.inspector.update(view, this.stage.panels);
     this.tooltip.update(this.stage.panels);
-    [camera.width, camera.height] = this.stage.arrange(geometry);
+    [camera.width, camera.height] = this.stage.arrange(geometry, this.inspector.node);
     // Coasts are slow to draw, and most news from the server leaves them as they are.
     const axis = geometry.kind === "bars" && scale;
     const ground = JSON.stringify([view.theme.key, Boolean(view.backdrop), view.tileSource, axis, scene.panels.length]);

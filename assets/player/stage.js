@@ -1,7 +1,7 @@
 // The grid of panels, which all have one size and one view.
 
 import { element, setShown, setText } from "./dom.js";
-import { arrangePanels } from "./layout.js";
+import { arrangePanels, onPhone } from "./layout.js";
 import { MapTools } from "./map_tools.js";
 import { Panel } from "./panel.js";
 
@@ -13,6 +13,11 @@ export class Stage {
     this.node = element("div", { class: "stage" });
     this.tools = new MapTools(actions);
     this.credit = element("a", { class: "credit", target: "_blank", rel: "noopener" });
+    this.node.addEventListener("pointerup", (event) => (this.tapped = event.target.closest(".surface") ?? this.tapped), true);
+  }
+
+  get lastUsed() {
+    return this.panels.find((panel) => panel.surface === this.tapped) ?? this.panels[0];
   }
 
   update(view, store) {
@@ -30,8 +35,11 @@ export class Stage {
   }
 
   // Choose the columns that show the cells largest, and return the size of a panel's surface.
-  arrange(geometry) {
+  // On a phone the chart stands under the map that was tapped.
+  arrange(geometry, chart) {
     const [{ surface }] = this.panels;
+    const before = onPhone(this.node) ? this.lastUsed.node : this.node;
+    if (before.nextSibling !== chart) before.after(chart);
     const columns = arrangePanels(this.node, surface, this.panels.length, geometry);
     const corner = this.panels[columns - 1].surface.parentNode;
     if (this.tools.node.parentNode !== corner) corner.append(this.tools.node);

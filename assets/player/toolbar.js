@@ -39,7 +39,7 @@ export class Toolbar {
     this.switches = Object.fromEntries(
       Object.entries(LAYERS).map(([name, [text, help]]) => [name, toggle(text, help, () => actions.flip(name))]),
     );
-    this.streets = toggle("Streets", "Fetch street tiles from the network.", actions.flipStreets);
+    this.streets = toggle("Streets", "Fetch street tiles from the network. Their server then learns which area you are looking at.", actions.flipStreets);
     const layers = element("div", { class: "group" }, ...Object.values(this.switches), this.streets);
     this.switches.density = toggle(
       "Density",
@@ -66,7 +66,7 @@ export class Toolbar {
     setShown(this.switches.density, geometry.areas);
     setShown(this.switches.flows, scene.live || scene.panels.some((panel) => panel.flows));
     setShown(this.switches.people, scene.live || scene.dots);
-    setShown(this.streets, !scene.live && view.mayTile);
+    setShown(this.streets, !scene.tilesAtOnce && view.mayTile);
     this.legend.update(view);
   }
 }

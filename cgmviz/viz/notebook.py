@@ -24,7 +24,7 @@ from cgmviz.viz.scene.look import Look
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.span import Span
 
-# The page's own least height, below which its frame would scroll.
+# In a lower frame the page would scroll.
 _LEAST_HEIGHT = 520
 _TABLES = ("counts", "bands", "flows", "paths")
 

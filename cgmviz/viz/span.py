@@ -23,7 +23,7 @@ from cgmviz.model import Snapshots, Timeline
 MAX_VALUES = 16_000_000
 _FRAMES = 60
 # Four days by the hour.
-_MOST_FRAMES_IN_GAP = 96
+_MOST_FRAMES_WHILE_MISSING = 96
 
 
 def frames_after(line: Timeline, first: int, last: int, fill_gaps: bool = False) -> list[int]:
@@ -38,9 +38,9 @@ def frames_after(line: Timeline, first: int, last: int, fill_gaps: bool = False)
     count = last - first
     usual = 2 * max(math.ceil(_FRAMES / max(count, 1) / 2), 2 if count <= _FRAMES else 1)
     frames = [usual] * count
-    for gap in (gap for gap in line.gaps if fill_gaps and first <= gap < last):
-        steps = math.lcm(round((line.offsets[gap + 1] - line.offsets[gap]) / line.step), 2)
-        frames[gap - first] = min(math.ceil(usual / steps) * steps, _MOST_FRAMES_IN_GAP)
+    for before in (index for index in line.gaps if fill_gaps and first <= index < last):
+        steps = math.lcm(round((line.offsets[before + 1] - line.offsets[before]) / line.step), 2)
+        frames[before - first] = min(math.ceil(usual / steps) * steps, _MOST_FRAMES_WHILE_MISSING)
     return frames
 
 
@@ -49,14 +49,16 @@ class Span:
     """Snapshots `first` to `last` of `data`, of which methods see only every `step`-th.
 
     Methods also see the snapshots that continue this rhythm beyond the span, as in a hold-out
-    test. Every snapshot in the span, hidden or not, falls on a frame. With `fill_gaps`, so does
-    each time at which a snapshot is missing from the data.
+    test; with `outage`, they see all snapshots beyond it. Every snapshot in the span, hidden or
+    not, falls on a frame. With `fill_gaps`, so does each time at which a snapshot is missing.
 
     >>> from cgmviz import Space
     >>> data = Snapshots(np.ones((7, 2)), range(7), Space.grid(1, 2))
     >>> span = Span.pair(data, 2, 4)
     >>> list(span.visible), span.hidden, len(span.times)
     ([0, 2, 4, 6], (3,), 61)
+    >>> Span.pair(data, 2, 4, outage=True).visible
+    (0, 1, 2, 4, 5, 6)
     """
 
     data: Snapshots
@@ -64,6 +66,7 @@ class Span:
     last: int
     step: int
     fill_gaps: bool = field(default=False, kw_only=True)
+    outage: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         count = len(self.data.times)
@@ -87,9 +90,17 @@ class Span:
             )
 
     @classmethod
-    def pair(cls, data: Snapshots, first: int, last: int, *, fill_gaps: bool = False) -> Span:
+    def pair(
+        cls,
+        data: Snapshots,
+        first: int,
+        last: int,
+        *,
+        fill_gaps: bool = False,
+        outage: bool = False,
+    ) -> Span:
         """From one snapshot to a later one, hiding those between."""
-        return cls(data, first, last, last - first, fill_gaps=fill_gaps)
+        return cls(data, first, last, last - first, fill_gaps=fill_gaps, outage=outage)
 
     @classmethod
     def whole(cls, data: Snapshots, step: int = 1, *, fill_gaps: bool = False) -> Span:
@@ -98,24 +109,28 @@ class Span:
 
     @property
     def key(self) -> str:
-        return (
-            f"{self.data.fingerprint[:24]}:{self.first}:{self.last}:{self.step}:{self.frame_count}"
-        )
+        layout = (self.first, self.last, self.step, self.frame_count, len(self.visible))
+        return ":".join([self.data.fingerprint[:24], *map(str, layout)])
 
     @property
     def snapshots(self) -> range:
         """The positions of all snapshots in the span."""
         return range(self.first, self.last + 1)
 
-    @property
-    def visible(self) -> range:
+    @cached_property
+    def visible(self) -> tuple[int, ...]:
         """The positions of the snapshots that methods see."""
-        return range(self.first % self.step, len(self.data.times), self.step)
+        return tuple(
+            index
+            for index in range(len(self.data.times))
+            if (index - self.first) % self.step == 0
+            or (self.outage and index not in self.snapshots)
+        )
 
     @cached_property
     def seen(self) -> Snapshots:
         """What methods are given. No estimate in it was made from a hidden snapshot."""
-        return self.data if self.step == 1 else self.data.select(self.visible, refill=True)
+        return self.data if self.step == 1 else self.data.select(list(self.visible), refill=True)
 
     @property
     def has_bands(self) -> bool:
@@ -131,12 +146,13 @@ class Span:
     @cached_property
     def hidden(self) -> tuple[int, ...]:
         """The positions of the snapshots in the span that methods do not see."""
-        return tuple(index for index in self.snapshots if index not in self.visible)
+        return tuple(index for index in self.snapshots if (index - self.first) % self.step)
 
-    @property
+    @cached_property
     def intervals(self) -> range:
         """The intervals that are played, counted among the visible snapshots."""
-        return range(self.first // self.step, self.last // self.step)
+        start = self.visible.index(self.first)
+        return range(start, start + (self.last - self.first) // self.step)
 
     @cached_property
     def snapshot_frames(self) -> list[int]:

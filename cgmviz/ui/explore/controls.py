@@ -8,7 +8,7 @@ import streamlit as st
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
-from cgmviz.text import escape_markdown
+from cgmviz.text import counted, escape_markdown
 from cgmviz.ui.explore.state import PANEL_PICKER, State
 from cgmviz.ui.links import MAX_PANELS, OBSERVED
 from cgmviz.ui.method_controls import method_controls, suited, with_trips
@@ -30,7 +30,7 @@ def sidebar_controls(state: State, data: Snapshots) -> None:
             if len(data.times) > 2:
                 _span_controls(state, data)
         _panel_picker(state, state.settings.seen(data))
-        with st.container(border=True):
+        with st.container(border=True, key="explore_settings"):
             _panel_controls(state, state.settings.seen(data))
 
 
@@ -56,6 +56,13 @@ def _span_controls(state: State, data: Snapshots) -> None:
     )
     if pair:
         _pair_controls(state, pair, data.timeline.labels)
+        # Only a link from Compare turns it on, so it does not crowd the first screen.
+        if state.settings.outage:
+            held(st.toggle, "explore.outage", True, lambda on: state.change(outage=on))(
+                "As an outage",
+                help="Methods see every snapshot before and after the pair. Switched off, they "
+                "see only those that continue its rhythm.",
+            )
         return
     every = state.settings.every
     held(st.selectbox, "explore.every", every, lambda step: state.change(every=step))(
@@ -65,6 +72,14 @@ def _span_controls(state: State, data: Snapshots) -> None:
         help="Hide some snapshots from the methods, then choose Error above the maps to see how "
         "well each method recovers them.",
     )
+    if left_out := (len(data.times) - 1) % every:
+        labels = data.timeline.labels
+        st.caption(
+            escape_markdown(
+                f"It plays to {labels[-left_out - 1]}, the last that methods see, and leaves out "
+                f"{counted(left_out, 'later snapshot')}."
+            )
+        )
 
 
 def _pair_controls(state: State, pair: tuple[int, int], labels: tuple[str, ...]) -> None:
@@ -140,7 +155,18 @@ def _panel_controls(state: State, data: Snapshots) -> None:
             disabled=len(methods) == 1,
             on_click=partial(_put, state, index),
         )
-    if method is not None:
+    _method_settings(state, index, data)
+    # A change can arrive together with the choice of another panel, so the controls that the
+    # browser had are read once more.
+    if state.drawn != index and state.drawn < len(methods):
+        with (unseen := st.empty()).container():
+            _method_settings(state, state.drawn, data)
+        unseen.empty()
+    state.drawn = index
+
+
+def _method_settings(state: State, index: int, data: Snapshots) -> None:
+    if (method := state.settings.methods[index]) is not None:
         chosen = method_controls(f"explore.panel{index}.{method.key}", method, data)
         if chosen != method:
             _put(state, index, chosen)

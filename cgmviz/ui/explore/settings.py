@@ -12,6 +12,7 @@ from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
 from cgmviz.samples import USUAL_PANELS, Sample
 from cgmviz.ui.links import MAX_PANELS, OBSERVED, linked_method, view_params
+from cgmviz.ui.method_controls import suited
 from cgmviz.viz.scene import SPEEDS, Display
 from cgmviz.viz.scene.colours import SHOWS
 from cgmviz.viz.scene.region import parse_region
@@ -29,10 +30,11 @@ _CHOICES = (
     Choice("basemap", "", "", _SWITCH),
     Choice("speed", "", "", {f"{speed:g}": speed for speed in SPEEDS}),
 )
-_GAPS = Choice("gaps", "", "", _SWITCH)
+_GAPS, _OUTAGE = (Choice(name, "", "", _SWITCH) for name in ("gaps", "outage"))
 _PANELS = tuple(f"panel{number}" for number in range(1, MAX_PANELS + 1))
+_SPAN = ("pair", "every", "outage", "gaps")
 _PLACES = ("cell", "region", "frame", "map")
-PARAMETERS = (*_PANELS, "pair", "every", "gaps", *(one.name for one in _CHOICES), *_PLACES)
+PARAMETERS = (*_PANELS, *_SPAN, *(one.name for one in _CHOICES), *_PLACES)
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Settings:
     """A method for each panel, None being the observed snapshots, and what they play.
 
     That is the snapshots at the positions `pair`, or else the whole series, of which methods see
-    one snapshot in `every`. `fill_gaps` is as for a `Span`.
+    one snapshot in `every`. `fill_gaps` and `outage` are as for a `Span`.
     """
 
     methods: tuple[Method | None, ...] = ()
@@ -48,31 +50,38 @@ class Settings:
     every: int = 1
     display: Display = field(default_factory=Display)
     fill_gaps: bool = True
+    outage: bool = False
 
     @classmethod
-    def for_sample(cls, sample: Sample | None, usual_panels: bool = False) -> "Settings":
-        """How a sample opens, or with None the user's own data."""
-        suited = {method.key: method for method in sample.methods} if sample else {}
-        keys = sample.panels if sample and not usual_panels else USUAL_PANELS
-        methods = tuple(suited.get(key, METHODS[key]()) for key in keys)
-        return cls(methods, sample.pair if sample else None)
+    def opening(cls, data: Snapshots, sample: Sample | None) -> "Settings":
+        """How `data` opens. It is from `sample`, or with None the user's own."""
+        own = {method.key: method for method in sample.methods} if sample else {}
+        keys = sample.panels if sample else USUAL_PANELS
+        settings = cls(pair=sample.pair if sample else None)
+        seen = settings.seen(data)
+        methods = tuple(suited(own.get(key) or METHODS[key](), seen) for key in keys)
+        return replace(settings, methods=methods)
 
     def span(self, data: Snapshots) -> Span:
         fill_gaps = self.fill_gaps and bool(data.timeline.gaps)
         if self.pair:
-            return Span.pair(data, *self.pair, fill_gaps=fill_gaps)
+            return Span.pair(data, *self.pair, fill_gaps=fill_gaps, outage=self.outage)
         return Span.whole(data, self.every, fill_gaps=fill_gaps)
 
     def seen(self, data: Snapshots) -> Snapshots:
-        """The snapshots that methods see, even if the span is too large to play."""
+        """Snapshots as far apart as those played, even if the span is too large to play."""
         first, step = (self.pair[0], self.pair[1] - self.pair[0]) if self.pair else (0, self.every)
         return data if step == 1 else data.select(slice(first % step, None, step))
 
-    def to_params(self, gaps: bool = False) -> dict[str, str]:
-        """The URL parameters that `from_params` reads back, for data that has `gaps` or not."""
+    def to_params(self) -> dict[str, str]:
+        """The URL parameters that `from_params` reads back."""
         params, display = view_params(self.methods, self.pair), self.display
         if self.pair is None and self.every > 1:
             params["every"] = str(self.every)
+        if self.pair and self.outage:
+            params["outage"] = "on"
+        if not self.fill_gaps:
+            params["gaps"] = "off"
         for choice in _CHOICES:
             if (value := getattr(display, choice.name)) != getattr(Display(), choice.name):
                 params[choice.name] = choice.format(value)
@@ -82,7 +91,6 @@ class Settings:
             params["region"] = "_".join(f"{value:g}" for value in display.region)
         if display.frame is not None:
             params["frame"] = str(display.frame)
-            params |= {"gaps": "on"} if gaps and self.fill_gaps else {}
         if display.map is not None:
             params["map"] = "_".join(f"{value:g}" for value in display.map)
         return params
@@ -115,11 +123,11 @@ def from_params(
         methods or defaults,
         None if whole else read("pair", lambda text: _pair(text, count), start.pair),
         read("every", lambda text: _whole("every", text, 1, count - 1), 1),
+        fill_gaps=read("gaps", _GAPS.parse, True),
+        outage=read("outage", _OUTAGE.parse, False),
     )
     first, last = settings.pair or (0, (count - 1) // settings.every * settings.every)
-    # Frames are numbered without those in gaps, unless the link says otherwise.
-    fill_gaps = read("gaps", _GAPS.parse, "frame" not in params or not data.timeline.gaps)
-    final = sum(frames_after(data.timeline, first, last, fill_gaps))
+    final = sum(frames_after(data.timeline, first, last, settings.fill_gaps))
     shown: dict[str, Any] = {
         choice.name: read(choice.name, choice.parse, getattr(Display(), choice.name))
         for choice in _CHOICES
@@ -131,7 +139,7 @@ def from_params(
         map=read("map", _pose, None),
         **shown,
     )
-    return replace(settings, display=display, fill_gaps=fill_gaps), notices
+    return replace(settings, display=display), notices
 
 
 def _method(text: str) -> Method | None:

@@ -1,6 +1,5 @@
 """What Explore remembers for one browser session, on this page and off it."""
 
-import uuid
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,9 +9,9 @@ import streamlit as st
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.explore.settings import PARAMETERS, Settings, from_params
 from cgmviz.ui.history import last_return
-from cgmviz.ui.method_controls import suited
-from cgmviz.viz.task import Task
+from cgmviz.ui.player.state import player_state
 
+PLAYER = "explore-player"
 _STATE = "explore.state"
 # Streamlit forgets a widget when its page is left, so this one's absence means an arrival.
 PANEL_PICKER = "explore.panel"
@@ -20,31 +19,19 @@ PANEL_PICKER = "explore.panel"
 
 @dataclass
 class State:
-    """`start` is how the data opens, and `editing` the panel whose controls are on show.
+    """`start` is how the data opens, and `source` names that data.
 
-    `edition` rises when the settings are replaced, which makes the player take them up. `sent`
-    counts the parts of each stream that the browser has. `served` is the number of its last
-    request, and `granted` that of its last wish. `tasks` are those on show, and `awaited` those
-    that the browser last saw pending. `paused` holds those that the user has stopped, and
-    `playhead` is the interval being watched.
+    `editing` is the panel whose controls are wanted, and `drawn` the one whose controls the browser
+    has. `returned` is the last return to this page by Back or Forward.
     """
 
     settings: Settings = field(default_factory=Settings)
     start: Settings = field(default_factory=Settings)
     editing: int = 0
-    edition: int = 0
+    drawn: int = 0
     source: Hashable = None
     returned: str | None = None
     notices: list[str] = field(default_factory=list)
-    client: str = field(default_factory=lambda: uuid.uuid4().hex)
-    tasks: dict[Any, Any] = field(default_factory=dict)
-    paused: dict[Any, Any] = field(default_factory=dict)
-    playhead: int = 0
-    awaited: list[Task] = field(default_factory=list)
-    sent: dict[str, int] = field(default_factory=dict)
-    served: int | None = None
-    granted: int = 0
-    updates: int = 0
 
     def change(self, **settings: Any) -> None:
         """Change some settings, as the user has. Notices about the link are then out of date."""
@@ -68,24 +55,18 @@ def state_for(dataset: Dataset) -> State:
     linked = (arrived and any(map(st.query_params.get, PARAMETERS))) or returned != state.returned
     if not linked and source == state.source:
         return state
-    start = Settings.for_sample(dataset.sample)
-    seen = start.seen(dataset.data)
-    start = replace(start, methods=tuple(one and suited(one, seen) for one in start.methods))
+    start = Settings.opening(dataset.data, dataset.sample)
     if linked:
-        params = st.query_params.to_dict()
-        # Links that set a view of the lake but no panels have always stood for the usual three.
-        usual = dataset.key == "lake" and not params.keys().isdisjoint(PARAMETERS)
-        fallback = Settings.for_sample(dataset.sample, usual)
-        state.settings, state.notices = from_params(params, dataset.data, fallback)
+        state.settings, state.notices = from_params(st.query_params.to_dict(), dataset.data, start)
     else:
         untouched = state.settings.methods == state.start.methods
         methods = start.methods if untouched else state.settings.methods
         display = replace(
             state.settings.display, scale=None, cell=None, region=None, frame=None, map=None
         )
-        state.change(methods=methods, pair=start.pair, every=1, display=display, fill_gaps=True)
+        state.settings, state.notices = replace(start, methods=methods, display=display), []
     state.start, state.source, state.returned = start, source, returned
-    state.edition += 1
+    player_state(PLAYER).replace_display(state.settings.display)
     return state
 
 

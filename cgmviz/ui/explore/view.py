@@ -1,6 +1,7 @@
 """The Explore page from top to bottom."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -12,14 +13,17 @@ from cgmviz.ui.data_choice import PARAMETERS as DATA_PARAMETERS
 from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.datasets import Dataset, choose_dataset, coarser, set_size
 from cgmviz.ui.downloads import show_downloads
-from cgmviz.ui.explore.component import show_player, take_request
 from cgmviz.ui.explore.controls import play_a_pair, sidebar_controls
 from cgmviz.ui.explore.settings import PARAMETERS
-from cgmviz.ui.explore.solving import current_scene, pause
-from cgmviz.ui.explore.state import State, drop_own_params, session_state, state_for
+from cgmviz.ui.explore.state import PLAYER, State, drop_own_params, session_state, state_for
 from cgmviz.ui.export.controls import export_controls
 from cgmviz.ui.page import explained
+from cgmviz.ui.player.component import show_player, take_request, wishes_for_page
+from cgmviz.ui.player.solving import current_scene
+from cgmviz.ui.player.state import player_state
+from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.captions import missing_word
+from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.span import Span
 
 _SENDING_SECONDS = 0.06
@@ -86,33 +90,38 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
     if _sidebar_values() != drawn_for:
         st.rerun()
     with explained():
-        state = session_state()
-        request = take_request(state)
-        _grant(request.get("wishes", []), state, dataset, span)
-        scene = current_scene(span, polled=bool(request.get("waiting")))
+        state, request = session_state(), take_request(PLAYER)
+        state.settings = settings = replace(state.settings, display=player_state(PLAYER).display)
+        for wish in wishes_for_page(PLAYER, request, span, settings.methods):
+            _change_sidebar(wish, state, dataset)
+            st.rerun()
+        scene = current_scene(PLAYER, span, settings.methods, polled=bool(request.get("waiting")))
         with st.container(gap="xsmall"):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 _heading(dataset)
                 with st.container(
                     key="explore-export", horizontal=True, wrap=False, width="content", gap="xsmall"
                 ):
-                    export_controls(dataset, scene)
-            show_player(state, scene, can_coarsen=coarser(dataset) is not None)
+                    export_controls(dataset, _as_on_screen(scene))
+            show_player(
+                PLAYER,
+                scene,
+                canCoarsen=coarser(dataset) is not None,
+                canHide=len(span.data.times) > 2,
+                # Asking for tiles tells their server which area the data covers.
+                tilesAtOnce=dataset.sample is not None,
+                source=dataset.title,
+                params=dict.fromkeys(PARAMETERS) | settings.to_params(),
+            )
             show_downloads()
 
 
-def _grant(wishes: list[dict[str, Any]], state: State, dataset: Dataset, span: Span) -> None:
-    """Do, once each, what buttons in the player ask for. The player repeats those that are left."""
-    for wish in wishes:
-        if wish["number"] <= state.granted:
-            continue
-        if wish["wish"] in ("stop", "resume"):
-            pause(state, span, wish["panel"], wish["wish"] == "stop")
-            state.granted = wish["number"]
-        else:
-            _change_sidebar(wish, state, dataset)
-            state.granted = wish["number"]
-            st.rerun()
+def _as_on_screen(scene: Scene) -> Scene:
+    """The scene zoomed so that a picture of any shape holds all that the player's maps show."""
+    if (pose := scene.display.map) is None:
+        return scene
+    pose = Outlines.of(scene.span.data.space).covering(pose, player_state(PLAYER).aspect)
+    return replace(scene, display=replace(scene.display, map=pose))
 
 
 def _change_sidebar(wish: dict[str, Any], state: State, dataset: Dataset) -> None:

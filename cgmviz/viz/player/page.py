@@ -13,13 +13,13 @@ from cgmviz.viz.scene.look import Look
 _STYLES = """
 body {
   display: flex; flex-direction: column; gap: 8px; box-sizing: border-box;
-  height: 100vh; min-height: 520px; margin: 0; padding: 14px 20px;
+  min-height: 100vh; margin: 0; padding: 14px 20px;
   color: var(--st-text-color); background: var(--st-background-color);
   font: 14px/1.3 system-ui, sans-serif; overflow-wrap: anywhere;
 }
 h1 { margin: 0; font-size: 1.5em; }
-main { flex: 1; min-height: 0; overflow-wrap: normal; }
-body:has(.stacked) { height: auto; padding-inline: 12px; }
+main { flex: 1; overflow-wrap: normal; }
+body:has(.stacked) { padding-inline: 12px; }
 body > footer {
   display: flex; justify-content: space-between; gap: 2em; font-size: 0.88em; opacity: 0.75;
 }

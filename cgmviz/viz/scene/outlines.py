@@ -101,6 +101,18 @@ class Outlines:
         scale = zoom * FILL * float((room / size).min())
         return scale, room / 2 - scale * np.array(middle)
 
+    def covering(
+        self, pose: tuple[float, float, float], aspect: float
+    ) -> tuple[float, float, float]:
+        """A pose that shows, in a panel of any shape, the cells that `pose` shows in one.
+
+        That panel is `aspect` times as wide as high.
+        """
+        middle, size = np.array(pose[:2]), np.array(self.size)
+        reach = np.array([aspect, 1]) / 2 / self.view(aspect, 1, pose)[0]
+        reach = np.minimum(reach, np.maximum(middle, size - middle))
+        return *pose[:2], math.floor(1e4 * (size / 2 / reach).min() / FILL) / 1e4
+
     @staticmethod
     @per_space
     def of(space: Space) -> Outlines:

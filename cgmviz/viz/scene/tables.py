@@ -31,5 +31,5 @@ def write_flows(path: FilePath, panel: Panel) -> None:
 def write_paths(path: FilePath, panel: Panel) -> None:
     """A sample of the journeys of those who move."""
     assert panel.series is not None
-    played = panel.series.between(panel.span.intervals.start, panel.span.intervals.stop)
+    played = panel.series.part(panel.span.intervals.start, panel.span.intervals.stop)
     export.write_paths(path, played.paths(PATHS, moving=True))

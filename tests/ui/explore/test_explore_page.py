@@ -21,7 +21,7 @@ def start():
     for app in apps:
         assert not app.exception
         assert not app.error
-        JOBS.claim(app.session_state["explore.state"].client, {}, {})
+        JOBS.claim(app.session_state["explore-player.state"].client, {}, {})
 
 
 def settings(app):
@@ -45,6 +45,20 @@ def test_panels_are_added_changed_and_removed(start):
     assert labelled(app.select_slider, "Hop rate q").value == 3
 
 
+def test_a_setting_that_arrives_with_the_choice_of_another_panel_is_kept(start):
+    app = start(data="line", panel1="ctmc:q=0.1", panel2="ctmc:q=3")
+    labelled(app.select_slider, "Hop rate q").set_value(0.5)
+    app.pills(key="explore.panel").set_value(1).run()
+    assert settings(app).methods == (cg.CTMC(0.5), cg.CTMC(3))
+    assert [slider.value for slider in app.select_slider if "q" in slider.label.split()] == [3]
+
+
+@pytest.mark.parametrize(("every", "words"), [("4", "20:00, the last"), ("2", "1 later snapshot.")])
+def test_snapshots_that_are_not_played_are_mentioned(start, every, words):
+    app = start(data="city", size="8000", panel1="linear", every=every)
+    assert any(words in caption.value.replace("\\", "") for caption in app.caption)
+
+
 def test_the_pair_stays_in_order_and_sets_the_rates_unit(start):
     app = start(panel1="ctmc", pair="6-10")
     assert any("0025 per hour" in caption.value for caption in app.caption)
@@ -60,10 +74,10 @@ def test_the_pair_stays_in_order_and_sets_the_rates_unit(start):
         ({"show": "change"}, "city", ["ctmc", "barycenter", "auto"]),
         ({"size": "8000"}, "city", ["ctmc", "barycenter", "auto"]),
         ({"data": "lake"}, "lake", ["ctmc", "displacement"]),
-        ({"data": "lake", "speed": "2"}, "lake", ["ctmc", "barycenter", "auto"]),
+        ({"data": "lake", "speed": "2"}, "lake", ["ctmc", "displacement"]),
     ],
 )
-def test_a_visit_opens_on_tokyo_and_a_released_link_on_what_it_did(start, link, data, methods):
+def test_a_visit_opens_on_tokyo_and_a_link_without_data_on_the_city(start, link, data, methods):
     app = start(**link)
     assert labelled(app.selectbox, "Data").value == data
     assert [method.key for method in settings(app).methods] == methods
@@ -86,6 +100,6 @@ def test_too_much_is_refused_with_ways_out(start, monkeypatch, remedy):
     monkeypatch.setattr(span, "MAX_VALUES", 15_000)
     app = start(panel1="linear")
     assert "limited to" in app.error[0].value
-    assert not app.session_state["explore.state"].tasks
+    assert not app.session_state["explore-player.state"].tasks
     assert not labelled(app.button, remedy).click().run().error
-    assert app.session_state["explore.state"].tasks
+    assert app.session_state["explore-player.state"].tasks

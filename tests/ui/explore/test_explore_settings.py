@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import cgmviz as cg
@@ -8,9 +7,10 @@ from cgmviz.samples import SAMPLES
 from cgmviz.ui.explore.settings import PARAMETERS, Settings, from_params
 from cgmviz.ui.links import explore_params
 from cgmviz.viz.scene import Display
+from cgmviz.viz.scene.panel import Panel
 
 DATA = SAMPLES["lake"].load()
-START = Settings.for_sample(SAMPLES["lake"])
+START = Settings.opening(DATA, SAMPLES["lake"])
 
 
 def read(**params):
@@ -22,21 +22,26 @@ def test_every_setting_survives_the_address():
     display = Display("error", "log", True, False, 0.25, DATA.space.ids[5], 0, (0.1, 0.25, 3.5))
     display = replace(display, people=False, density=False, region=(-0.1, 0, 1, 0, 0.5, 0.7))
     used = set()
-    for settings in (Settings(methods, (1, 4), 1, display), Settings(methods, None, 3)):
+    pair = Settings(methods, (1, 4), 1, display, fill_gaps=False, outage=True)
+    for settings in (pair, Settings(methods, None, 3)):
         assert read(**settings.to_params()) == (settings, [])
         used |= settings.to_params().keys()
-    assert used == set(PARAMETERS) - {"gaps"}
+    assert used == set(PARAMETERS)
 
 
-def test_frames_in_gaps_leave_the_numbers_in_released_links_as_they_were():
+def test_a_frame_falls_on_each_missing_snapshot_whatever_else_the_link_sets():
     data = DATA.select([0, 1, 2, 8])
-    before, _ = from_params({"panel1": "linear", "frame": "50"}, data, START)
-    assert before.span(data).times[50] == pytest.approx(np.mean(data.times[2:]))
-    assert "gaps" not in before.to_params(gaps=True)
+    settings, _ = from_params({"panel1": "linear", "frame": "50"}, data, START)
+    assert set(DATA.times) <= {round(time, 9) for time in settings.span(data).times}
 
-    filled = replace(before, fill_gaps=True)
-    assert set(DATA.times) <= {round(time, 9) for time in filled.span(data).times}
-    assert from_params(filled.to_params(gaps=True), data, START) == (filled, [])
+
+def test_an_outage_is_the_test_that_evaluate_makes():
+    data, method = cg.sample("city").coarsen(8000), cg.Pchip()
+    link = explore_params([method], "city", pair=(6, 9)) | {"outage": "on"}
+    panel = Panel(from_params(link, data, START)[0].span(data), method)
+    panel.solve()
+    scores = cg.evaluate(data, {"it": method}, outage=2, hidden=[7, 8])
+    assert panel.mean_misplaced == pytest.approx(scores["misplaced"].mean())
 
 
 def test_a_link_without_panels_opens_the_samples_own_view():

@@ -2,42 +2,75 @@
 
 import json
 import struct
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
 import streamlit as st
 
-from cgmviz.ui.explore.settings import PARAMETERS
-from cgmviz.ui.explore.state import State
+from cgmviz.methods.base import Method
+from cgmviz.ui.player.solving import current_scene, pause
+from cgmviz.ui.player.state import player_state
 from cgmviz.viz.player.payload import pack
 from cgmviz.viz.player.script import player_file, player_script
 from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.span import Span
 
-_KEY = "explore-player"
+Methods = Sequence[Method | None]
+
 _SCRIPT = "script"
 _REMEMBERED_STREAMS = 500
 
 
-def take_request(state: State) -> dict[str, Any]:
-    """Apply what the browser has asked since the last run, and return it."""
-    request: dict[str, Any] = (st.session_state.get(_KEY) or {}).get("request") or {}
+def play_live(
+    key: str, span: Span, methods: Methods, titles: Sequence[str] = (), height: str = "420px"
+) -> Scene:
+    """A compact player of `height`, any CSS length. Returns the scene as far as it is solved.
+
+    Call it in a fragment, which the player runs again for as long as work is pending.
+    """
+    request = take_request(key)
+    scene = current_scene(key, span, methods, polled=bool(request.get("waiting")))
+    show_player(key, scene, titles=titles, height=height, compact=True)
+    return scene
+
+
+def take_request(key: str) -> dict[str, Any]:
+    """Apply what the browser has reported since the last run, and return its request."""
+    state = player_state(key)
+    request: dict[str, Any] = (st.session_state.get(key) or {}).get("request") or {}
     if not request or request["serial"] == state.served:
         return {}
     state.served = request["serial"]
     if request.get("restart"):
         state.sent.clear()
     state.playhead = int(request.get("playhead") or 0)
+    state.aspect = float(request.get("aspect") or 1)
     state.sent.update(request.get("held", {}))
     if request.get("edition") == state.edition and (shown := request.get("display")):
         lists = {name: tuple(shown[name]) for name in ("map", "region") if shown[name]}
-        display = Display(**shown | lists)
-        state.settings = replace(state.settings, display=display)
+        state.display = Display(**shown | lists)
     return request
 
 
-def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
-    """Send the scene, with only those parts that the browser lacks."""
+def wishes_for_page(
+    key: str, request: dict[str, Any], span: Span, methods: Methods
+) -> Iterator[dict[str, Any]]:
+    """Stop or resume panels as asked, and yield what the player's other buttons ask, once each."""
+    state = player_state(key)
+    for wish in request.get("wishes", []):
+        if wish["number"] <= state.granted:
+            continue
+        state.granted = wish["number"]
+        if wish["wish"] not in ("stop", "resume"):
+            yield wish
+        elif wish["panel"] < len(methods):
+            pause(state, span, methods[wish["panel"]], wish["wish"] == "stop")
+
+
+def show_player(key: str, scene: Scene, **extra: Any) -> None:
+    """Send the scene, with only those parts that the browser lacks. `extra` is as for `pack`."""
+    state = player_state(key)
     script = b"" if _SCRIPT in state.sent else _library()
     state.updates += 1
     state.awaited = [task for task in state.tasks.values() if task.pending]
@@ -51,13 +84,11 @@ def show_player(state: State, scene: Scene, can_coarsen: bool) -> None:
         session=state.client,
         granted=state.granted,
         busy=bool(state.awaited) or _more_due(scene),
-        canCoarsen=can_coarsen,
-        canHide=len(scene.span.data.times) > 2,
-        params=dict.fromkeys(PARAMETERS) | state.settings.to_params(scene.span.fill_gaps),
+        **extra,
     )
     data = struct.pack("<I", len(script)) + script + payload
     player = st.components.v2.component("cgmviz_player", js=player_file("streamlit.js"))
-    player(key=_KEY, data=data, on_request_change=lambda: None)
+    player(key=key, data=data, on_request_change=lambda: None)
     # A forgotten stream is merely sent again.
     state.sent = sent if len(sent) < _REMEMBERED_STREAMS else {_SCRIPT: 1}
 

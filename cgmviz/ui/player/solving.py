@@ -1,15 +1,15 @@
 """Builds the scene from background tasks, without waiting for slow ones."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from cgmviz.arrays import Ints
 from cgmviz.evaluation.auto import Auto
 from cgmviz.methods.base import Method
-from cgmviz.ui.explore.state import State, session_state
 from cgmviz.ui.jobs import JOBS
+from cgmviz.ui.player.state import PlayerState, player_state
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.arrows import Arrows
 from cgmviz.viz.scene.band import Band
@@ -27,35 +27,33 @@ _GRACE_SECONDS = 0.15
 _PATIENCE_SECONDS = 0.4
 
 
-def current_scene(span: Span, polled: bool) -> Scene:
-    """The scene so far. `polled` says that the player has asked for news."""
-    state = session_state()
+def current_scene(key: str, span: Span, methods: Sequence[Method | None], polled: bool) -> Scene:
+    """The scene of the player `key` so far. `polled` says that it has asked for news."""
+    state = player_state(key)
     before = state.tasks
-    _claim(state, span)
+    claim_scene(state, span, methods)
     if fresh := _fresh(state, before):
         JOBS.wait(fresh, _GRACE_SECONDS)
     elif polled and all(task.pending for task in state.awaited):
         JOBS.wait(state.tasks.values(), _PATIENCE_SECONDS)
     # Fetching the state again stops a run that a newer choice overtook during the wait.
-    state = session_state()
+    state = player_state(key)
     before = state.tasks
-    _claim(state, span)
+    claim_scene(state, span, methods)
     # A panel that has just ended gets its dots in the same answer.
     deadline = time.monotonic() + _GRACE_SECONDS
     for task in _fresh(state, before):
         JOBS.wait([task], max(deadline - time.monotonic(), 0))
-    return _claim(session_state(), span)
+    return claim_scene(player_state(key), span, methods)
 
 
-def _fresh(state: State, before: Wanted) -> list[Task]:
+def _fresh(state: PlayerState, before: Wanted) -> list[Task]:
     return [task for key, task in state.tasks.items() if key not in before]
 
 
-def pause(state: State, span: Span, index: int, paused: bool) -> None:
+def pause(state: PlayerState, span: Span, method: Method | None, paused: bool) -> None:
     """Stop the slow work of a panel for this session, or let it go on from where it was."""
-    if index >= len(state.settings.methods):
-        return
-    tasks, own = state.tasks | state.paused, (span.key, state.settings.methods[index])
+    tasks, own = state.tasks | state.paused, (span.key, method)
     if own not in tasks:
         return
     for key, task in tasks.items():
@@ -65,10 +63,10 @@ def pause(state: State, span: Span, index: int, paused: bool) -> None:
             (state.tasks if paused else state.paused).pop(key, None)
 
 
-def _claim(state: State, span: Span) -> Scene:
+def claim_scene(state: PlayerState, span: Span, methods: Sequence[Method | None]) -> Scene:
     """Claim the panels, and then the arrows, dots and bands of those that are far enough."""
-    display, held = state.settings.display, state.tasks | state.paused
-    keys = [(span.key, method) for method in state.settings.methods]
+    display, held = state.display, state.tasks | state.paused
+    keys = [(span.key, method) for method in methods]
     wanted: Wanted = {key: partial(Panel, span, key[1]) for key in keys}
     choosing = [key for key in keys if _choosing(key[1], held.get(key))]
     wanted |= {(*key, "default"): partial(_default_panel, span) for key in choosing}
