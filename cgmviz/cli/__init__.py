@@ -1,14 +1,18 @@
 """The cgmviz command. Each subcommand is a module that holds a click command of its own name."""
 
+import io
+import os
+import signal
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import click
 
-from cgmviz.cli.encoding import tolerate_any_encoding
-from cgmviz.cli.launcher import DEFAULT_PORT, launch
 from cgmviz.errors import ConvergenceError, InputError
 
 COMMANDS = ("inspect", "interpolate", "evaluate", "render")
@@ -20,14 +24,20 @@ class _Commands(click.Group):
     """Imports a command only when it is used, and gives every expected error one line."""
 
     def main(self, *args: Any, **options: Any) -> Any:
-        tolerate_any_encoding()
+        # A pipe on Windows is not UTF-8. Standard error already escapes what it lacks.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
         return super().main(*args, **options)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
-        return getattr(import_module(f"cgmviz.cli.{name}"), name) if name in COMMANDS else None
+        if name not in COMMANDS:
+            return None
+        _imported("cgmviz.methods.plugins").load_plugins(ctx.params.get("plugins") or ())
+        command: click.Command = getattr(_imported(f"cgmviz.cli.{name}"), name)
+        return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _errors_in_one_line(ctx):
@@ -36,6 +46,23 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with _errors_in_one_line(ctx):
             return super().invoke(ctx)
+
+
+def _imported(name: str) -> ModuleType:
+    """Ctrl+C ends the program at once here, since libraries turn it into errors of their own."""
+
+    def cancel(*_: Any) -> None:
+        os.write(sys.stderr.fileno(), b"Cancelled.\n")
+        os._exit(_INTERRUPTED)
+
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is signal.SIG_IGN or threading.current_thread() is not threading.main_thread():
+        return import_module(name)
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        return import_module(name)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 @contextmanager
@@ -77,7 +104,7 @@ def _one_line(message: str, exit_code: int = 1) -> click.ClickException:
     "--port",
     type=click.IntRange(1, 65535),
     metavar="N",
-    help=f"The app's port.  [default: the first free one from {DEFAULT_PORT}]",
+    help="The app's port.  [default: the first free one from 8501]",
 )
 @click.option(
     "--host",
@@ -87,12 +114,23 @@ def _one_line(message: str, exit_code: int = 1) -> click.ClickException:
     help="The address to listen on. 0.0.0.0 lets other computers in, for a class.",
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
+@click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    metavar="FILE",
+    help="Also offer the methods in this Python file or module of yours. Can be repeated.",
+)
 @click.version_option(package_name="cgmviz")
 @click.pass_context
-def main(ctx: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+def main(
+    ctx: click.Context, port: int | None, host: str, no_browser: bool, plugins: tuple[str, ...]
+) -> None:
     """Watch a population move between snapshots.
 
     With no command, cgmviz starts the app. The commands work without it.
     """
     if ctx.invoked_subcommand is None:
-        launch(host, port, open_browser=not no_browser)
+        if plugins:
+            _imported("cgmviz.methods.plugins").load_plugins(plugins)
+        _imported("cgmviz.cli.launcher").launch(host, port, open_browser=not no_browser)

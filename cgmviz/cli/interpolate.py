@@ -4,8 +4,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -17,6 +16,7 @@ from cgmviz.cli.source import (
     METHOD,
     CommandData,
     data_options,
+    default_output,
     methods_help,
     span_limits,
     span_options,
@@ -24,7 +24,7 @@ from cgmviz.cli.source import (
     with_trips,
 )
 from cgmviz.io import export
-from cgmviz.io.export.destination import draft_of, format_of
+from cgmviz.io.export.destination import format_of, together
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import reconstruct
 from cgmviz.text import counted
@@ -32,6 +32,7 @@ from cgmviz.viz.labels import method_label
 
 _STANDARD_OUTPUT = Path("-")
 _FILE = click.Path(dir_okay=False, path_type=Path)
+_USUAL_OUTPUT = "frames.csv"
 _USUAL_PATHS = 1_000
 
 
@@ -55,10 +56,8 @@ _USUAL_PATHS = 1_000
     "--out",
     "-o",
     type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
-    default="frames.csv",
-    show_default=True,
     help=f"The extension picks the format: {', '.join(export.FRAME_FORMATS)}. "
-    "With -, CSV is printed.",
+    f"With -, CSV is printed.  [default: {_USUAL_OUTPUT}, if no file has that name]",
 )
 @click.option(
     "--flows",
@@ -93,7 +92,7 @@ def interpolate(
     method: Method,
     steps: int | None,
     at: tuple[str, ...],
-    out: Path,
+    out: Path | None,
     flows: Path | None,
     paths: Path | None,
     path_count: int | None,
@@ -117,11 +116,11 @@ def interpolate(
     (method,), trip_notes = with_trips([method], trips)
     extras = {name: file for name, file in (("flows", flows), ("paths", paths)) if file}
 
-    with _output(out) as file, ExitStack() as drafts:
-        _check(replace(source, files=(*source.files, *filter(None, [trips]))), file, extras)
+    out = out or default_output(_USUAL_OUTPUT)
+
+    with _output(out) as file, together():
+        _check(source.also_reading(trips), file, extras)
         export.check_frames(file, data.space, len(times), band=band is not None)
-        # No file takes its place until all are whole.
-        draft = {name: drafts.enter_context(draft_of(one)) for name, one in extras.items()}
         with progress_bar("Preparing"):
             seen = data.select(slice(first % step, None, step), refill=step > 1)
             series = reconstruct(seen, method)
@@ -129,12 +128,12 @@ def interpolate(
             solved = solve(series, times, last // step - 1, keep=bool(extras))
         if flows:
             with progress_bar("Finding flows"):
-                export.write_flows(draft["flows"], series, solved.intervals)
+                export.write_flows(flows, series, solved.intervals)
         if paths:
             with progress_bar("Drawing paths"):
-                stretch = series.between(first // step, last // step)
+                stretch = series.part(first // step, last // step)
                 drawn = stretch.paths(path_count or _USUAL_PATHS, seed or 0, movers)
-                export.write_paths(draft["paths"], drawn)
+                export.write_paths(paths, drawn)
         counts, bounds = np.concatenate(solved.frames), None
         if band is not None:
             with progress_bar("Calibrating the band"):

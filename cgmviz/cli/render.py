@@ -10,6 +10,7 @@ from cgmviz.cli.source import (
     METHOD,
     CommandData,
     data_options,
+    default_output,
     methods_help,
     span_limits,
     span_options,
@@ -17,7 +18,7 @@ from cgmviz.cli.source import (
     with_trips,
 )
 from cgmviz.errors import InputError
-from cgmviz.io.export.destination import format_of
+from cgmviz.io.export.destination import format_of, together
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import parse_method
 from cgmviz.viz import render as rendering
@@ -29,6 +30,7 @@ from cgmviz.viz.scene.region import parse_region
 from cgmviz.viz.span import Span
 
 _OBSERVED = "observed"
+_USUAL_OUTPUT = "animation.gif"
 _DEFAULT_METHODS = ("ctmc", "barycenter")
 
 
@@ -59,9 +61,8 @@ def _region(ctx: click.Context, option: click.Parameter, text: str | None) -> An
     "outputs",
     multiple=True,
     type=click.Path(dir_okay=False, path_type=Path),
-    default=["animation.gif"],
-    show_default=True,
-    help=f"The extension picks the format: {', '.join(RENDER_FORMATS)}. Can be repeated.",
+    help=f"The extension picks the format: {', '.join(RENDER_FORMATS)}. Can be repeated.  "
+    f"[default: {_USUAL_OUTPUT}, if no file has that name]",
 )
 @click.option(
     "--show",
@@ -151,8 +152,9 @@ def render(
     span = Span(source.data, *span_limits(source.data, pair, every), fill_gaps=fill_gaps)
     display = Display(map=view, cell=pick, density=per_area, **shown)
     methods, trip_notes = with_trips(methods or _default_methods(source), trips)
+    outputs = outputs or (default_output(_USUAL_OUTPUT),)
     for output in outputs:
-        source.protect(output)
+        source.also_reading(trips).protect(output)
         format_of(output, RENDER_FORMATS)
     if obstacle := display.obstacle(span):
         hide = "Add --every 2, or a --pair with snapshots between."
@@ -178,9 +180,11 @@ def render(
     for panel in scene.panels:
         facts = captions(panel)
         click.echo(f"{panel.title}: {facts['status']}. {facts['verdict']}".strip(), err=True)
+    with together():
+        for output in outputs:
+            with progress_bar("Drawing"):
+                rendering.render(output, scene, look)
     for output in outputs:
-        with progress_bar("Drawing"):
-            rendering.render(output, scene, look)
         click.echo(f"Wrote {output} ({output.stat().st_size / 1e6:.2g} MB).", err=True)
 
 

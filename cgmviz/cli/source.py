@@ -1,7 +1,9 @@
 """The options that commands share: which data, which stretch of it, and which method."""
 
 import functools
-from collections.abc import Callable, Sequence
+import glob
+import os
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,13 +14,15 @@ from cgmviz.cli.progress_bar import progress_bar
 from cgmviz.cli.reading_options import reading_options
 from cgmviz.errors import InputError
 from cgmviz.io.read.reader import read
+from cgmviz.io.read.sources.files import DATA_SUFFIXES
 from cgmviz.io.trips import read_trips
 from cgmviz.methods.base import Method
 from cgmviz.methods.parameters import Choice, Number, Parameter
+from cgmviz.methods.plugins import load_plugins
 from cgmviz.methods.registry import METHODS, parse_method
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.model import Snapshots
-from cgmviz.samples import SAMPLES, Sample
+from cgmviz.samples import SAMPLES, Sample, find_sample
 
 Command = Callable[..., Any]
 _NOISES = ("none", "poisson", "gaussian:SIGMA")
@@ -36,10 +40,33 @@ class CommandData:
 
     def protect(self, output: Path) -> None:
         """Refuse, before any long work, an output that would replace an input or has no folder."""
-        if output.exists() and any(output.samefile(file) for file in self.files):
+        if output.exists() and any(map(output.samefile, self._inputs())):
             raise InputError(f"{output} is one of the input files. Choose another name.")
         if not output.parent.is_dir():
             raise InputError(f"The folder {output.parent} does not exist. Create it first.")
+
+    def also_reading(self, *files: Path | None) -> "CommandData":
+        """The same, with more files to protect."""
+        return replace(self, files=(*self.files, *filter(None, files)))
+
+    def _inputs(self) -> Iterator[Path]:
+        """The files named, those that lie beside them as `a.tif.aux.json`, and those in folders."""
+        for given in (Path(os.path.expanduser(file)) for file in self.files):  # noqa: PTH111
+            if given.is_dir():
+                inside = (file for file in given.rglob("*") if file.is_file())
+                yield from (file for file in inside if file.suffix.lower() in DATA_SUFFIXES)
+            elif given.exists():
+                yield given
+                yield from given.parent.glob(f"{glob.escape(given.name)}.aux.*")
+
+
+def default_output(name: str) -> Path:
+    """The file to write when the user named none, which must not replace another."""
+    if os.path.lexists(name):
+        raise InputError(
+            f"{name} exists already. Name another file with --out, or replace it with --out {name}."
+        )
+    return Path(name)
 
 
 def data_options(command: Command) -> Command:
@@ -49,7 +76,7 @@ def data_options(command: Command) -> Command:
     @click.argument("files", nargs=-1, metavar="FILE...", type=click.Path(path_type=Path))
     @click.option(
         "--sample",
-        type=click.Choice(list(SAMPLES)),
+        callback=_sample,
         metavar="NAME",
         help=f"Use a sample in place of files: {', '.join(SAMPLES)}.",
     )
@@ -66,11 +93,20 @@ def data_options(command: Command) -> Command:
         metavar="SIZE",
         help="Merge cells into blocks this many metres wide (plain units with no CRS).",
     )
+    @click.option(
+        "--plugin",
+        multiple=True,
+        metavar="FILE",
+        is_eager=True,
+        expose_value=False,
+        callback=_plugins,
+        help="Also offer the methods in this Python file or module of yours. Can be repeated.",
+    )
     @reading_options
     @functools.wraps(command)
     def with_source(
         files: tuple[Path, ...],
-        sample: str | None,
+        sample: Sample | None,
         crop: tuple[float, float, float, float] | None,
         coarsen: float | None,
         reading: dict[str, Any],
@@ -83,15 +119,26 @@ def data_options(command: Command) -> Command:
             data = data.coarsen(coarsen)
         if sample is None:
             return command(source=CommandData(data, files[0].name, files=files), **others)
-        entry = SAMPLES[sample]
-        return command(source=CommandData(data, entry.title, entry.credit, entry), **others)
+        return command(source=CommandData(data, sample.title, sample.credit, sample), **others)
 
     # click lists options in reverse, and the command's own should head its help.
     with_source.__dict__["__click_params__"] += own_options
     return with_source
 
 
-def _load(files: tuple[Path, ...], sample: str | None, reading: dict[str, Any]) -> Snapshots:
+def _sample(ctx: click.Context, option: click.Parameter, name: str | None) -> Sample | None:
+    try:
+        return None if name is None else find_sample(name)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from error
+
+
+def _plugins(ctx: click.Context, option: click.Parameter, sources: tuple[str, ...]) -> None:
+    load_plugins(sources)
+    ctx.command.epilog = ctx.command.epilog and methods_help()
+
+
+def _load(files: tuple[Path, ...], sample: Sample | None, reading: dict[str, Any]) -> Snapshots:
     if sample is None:
         if not files:
             raise click.UsageError("Name the files to read, or try --sample city.")
@@ -99,7 +146,7 @@ def _load(files: tuple[Path, ...], sample: str | None, reading: dict[str, Any]) 
     if files or reading:
         raise click.UsageError("--sample takes the place of files and of options for reading them.")
     with progress_bar("Fetching"):
-        return SAMPLES[sample].load()
+        return sample.load()
 
 
 def span_options(command: Command) -> Command:

@@ -17,12 +17,14 @@ from cgmviz.io.read.values.numbers import numbers
 from cgmviz.methods.transport.trip_tables import COLUMNS
 from cgmviz.text import restore_cell
 
+_ENDS = (COLUMNS[:2], ("from", "to"), ("origin", "dest"), ("source", "target"))
+
 
 def read_trips(source: Any) -> tuple[pd.DataFrame, list[str]]:
     """The trips in a path or an upload, with ids as text, and notes on how they were read.
 
-    The table has the columns origin, destination and count, or else origins in its first column
-    and a column for each destination. With no count, each row is one trip.
+    The table has the columns origin, destination and count (or from and to), or else origins in
+    its first column and a column for each destination. With no count, each row is one trip.
     """
     reading = Reading(Options(layout="table", header=True))
     with tempfile.TemporaryDirectory(prefix="cgmviz-") as folder:
@@ -34,8 +36,9 @@ def read_trips(source: Any) -> tuple[pd.DataFrame, list[str]]:
     def ids(column: str) -> list[str]:
         return [restore_cell(as_text(value)) for value in table.frame[column]]
 
-    if COLUMNS[0] in named and COLUMNS[1] in named:
-        trips = pd.DataFrame({end: ids(named.pop(end)) for end in COLUMNS[:2]})
+    if ends := next((pair for pair in _ENDS if set(pair) <= set(named)), None):
+        origins, destinations = (ids(named.pop(end)) for end in ends)
+        trips = pd.DataFrame({COLUMNS[0]: origins, COLUMNS[1]: destinations})
         counted = [named["count"]] if "count" in named else list(named.values())
     else:
         trips, counted = pd.DataFrame(index=ids(table.columns[0])), table.columns[1:]

@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import streamlit as st
@@ -43,6 +45,14 @@ class _Download(Task):
 def download_button(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:
     """A button that saves `make()` as `name`. Its page must call `show_downloads`."""
     st.button(label, on_click=_start, args=(name, make), **look)
+
+
+def file_content(suffix: str, write: Callable[[Path], object]) -> bytes:
+    """What `write` puts in a file with this ending."""
+    with TemporaryDirectory(prefix="cgmviz-") as folder:
+        path = Path(folder, f"download{suffix}")
+        write(path)
+        return path.read_bytes()
 
 
 def show_downloads() -> None:

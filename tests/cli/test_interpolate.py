@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 import cgmviz as cg
 from cgmviz.cli import main
-from cgmviz.io.export import FRAME_FORMATS
+from cgmviz.io.export import FRAME_FORMATS, as_frames, write_frames
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.registry import METHODS
 from cgmviz.samples import sample
@@ -102,7 +102,9 @@ def test_a_poor_fit_is_told_once_and_recorded():
     result = run("--sample city --coarsen 8000 --every 6 --steps 1 -m ctmc:noise=poisson")
     assert result.stderr.count(POOR_FIT) == 1
     assert any(POOR_FIT in note for note in cg.read("frames.csv").notes)
-    calibrated = run("--sample city --coarsen 8000 --pair 6 12 -m ctmc:noise=poisson:calibrated")
+    calibrated = run(
+        "-o frames.csv --sample city --coarsen 8000 --pair 6 12 -m ctmc:noise=poisson:calibrated"
+    )
     assert POOR_FIT not in calibrated.stderr
 
 
@@ -110,9 +112,10 @@ def test_a_poor_fit_is_told_once_and_recorded():
     "trips",
     [
         "Origin;Destination;Trips\nr0c0;r0c1;9,5\nr0c1;r0c0;9,5\nr0c0;r0c0;0,5\nr0c1;r0c1;0,5\n",
+        "from,to,count\nr0c0,r0c1,9.5\nr0c1,r0c0,9.5\nr0c0,r0c0,0.5\nr0c1,r0c1,0.5\n",
         "from,r0c1,r0c0\nr0c0,9.5,0.5\nr0c1,0.5,9.5\n",
     ],
-    ids=["rows", "matrix"],
+    ids=["rows", "as the Transport page saves it", "matrix"],
 )
 def test_a_trip_table_steers_a_survey(trips):
     Path("still.csv").write_text("x,y,H7,H8\n0,0,50,50\n1,0,50,50\n")
@@ -134,7 +137,7 @@ def test_a_crop_is_applied_and_noted():
         ("", 2, "--sample city"),
         ("absent.csv", 1, "absent.csv"),
         ("counts.csv --sample city", 2, "takes the place of files"),
-        ("--sample paris", 2, "'city'"),
+        ("--sample paris", 2, "city"),
         ("counts.csv -m magic", 2, "one of"),
         ("counts.csv -m ctmc:q=-1", 2, "above 0"),
         ("counts.csv --pair 2 1", 1, "from 0 to 2"),
@@ -151,7 +154,7 @@ def test_a_crop_is_applied_and_noted():
         ("counts.csv --out absent/frames.csv", 1, "absent"),
         ("counts.csv --out counts.csv", 1, "input files"),
         ("counts.csv --flows counts.csv", 1, "input files"),
-        ("counts.csv --flows frames.csv", 2, "different files"),
+        ("counts.csv --flows frames.csv -o frames.csv", 2, "different files"),
         ("counts.csv -m linear --flows flows.csv", 1, "no flows"),
         ("counts.csv -m linear --paths paths.csv", 1, "no paths"),
         ("counts.csv --flows flows.csv --paths paths.geojson", 1, "no CRS"),
@@ -171,6 +174,29 @@ def test_an_error_is_one_line_and_changes_no_file(line, exit_code, words):
     assert words in message
     assert list(Path().iterdir()) == [Path("counts.csv")]
     assert Path("counts.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "command", ["interpolate in -o", "interpolate in --flows", "evaluate in -o"]
+)
+def test_a_file_inside_an_input_folder_is_not_replaced(command):
+    Path("in/deep").mkdir(parents=True)
+    before = Path("counts.csv").rename("in/deep/counts.csv").read_bytes()
+    result = CliRunner().invoke(main, [*command.split(), "in/deep/../deep/counts.csv"])
+    assert result.exit_code == 1 and "input files" in result.stderr
+    assert Path("in/deep/counts.csv").read_bytes() == before
+
+
+def test_a_file_that_was_not_named_is_not_replaced():
+    Path("frames.csv").write_text("mine")
+    assert "--out frames.csv" in run("counts.csv", 1).stderr
+    assert Path("frames.csv").read_text() == "mine"
+
+
+def test_the_readers_warnings_are_kept_in_the_record():
+    data = cg.Snapshots([[1], [2]], [0, 1], cg.Space.grid(1, 1), notes=["Warning: Odd.", "Plain."])
+    write_frames("a.csv", as_frames(data, [0.5], [[1.5]]), cg.Linear())
+    assert json.loads(pd.read_csv("a.csv")["cgmviz"][0])["notes"] == ["Warning: Odd."]
 
 
 def test_help_lists_every_method_with_its_settings():

@@ -32,10 +32,6 @@ def test_any_text_can_be_printed(tmp_path, monkeypatch, encoding, line, exit_cod
     assert words in result.output
 
 
-def test_our_own_signs_are_spelt_out():
-    assert "Blur epsilon" in CliRunner(charset="cp1252").invoke(main, ["render", "-h"]).output
-
-
 def test_work_that_reports_nothing_is_shown_too(monkeypatch):
     drawn = threading.Event()
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

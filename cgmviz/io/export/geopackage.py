@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from cgmviz.io.export import over_time
+from cgmviz.io.export.destination import as_write_errors
+from cgmviz.io.export.layers import write_layer
 from cgmviz.io.export.record import KEY, Record
 from cgmviz.io.export.values import Tables
 from cgmviz.io.read.crs import safe_crs
@@ -21,29 +23,13 @@ _LAYER = "frames"
 
 
 def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
-    import pyogrio.raw
-    import shapely
-
     space = frames.space
-    single = (shapely.get_type_id(space.polygons) == shapely.GeometryType.POLYGON).all()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        pyogrio.raw.write(
-            path,
-            shapely.to_wkb(space.polygons),
-            [np.array(space.ids, dtype=object), *frames.counts],
-            ["cell", *time_texts(frames.times)],
-            layer=_LAYER,
-            driver="GPKG",
-            geometry_type="Polygon" if single else "MultiPolygon",
-            promote_to_multi=not single,
-            crs=space.crs,
-            layer_metadata={KEY: str(record), "DESCRIPTION": record.source},
-            dataset_options={"VERSION": "1.2"},  # An older QGIS warns of any later one.
-        )
-    if record.dated or len(tables) > 1:
-        with closing(sqlite3.connect(path)) as database:
-            over_time.add_layer(database, _LAYER, frames.times, tables)
+    columns = {"cell": np.array(space.ids, dtype=object)}
+    columns |= zip(time_texts(frames.times), frames.counts, strict=True)
+    about = {KEY: str(record), "DESCRIPTION": record.source}
+    write_layer(path, _LAYER, space.polygons, columns, space.crs, about)
+    with as_write_errors(sqlite3.OperationalError), closing(sqlite3.connect(path)) as database:
+        over_time.add_layer(database, _LAYER, frames.timeline, tables)
 
 
 def read(path: Path) -> Snapshots | None:

@@ -32,31 +32,33 @@ def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None
         if name != "missing"
         for time, values in zip(time_texts(frames.times), table, strict=True)
     ]
-    with rasterio.open(
-        path,
-        "w",
-        driver="GTiff",
-        height=lattice.shape[0],
-        width=lattice.shape[1],
-        count=len(bands),
-        dtype="float64",
-        nodata=np.nan,
-        crs=frames.space.crs,
-        transform=rasterio.Affine(width, 0, left, 0, -height, top),
-        compress="deflate",
-        interleave="band",
-        bigtiff="if_safer",
-    ) as raster:
-        raster.update_tags(**{KEY: str(record), "TIFFTAG_IMAGEDESCRIPTION": record.source})
-        raster.update_tags(**record.hints)
-        cells = {"ids": json.dumps(frames.space.ids), "slots": json.dumps(lattice.slots.tolist())}
-        if record.filling:
-            cells["missing"] = base64.b64encode(np.packbits(frames.missing).tobytes()).decode()
-        raster.update_tags(ns=_CELLS, **cells)
-        raster.descriptions = [label for label, _ in bands]
-        for index, (_, values) in enumerate(bands):
-            progress.report(index / len(bands))
-            raster.write(lattice.raster(values), index + 1)
+    layout = {
+        "driver": "GTiff",
+        "height": lattice.shape[0],
+        "width": lattice.shape[1],
+        "count": len(bands),
+        "dtype": "float64",
+        "nodata": np.nan,
+        "crs": frames.space.crs,
+        "transform": rasterio.Affine(width, 0, left, 0, -height, top),
+        "compress": "deflate",
+        "interleave": "band",
+        "bigtiff": "if_safer",
+    }
+    cells = {"ids": json.dumps(frames.space.ids), "slots": json.dumps(lattice.slots.tolist())}
+    if record.filling:
+        cells["missing"] = base64.b64encode(np.packbits(frames.missing).tobytes()).decode()
+    # On a full disk GDAL would leave a cut-off file, and say nothing.
+    with rasterio.MemoryFile() as memory:
+        with memory.open(**layout) as raster:
+            raster.update_tags(**{KEY: str(record), "TIFFTAG_IMAGEDESCRIPTION": record.source})
+            raster.update_tags(**record.hints)
+            raster.update_tags(ns=_CELLS, **cells)
+            raster.descriptions = [label for label, _ in bands]
+            for index, (_, values) in enumerate(bands):
+                progress.report(index / len(bands))
+                raster.write(lattice.raster(values), index + 1)
+        path.write_bytes(memory.getbuffer())
 
 
 def read(path: Path) -> Snapshots | None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cgmviz.io.export import cf
 from cgmviz.io.export.cells import raster_size, space_from_texts
+from cgmviz.io.export.destination import as_write_errors
 from cgmviz.io.export.record import KEY, Edited, Record
 from cgmviz.io.export.values import Tables
 from cgmviz.io.read.limits import MAX_PIXELS, check_size
@@ -53,7 +54,8 @@ def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None
     dataset = xarray.Dataset(variables, coordinates, facts)
     if record.dated and space.crs is None:
         dataset = dataset.transpose(..., time)  # CF has only places on Earth follow dates.
-    dataset.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    with as_write_errors(RuntimeError):
+        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
 
 
 def _about(name: str, tables: Tables, record: Record) -> dict[str, Any]:

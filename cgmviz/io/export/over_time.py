@@ -5,16 +5,16 @@ It is a view that joins the values to the layer of cells, so each outline is sto
 
 import sqlite3
 from itertools import count, pairwise, repeat
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cgmviz import progress
 from cgmviz.arrays import Bools
+from cgmviz.io.export.dates import as_dates
 from cgmviz.io.export.record import Edited
 from cgmviz.io.export.values import Tables
-from cgmviz.model.timeline import time_texts
+from cgmviz.model.timeline import Timeline, time_texts
 
 LAYER = "over_time"
 # With this prefix, that of extensions, GDAL does not list them as layers.
@@ -22,19 +22,22 @@ _TIMES, _VALUES = "gpkgext_cgmviz_times", "gpkgext_cgmviz_values"
 _TICK = pd.Timedelta(milliseconds=1)
 
 
-def add_layer(database: sqlite3.Connection, cells: str, times: pd.Index, tables: Tables) -> None:
+def add_layer(database: sqlite3.Connection, cells: str, line: Timeline, tables: Tables) -> None:
     """Add the layer beside the layer `cells`, whose keys count from 1."""
-    kind = "DATETIME" if isinstance(times, pd.DatetimeIndex) else "REAL"
+    times = line.times
+    # The slider needs dates, so a numbered time has a column of its own beside them.
+    number = "" if line.dated else "t.time AS time, "
     columns = [f"{name} {'BOOLEAN' if name == 'missing' else 'REAL'}" for name in tables]
     # A frame's values have the keys `first` to `last`, so that no index is needed to find them.
     database.executescript(f"""
         CREATE TABLE {_TIMES} (
-            label TEXT, start_time {kind}, end_time {kind}, first INTEGER, last INTEGER
+            label TEXT, time REAL, start_time DATETIME, end_time DATETIME,
+            first INTEGER, last INTEGER
         );
         CREATE TABLE {_VALUES} (fid INTEGER PRIMARY KEY, cell INTEGER, {", ".join(columns)});
         CREATE VIEW {LAYER} AS
             SELECT v.fid AS OGC_FID, c.geom AS geom, c.cell AS cell, t.start_time AS start_time,
-                t.end_time AS end_time, {", ".join(f"v.{name} AS {name}" for name in tables)}
+                t.end_time AS end_time, {number}{", ".join(f"v.{one} AS {one}" for one in tables)}
             FROM {_TIMES} t
             JOIN {_VALUES} v ON v.fid BETWEEN t.first AND t.last
             JOIN {cells} c ON c.fid = v.cell;
@@ -46,13 +49,19 @@ def add_layer(database: sqlite3.Connection, cells: str, times: pd.Index, tables:
             SELECT '{LAYER}', column_name, geometry_type_name, srs_id, z, m
             FROM gpkg_geometry_columns;
     """)
-    size, spans = tables["count"].shape[1], _spans(times)
+    size, spans = tables["count"].shape[1], _spans(line)
     insert = f"INSERT INTO {_VALUES} VALUES ({', '.join(repeat('?', 2 + len(tables)))})"
     for index, label in enumerate(time_texts(times)):
         progress.report(index / len(times))
         first = index * size + 1
-        during = (label, *spans[index], first, first + size - 1)
-        database.execute(f"INSERT INTO {_TIMES} VALUES (?, ?, ?, ?, ?)", during)
+        during = (
+            label,
+            None if line.dated else times[index],
+            *spans[index],
+            first,
+            first + size - 1,
+        )
+        database.execute(f"INSERT INTO {_TIMES} VALUES (?, ?, ?, ?, ?, ?)", during)
         values = (table[index].tolist() for table in tables.values())
         database.executemany(insert, zip(count(first), count(1), *values))
     database.commit()
@@ -71,13 +80,11 @@ def read_missing(database: sqlite3.Connection, labels: list[str], keys: np.ndarr
     return np.array([np.isin(keys, database.execute(marked, [one]).fetchall()) for one in labels])
 
 
-def _spans(times: pd.Index) -> list[tuple[Any, Any]]:
+def _spans(line: Timeline) -> list[tuple[str, str]]:
     """Each frame's start and end. It lasts until the next, and the last as the one before it."""
-    dated = isinstance(times, pd.DatetimeIndex)
-    alone = pd.Timedelta(seconds=1) if dated else 1.0
-    edges = [*times, times[-1] + (times[-1] - times[-2] if len(times) > 1 else alone)]
-    if not dated:
-        return list(pairwise(map(float, edges)))
+    dates = as_dates(line.times, line)[0]
+    last = dates[-1] - dates[-2] if len(dates) > 1 else pd.Timedelta(seconds=1)
+    edges = [*dates, dates[-1] + last]
     # QGIS 3.22 shows two frames at once if one ends at the very instant that the next starts.
     return [(_text(start), _text(max(start, end - _TICK))) for start, end in pairwise(edges)]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from cgmviz.arrays import Floats, as_floats, as_number
 from cgmviz.errors import InputError
+from cgmviz.io.read.options import WARNING
 from cgmviz.model import Snapshots
 
 Tables = dict[str, np.ndarray]
@@ -47,10 +48,16 @@ def value_tables(frames: Snapshots, band: BandEnds | None) -> Tables:
     return tables
 
 
+def reader_warnings(data: Snapshots) -> list[str]:
+    """The notes that say why these counts may be wrong."""
+    return [note for note in data.notes if note.startswith(WARNING)]
+
+
 def as_frames(seen: Snapshots, times: Any, counts: Floats, notes: Sequence[str] = ()) -> Snapshots:
     """The `counts` that a method gave at `times`, having `seen` these snapshots.
 
-    A frame at the time of a snapshot is marked as missing where the snapshot is.
+    A frame at the time of a snapshot is marked as missing where the snapshot is. The reader's
+    warnings come before the `notes`, since they hold for the estimates too.
     """
     missing = np.zeros(np.shape(counts), dtype=bool)
     for frame, (interval, t) in enumerate(map(seen.timeline.locate, times)):
@@ -60,7 +67,7 @@ def as_frames(seen: Snapshots, times: Any, counts: Floats, notes: Sequence[str] 
         counts,
         times,
         seen.space,
-        notes=notes,
+        notes=list(dict.fromkeys([*reader_warnings(seen), *notes])),
         time_unit=seen.timeline.unit,
         unit=seen.unit,
         missing=missing,

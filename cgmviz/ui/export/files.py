@@ -1,12 +1,9 @@
 """The content of each download. It is made on a click, outside any run of the page."""
 
-from collections.abc import Callable
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 import pandas as pd
 
 from cgmviz.text import safe_cell
+from cgmviz.ui.downloads import file_content
 from cgmviz.ui.export.view import View
 from cgmviz.viz.render import render
 from cgmviz.viz.scene import tables
@@ -18,28 +15,23 @@ def rendered(view: View, suffix: str) -> bytes:
     """The page's own frames as an animation, a picture or a page."""
     # The page may hold only the arrows of a clicked cell, or rough dots, or none yet.
     scene = view.working.completed()
-    return _content(suffix, lambda path: render(path, scene, view.look))
+    return file_content(suffix, lambda path: render(path, scene, view.look))
 
 
 def frames(view: View, panel: Panel, suffix: str, band: Band | None = None) -> bytes:
-    return _content(suffix, lambda path: tables.write_counts(path, panel, view.look.credit, band))
+    return file_content(
+        suffix, lambda path: tables.write_counts(path, panel, view.look.credit, band)
+    )
 
 
 def flows(panel: Panel) -> bytes:
-    return _content(".csv", lambda path: tables.write_flows(path, panel))
+    return file_content(".csv", lambda path: tables.write_flows(path, panel))
 
 
 def paths(panel: Panel, suffix: str) -> bytes:
-    return _content(suffix, lambda path: tables.write_paths(path, panel))
+    return file_content(suffix, lambda path: tables.write_paths(path, panel))
 
 
 def trips(table: pd.DataFrame) -> bytes:
     ids = {end: table[end].astype(str).map(safe_cell) for end in ("origin", "destination")}
     return str(table.assign(**ids).to_csv(index=False)).encode()
-
-
-def _content(suffix: str, write: Callable[[Path], None]) -> bytes:
-    with TemporaryDirectory(prefix="cgmviz-") as folder:
-        path = Path(folder, f"download{suffix}")
-        write(path)
-        return path.read_bytes()

@@ -39,7 +39,9 @@ class View:
     def file_name(self, ending: str, panel: Panel | None = None) -> str:
         """A safe name made of the data's, the method's if a `panel` is given, and `ending`."""
         upload = self.dataset.upload
-        source = PurePath(safe_file_name(upload.name)).stem if upload else self.dataset.key
+        source = (
+            PurePath(safe_file_name(upload.name)).stem if upload else self.dataset.key.split(":")[0]
+        )
         stem = safe_file_name(source.replace(".", "-")[:_STEM_LENGTH])
         if panel is None or panel.method is None:
             return stem + ending

@@ -70,6 +70,19 @@ def test_a_time_slider_finds_each_cell_once_at_any_moment(tmp_path, times, first
             np.testing.assert_allclose(shown.centroid.get_coordinates(), frames.space.centres)
 
 
+@pytest.mark.parametrize(
+    ("times", "second"),
+    [("hours", "2000-01-01 07:01"), ("years", "2007-07-02 12:00"), ("numbers", "2000-01-01 01:00")],
+)
+def test_numbered_times_get_dates_for_the_slider(tmp_path, times, second):
+    frames = frames_of("polygons", times)
+    write_frames(tmp_path / "a.gpkg", frames, METHOD)
+    layer = pyogrio.read_dataframe(tmp_path / "a.gpkg", layer="over_time")
+    starts = layer.groupby("time")["start_time"].first()
+    assert list(starts.index) == list(frames.times) and starts.is_monotonic_increasing
+    assert starts.iloc[1] == pd.Timestamp(second)
+
+
 def high_in(path, frames):
     """The upper bounds, in the frames' order, as another program reads them."""
     if path.suffix == ".csv":
