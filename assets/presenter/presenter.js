@@ -4,13 +4,15 @@
 const BUTTON_FOR = { PageDown: "Next", ArrowRight: "Next", PageUp: "Back", ArrowLeft: "Back" };
 // Arrow keys mean something of their own in these.
 const TAKES_ARROWS = "input, textarea, select, [role=slider], [role=radio], .player";
+const STEP_TABS = ".st-key-learn-step";
 
 /** @param {KeyboardEvent} event */
 function turnPage(event) {
   const name = BUTTON_FOR[event.key];
   if (!name || event.ctrlKey || event.metaKey || event.altKey || event.shiftKey) return;
-  const inControl = event.composedPath().some((node) => node instanceof Element && node.matches(TAKES_ARROWS));
-  if (inControl && event.key.startsWith("Arrow")) return;
+  /** @param {string} selector */
+  const within = (selector) => event.composedPath().some((node) => node instanceof Element && node.matches(selector));
+  if (event.key.startsWith("Arrow") && within(TAKES_ARROWS) && !within(STEP_TABS)) return;
   event.preventDefault();
   event.stopPropagation();
   const button = document.querySelector(`.st-key-learn-${name} button`);

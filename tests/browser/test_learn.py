@@ -23,12 +23,13 @@ FILMS = {
     "2": "the walkers are simulated",
     **dict.fromkeys(("2b", "3", "6"), "journeys are drawn from each model"),
 }
-# Charts that stick out or are squeezed, and titles or formulas that do not fit their box.
+# Charts that stick out or are squeezed, and titles or formulas that are cut off or covered.
 _CRAMPED = """() => [
   ...[...document.querySelectorAll(".js-plotly-plot")].filter((chart) => {
     const box = chart.getBoundingClientRect();
     const title = chart.querySelector(".gtitle").getBoundingClientRect();
-    return box.right > innerWidth || box.width < 150 || title.width > box.width;
+    const covered = chart.querySelector(".modebar").getBoundingClientRect().bottom > title.top;
+    return box.right > innerWidth || box.width < 150 || title.width > box.width || covered;
   }),
   ...[...document.querySelectorAll(".katex-display .base")].filter((part) => {
     const box = part.getBoundingClientRect();
@@ -103,11 +104,13 @@ def test_a_panels_note_leaves_the_top_of_a_full_bar_in_view(visit):
     assert top >= note["y"] + note["height"]
 
 
-def test_full_screen_lasts_while_the_arrow_keys_turn_the_steps(visit):
-    tab = visit("learn", step="2b")
+def test_full_screen_lasts_while_the_arrow_keys_turn_the_steps_after_a_click_on_a_tab(visit):
+    tab = visit("learn", step="4")
     tab.page.get_by_role("button", name="Full screen").first.click()
     expect(tab.page.get_by_test_id("stHeader")).to_be_hidden()
-    tab.page.keyboard.press("ArrowLeft")
+    tab.page.get_by_role("radio", name="The bridge").click()
+    expect(notice(tab)).to_contain_text("free walker")
+    tab.settle().page.keyboard.press("ArrowLeft")
     expect(notice(tab)).to_contain_text("10 walkers")
     assert tab.settle().params == {"step": "2"}
     assert tab.page.evaluate("document.fullscreenElement !== null")

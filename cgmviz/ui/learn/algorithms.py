@@ -1,4 +1,4 @@
-"""Step 4: the paper's two algorithms, an iteration at a time, and the path's limit."""
+"""The paper's two algorithms, an iteration at a time, and the path's limit."""
 
 from functools import cache
 from itertools import islice
@@ -11,6 +11,7 @@ import cgmviz as cg
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.chains.generators import hop_generator
 from cgmviz.solver.paper import Iterate, algorithm_1, algorithm_2
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.figures import bars, cells, chart, curve, ink, spot
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 from cgmviz.viz.labels import percent
@@ -27,6 +28,7 @@ Looks = list[tuple[str, str, str]]
 
 _Q = 1.0
 _HEIGHT = 225
+_CLOSE = 1e-4
 _SPACE = cg.Space.grid(1, len(A))
 
 
@@ -39,7 +41,7 @@ def iterates(nodes: int) -> Runs:
 
 
 @cache
-def gap_to_ctmc(nodes: int) -> float:
+def distance_to_ctmc(nodes: int) -> float:
     """The share of people that the solved path and the CTMC place differently at half time."""
     methods = cg.PathCGM(nodes=nodes, q=_Q), cg.CTMC(q=_Q)
     path, limit = (cg.interpolate(A, B, _SPACE, method).at(0.5) for method in methods)
@@ -64,15 +66,19 @@ def scene(iteration: int, nodes: int, dark: bool) -> Exhibit:
     figures = [
         *_count_charts(runs, looks, iteration, dark),
         _residual_chart(runs, looks, iteration, dark),
-        _gap_chart(nodes, dark),
+        _distance_chart(nodes, dark),
     ]
-    first, second = (percent(run[iteration - 1].residual) for run in runs)
+    first, second = (_miss(run[iteration - 1].residual) for run in runs)
     notice = (
         f"After iteration {iteration}, Algorithm 1 fits b and misses a by **{first}**, and "
         f"Algorithm 2 fits a and misses b by **{second}**; once solved, {nodes} nodes differ from "
-        f"the CTMC by **{percent(gap_to_ctmc(nodes))}**."
+        f"the CTMC by **{percent(distance_to_ctmc(nodes))}**."
     )
     return Exhibit(notice, figures)
+
+
+def _miss(residual: float) -> str:
+    return percent(residual) if residual >= _CLOSE else f"under {percent(_CLOSE)}"
 
 
 def _count_charts(runs: Runs, looks: Looks, iteration: int, dark: bool) -> list[go.Figure]:
@@ -107,15 +113,39 @@ def _residual_chart(runs: Runs, looks: Looks, iteration: int, dark: bool) -> go.
     return figure.update_yaxes(type="log", range=(lowest - 1, 1.5), exponentformat="power")
 
 
-def _gap_chart(nodes: int, dark: bool) -> go.Figure:
-    figure = chart("Solved path's gap to the CTMC", dark, _HEIGHT)
-    gaps = [gap_to_ctmc(other) for other in NODES]
-    line = curve(NODES, gaps, "Gap", MUTED, mode="lines+markers", showlegend=False)
+def _distance_chart(nodes: int, dark: bool) -> go.Figure:
+    figure = chart("Solved path against the CTMC", dark, _HEIGHT)
+    shares = [distance_to_ctmc(other) for other in NODES]
+    line = curve(NODES, shares, "Placed differently", MUTED, mode="lines+markers", showlegend=False)
     figure.add_trace(line.update(hovertemplate="%{y:.2~p}"))
-    figure.add_trace(spot(nodes, gap_to_ctmc(nodes), cg.PathCGM.colour))
+    figure.add_trace(spot(nodes, distance_to_ctmc(nodes), cg.PathCGM.colour))
     figure.update_xaxes(title_text="Nodes N", type="log", tickvals=NODES)
     return figure.update_yaxes(rangemode="tozero", tickformat=".1~%")
 
+
+def _run() -> Outcome:
+    short, long = (
+        next(count for count, state in enumerate(iterates(nodes)[0], 1) if state.residual < _CLOSE)
+        for nodes in (NODES[0], NODES[-1])
+    )
+    evidence = f"It takes {short} iterations with {NODES[0]} nodes, and {long} with {NODES[-1]}."
+    errors = np.abs(np.log(long / short / np.array([1, 5, 25])))
+    return Outcome(errors, evidence, {"nodes": NODES[-1], "iteration": long})
+
+
+EXERCISE = Exercise(
+    f"Cut the same time into {NODES[-1]} nodes instead of {NODES[0]}. How many iterations does "
+    f"Algorithm 1 then need to fit both ends to {percent(_CLOSE)}?",
+    {
+        "No more than before": "The loop sees only the chance of getting from end to end. A short "
+        "path, which allows few hops, is if anything harder to fit.",
+        "About 5 times as many": "Messages do not diffuse along the path. Each iteration takes "
+        "one from end to end and back, however many nodes lie between.",
+        "About 25 times as many": "An iteration does more work on a longer path, but it still "
+        "crosses all of it, so no more of them are needed.",
+    },
+    _run,
+)
 
 STEP = LessonStep(
     tab="The algorithm",
@@ -135,10 +165,11 @@ STEP = LessonStep(
     symbols=(
         r"$\phi_1 = \phi_2 = \psi^{(N-1)/2}$ tends to $e^{Q/2}$, for $\psi = I + Q/(N-1)$. "
         "Algorithm 2 is the same loop with the hidden node left out, which is Sinkhorn's; it works "
-        "out $x$ and $z$ at the end, half an iteration later than Algorithm 1. Step 3's $u$ is "
+        "out $x$ and $z$ at the end, half an iteration later than Algorithm 1. The CTMC's $u$ is "
         r"$a \oslash w$ and its $v$ is $b \oslash y$; $\oslash$ and $\odot$ act cell by cell. "
         "Paper, section 5.2."
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

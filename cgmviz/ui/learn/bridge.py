@@ -1,4 +1,4 @@
-"""Step 2b: free walkers, those whose crowd ends as it was counted, and the limit of few hops."""
+"""Free walkers, those whose crowd ends as it was counted, and the limit of few hops."""
 
 from functools import cache
 from typing import Any
@@ -11,6 +11,7 @@ import cgmviz as cg
 from cgmviz.arrays import Floats
 from cgmviz.methods.chains.generators import hop_generator
 from cgmviz.methods.result import Interpolation
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.film import MEDIUM_DOTS, Film, Worked
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 from cgmviz.viz.labels import number_label
@@ -23,6 +24,8 @@ _PEOPLE = 600
 _RADIUS = 2.5
 # Enough to give the mean number of hops to the digits that are shown.
 _SAMPLED = 5_000
+# Up to this many times the fewest hops, a walk looks straight.
+_STRAIGHT = 1.1
 
 
 def _crowd(x: float) -> Floats:
@@ -37,7 +40,7 @@ A, B = _crowd(-6), _crowd(6)
 def controls() -> dict[str, Any]:
     about = (
         "How often a free walker hops to each neighbour, between the two counts. It does what ε "
-        "does in step 1: less of it means less blur."
+        "does in transport: less of it means less blur."
     )
     return {"q": SETTINGS.slide("q", "Hop rate q", RATES, 3, help=about)}
 
@@ -79,7 +82,8 @@ def _film(q: float) -> Film:
 def scene(q: float, dark: bool) -> Exhibit:
     hops = mean_hops(free_walk(q)), mean_hops(held_walk(q)), fewest_hops()
     free, held, fewest = (number_label(count, 2) for count in hops)
-    advice = "Raise q, and they wander." if q < 1 else "Lower q, and they go straight."
+    straight = hops[1] < _STRAIGHT * hops[2]
+    advice = "Raise q, and they wander." if straight else "Lower q, and they go straight."
     notice = (
         f"A free walker makes about **{free} hops** and gets nowhere in particular. In a crowd "
         f"that ends as counted each makes about **{held}**, where optimal transport needs "
@@ -87,6 +91,27 @@ def scene(q: float, dark: bool) -> Exhibit:
     )
     return Exhibit(notice, film=_film(q))
 
+
+def _run() -> Outcome:
+    q = RATES[0]
+    free, held = mean_hops(free_walk(q)), mean_hops(held_walk(q))
+    evidence = f"Each makes {held:.1f} hops, against {free:.1f} when free."
+    return Outcome(np.abs(held - np.array([1, 12, 40])), evidence, {"q": q})
+
+
+EXERCISE = Exercise(
+    f"At q = {RATES[0]} most free walkers never hop. How many hops does each make in a crowd that "
+    "ends as counted?",
+    {
+        "About 1": "Such a crowd would not arrive. We keep only the runs that do, however rare "
+        "they are, so q cannot take away a hop that the counts demand.",
+        "About 12": "Those are the hops that the counts demand, and hardly one more: the bridge "
+        "has become optimal transport.",
+        "About 40": "A low q does not make walkers search for longer. It makes every spare hop "
+        "unlikely, so the runs that arrive are the direct ones.",
+    },
+    _run,
+)
 
 STEP = LessonStep(
     tab="The bridge",
@@ -104,9 +129,10 @@ STEP = LessonStep(
     symbols=(
         "$Q_{ij}$ is the rate of hops from cell $i$ to its neighbour $j$. $h$ says how good a "
         "place is for ending as counted, so held walkers lean towards it: Doob's h-transform. "
-        "Step 4 finds $v$. As $q$ falls, spare hops become too rare to take, and only shortest "
-        "routes are left. Paper, sections 3 and 5.3."
+        "*The algorithm* finds $v$. As $q$ falls, spare hops become too rare to take, and "
+        "only shortest routes are left. Paper, sections 3 and 5.3."
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

@@ -1,4 +1,4 @@
-"""Step 6: a barrier and a drift, written into the rates, change the route."""
+"""A barrier and a drift, written into the rates, change the route."""
 
 from functools import cache
 from typing import Any
@@ -12,6 +12,7 @@ import cgmviz as cg
 from cgmviz.arrays import Bools, Floats
 from cgmviz.methods.result import Interpolation
 from cgmviz.samples import SAMPLES
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.figures import chart, ink
 from cgmviz.ui.learn.film import MEDIUM_DOTS, Film, Worked
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
@@ -25,6 +26,7 @@ DRIFTS = {"none": "None", "whirl": "Whirl", "wind": "Steady wind"}
 
 _Q = 5.0
 _PUSH = 0.7
+_SAME_SHARE = 0.01
 _WHIRL_RADIUS = 8
 _ROUTE_TIMES = np.linspace(0, 1, 41)
 
@@ -115,16 +117,22 @@ def _notice(lake: bool, drift: str) -> str:
     north, before = (percent(northern_share(frames)) for frames in (yours, calm))
     if drift == "whirl":
         return f"The whirl carries **{north}** of the crowd north of the middle, up from {before}."
+    if drift == "wind" and northern_share(yours) < northern_share(calm) - _SAME_SHARE:
+        return (
+            f"A wind to the north sends **fewer** that way: **{north}**, down from {before}. It "
+            "holds walkers against the lake's south shore, and blows them off its north shore."
+        )
     if drift == "wind":
         return (
-            f"A steady wind does not blow the crowd north (**{north}** go that way, against "
-            f"{before}): all routes between two cells gain alike from it, except along an edge."
+            f"A steady wind does not blow the crowd north: **{north}** go that way, and {before} "
+            "with no wind. In open ground, all routes between two cells gain alike from it."
         )
     plain = course(False, "none")[len(yours) // 2]
     wet = percent(plain[~_shores()[0]].sum() / plain.sum())
     if not lake:
         return (
-            f"With no barrier and no drift the crowd goes straight: **{wet}** cross the lake bed."
+            f"With no barrier and no drift the crowd goes straight: at half time **{wet}** are "
+            "where the lake was."
         )
     return (
         f"The plain chain has **{wet}** of the crowd in the water at half time; yours walks round, "
@@ -165,6 +173,27 @@ def _arrows(drift: str, lake: bool, dark: bool) -> go.Scatter:
     return go.Scatter(x=x, y=y, marker=marker, hoverinfo="skip", showlegend=False, **look)
 
 
+def _run() -> Outcome:
+    north = northern_share(course(False, "wind"))
+    evidence = f"{percent(north)} are north of the middle."
+    errors = np.abs(north - np.array([0.5, 0.75, 1]))
+    return Outcome(errors, evidence, {"lake": False, "drift": "wind"})
+
+
+EXERCISE = Exercise(
+    "Take the lake away, and let a steady wind blow north. How much of the crowd is north of the "
+    "middle at half time?",
+    {
+        "About half": "What a route gains by going north, it loses by coming back to end as "
+        "counted.",
+        "About three quarters": "Free walkers would drift so. These must end as counted, so each "
+        "hop with the wind needs one against it, and the two cancel.",
+        "Nearly all": "A whirl does that, since going round it gains all the way. A steady wind "
+        "gives the same gain to every route between the same two cells.",
+    },
+    _run,
+)
+
 STEP = LessonStep(
     tab="The chain",
     title="What you know about the way goes into the rates",
@@ -184,4 +213,5 @@ STEP = LessonStep(
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

@@ -5,9 +5,10 @@ import streamlit as st
 from cgmviz.paths import ASSETS
 from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.learn import algorithms, bridge, chain, drawing, line, moving_mass, noise, walkers
+from cgmviz.ui.learn.exercise import show_exercise
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 
-# Teachers' links name steps by these numbers, so a step keeps its number.
+# Teachers' links name steps by these keys, so a step keeps its key wherever it stands.
 STEPS = {
     "1": moving_mass.STEP,
     "2": walkers.STEP,
@@ -25,18 +26,18 @@ _STRUT = r"\rule[-1.45em]{0pt}{3.1em}"
 
 def show_lesson() -> None:
     st.html(ASSETS / "learn.css")
-    number = _navigation()
-    _show(number, STEPS[number])
+    name = _navigation()
+    _show(name, STEPS[name])
 
 
 def _navigation() -> str:
     with st.container(horizontal=True, vertical_alignment="center", key="learn-navigation"):
-        tabs = {number: f"{number} {step.tab}" for number, step in STEPS.items()}
+        tabs = {name: step.tab for name, step in STEPS.items()}
         look = {"required": True, "label_visibility": "collapsed"}
-        number = SETTINGS.pick(st.segmented_control, "step", "Step", tabs, "1", **look)
+        name = SETTINGS.pick(st.segmented_control, "step", "Step", tabs, "1", **look)
         st.space("stretch")
         order = [None, *STEPS, None]
-        before, _, after = order[order.index(number) - 1 :][:3]
+        before, _, after = order[order.index(name) - 1 :][:3]
         with st.container(horizontal=True, vertical_alignment="center", width="content"):
             _presenter()
             for label, other, kind in (("Back", before, "secondary"), ("Next", after, "primary")):
@@ -48,7 +49,7 @@ def _navigation() -> str:
                     on_click=SETTINGS.write,
                     args=("step", other),
                 )
-    return number
+    return name
 
 
 def _presenter() -> None:
@@ -60,7 +61,7 @@ def _presenter() -> None:
     )(key="learn-presenter", width="content")
 
 
-def _show(number: str, step: LessonStep) -> None:
+def _show(name: str, step: LessonStep) -> None:
     st.title(step.title, anchor=False)
     st.markdown(step.intro)
     drawn = step.board()
@@ -70,14 +71,15 @@ def _show(number: str, step: LessonStep) -> None:
     exhibit = step.scene(**drawn, **settings, dark=is_dark())
     right.info(exhibit.notice, icon=":material/visibility:")
     with st.container(gap=None):
-        _pictures(exhibit, number)
+        _pictures(exhibit, name)
         with st.container(horizontal=True, horizontal_alignment="center", key="learn-formulas"):
             for formula in step.formulas:
                 st.latex(_STRUT + formula, width="content")
         _footnote(step, exhibit)
     if exhibit.more:
         st.info(exhibit.more.notice, icon=":material/visibility:")
-        _pictures(exhibit.more, f"{number}-more")
+        _pictures(exhibit.more, f"{name}-more")
+    show_exercise(step.exercise, f"learn-exercise{name}", SETTINGS, **drawn)
 
 
 def _pictures(exhibit: Exhibit, name: str) -> None:

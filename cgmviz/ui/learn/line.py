@@ -1,4 +1,4 @@
-"""Step 3: the paper's experiment on a line, and the settings that are fairer to the barycenter."""
+"""The paper's experiment on a line, and the settings that are fairer to the barycenter."""
 
 from functools import cache
 from typing import Any
@@ -7,7 +7,10 @@ import numpy as np
 import streamlit as st
 
 import cgmviz as cg
+from cgmviz.arrays import Floats
+from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.samples import SAMPLES
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.figures import chart, table
 from cgmviz.ui.learn.film import Film, numbered_line
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
@@ -63,18 +66,54 @@ def scene(cost: str, debiased: bool, dark: bool) -> Exhibit:
         figure.update_yaxes(autorange="reversed", tickvals=TIMES, showgrid=False, zeroline=False)
         figures.append(figure.update_yaxes(title_text="Time t"))
 
-    blurred = frames[2]
-    sharp = "jumps from end to end" if cost == "euclidean" else "slides along too"
+    _, exact, blurred = frames
     filled = int((blurred[TIMES.index(0.5)] >= 0.5).sum())
     missed = np.abs(blurred[0] - a).sum() / 2
     start = f"misplaces **{missed:.0f} people** at t = 0" if missed >= 0.5 else "**hits both ends**"
     notice = (
-        f"The CTMC moves as one flock; the barycenter at ε = 0 **{sharp}**; at ε = 1 it covers "
-        f"**{filled} of {len(a)} cells** at half time and {start}."
+        f"The CTMC moves as one flock. The barycenter at ε = 0 {_course(exact)}. At ε = 1 it "
+        f"covers **{filled} of {len(a)} cells** at half time and {start}."
     )
     methods = [panel.method for panel in film.scene.panels]
     return Exhibit(notice, figures, film, explore_params(methods, "line"))
 
+
+def _course(frames: Floats) -> str:
+    """How a crowd gets through `TIMES`, in words."""
+    start, early, middle, late, end = map(_place, frames)
+    if (early, late) == (start, end):
+        return (
+            f"**waits in {start}, then jumps to {end}**; at half time exactly, all places tie, "
+            f"and it is drawn in {middle}"
+        )
+    return f"**slides along too**, by {early}, {middle} and {late}"
+
+
+def _place(counts: Floats) -> str:
+    first, last = np.flatnonzero(counts >= 0.5)[[0, -1]] + 1
+    return f"cell {first}" if first == last else f"cells {first} to {last}"
+
+
+def _run() -> Outcome:
+    counts = _film("squared", False).scene.panels[1].results[0].at(0.25)
+    cell = np.eye(len(counts))
+    guesses = cell[0], 0.75 * cell[0] + 0.25 * cell[-1], cell[2]
+    errors = [misplaced_share(counts.sum() * guess, counts) for guess in guesses]
+    return Outcome(errors, f"The crowd is in {_place(counts)}.", {"cost": "squared"})
+
+
+EXERCISE = Exercise(
+    "Square the barycenter's cost. Where is its crowd at t = 0.25, with ε = 0?",
+    {
+        "Still in cell 1": "That is the answer for plain distance, where the nearer end always "
+        "wins. Squared, the long way that is left costs more than a first step does.",
+        "75 in cell 1, and 25 in cell 10": "That is a linear blend, which fades people out and "
+        "in. A barycenter averages their places, not the counts.",
+        "Together in cell 3": "The weighted mean of two places has the least squared distance to "
+        "them, so the crowd is a quarter of the way along.",
+    },
+    _run,
+)
 
 STEP = LessonStep(
     tab="The line",
@@ -91,10 +130,12 @@ STEP = LessonStep(
         r"+ t\, D_\varepsilon(b, c)",
     ),
     symbols=(
-        "$Q$ holds the rate $q$ of hops to each neighbour, and step 4 finds $u$ and $v$. "
-        r"$D_\varepsilon$ is step 1's minimum; debiasing subtracts $D_\varepsilon(c, c)/2$. At "
-        "ε = 0 several answers can tie, and one of them is shown. Paper, sections 5 and 6.1."
+        "$Q$ holds the rate $q$ of hops to each neighbour, and *The algorithm* finds $u$ and $v$. "
+        r"$D_\varepsilon$ is the least cost of transport; debiasing subtracts "
+        r"$D_\varepsilon(c, c)/2$. At ε = 0 several answers can tie, and one of them is shown. "
+        "Paper, sections 5 and 6.1."
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

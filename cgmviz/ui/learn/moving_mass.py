@@ -1,4 +1,4 @@
-"""Step 1: a cost, a plan, and what ε does."""
+"""A cost, a plan, and what ε does."""
 
 from functools import cache
 from typing import Any
@@ -7,11 +7,14 @@ import numpy as np
 
 import cgmviz as cg
 from cgmviz.arrays import Floats
+from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.transport.displacement import StraightLines
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.figures import add_ends, chart, ink, moves_chart, ribbons, table
 from cgmviz.ui.learn.film import Film, Worked, numbered_line
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
+from cgmviz.viz.labels import percent
 from cgmviz.viz.plotly.style import MUTED, translucent
 
 A = np.array([10.0, 30, 35, 15, 10, 0, 0, 0])
@@ -58,20 +61,47 @@ def scene(epsilon: float, dark: bool) -> Exhibit:
         moves_chart("Plan T: people on each route", people, dark),
     ]
 
-    least, paid = (np.sum(cost * moves) / A.sum() for moves in (cheapest, plan))
+    return Exhibit(_notice(epsilon), figures, _film(epsilon))
+
+
+def _notice(epsilon: float) -> str:
+    cheapest, plan = _plan(0), _plan(epsilon)
+    least, paid = (np.sum(_COST * moves) / A.sum() for moves in (cheapest, plan))
     fewest, routes = ((moves >= 0.5).sum() for moves in (cheapest, plan))
     if epsilon == 0:
-        notice = (
+        return (
             f"The cheapest plan costs **{least:.2f}** a person and uses only **{fewest} routes**, "
             "none of which cross; raise ε to blur it."
         )
-    else:
-        notice = (
-            f"At ε = {epsilon:g} the same people spread over **{routes} routes** instead of "
-            f"{fewest}, and pay for it: **{paid:.2f}** a person instead of {least:.2f}."
-        )
-    return Exhibit(notice, figures, _film(epsilon))
+    spread = f"spread over **{routes} routes** instead of {fewest}"
+    if routes <= fewest:
+        rerouted = percent(misplaced_share(plan, cheapest))
+        spread = f"still fill **{routes} routes**, but {rerouted} of them take a dearer one"
+    return (
+        f"At ε = {epsilon:g} the same people {spread}, and pay for it: **{paid:.2f}** a person "
+        f"instead of {least:.2f}."
+    )
 
+
+def _run() -> Outcome:
+    sent = _plan(EPSILONS[-1])[0]
+    near, full, far = offered = sent[[2, 6, 7]]
+    evidence = f"The plan sends {near:.1f} to cell 3, {full:.1f} to cell 7 and {far:.1f} to cell 8."
+    return Outcome(sent.max() - offered, evidence, {"epsilon": EPSILONS[-1]})
+
+
+EXERCISE = Exercise(
+    f"At ε = {EPSILONS[-1]}, which cell gets the most of the {A[0]:.0f} people from cell 1?",
+    {
+        "Cell 3, the nearest with room": "Nearness decides while ε is small beside the costs. "
+        "This ε is larger than any of them, so the cost hardly counts.",
+        "Cell 7, the fullest at the end": "As ε grows, every cell shares its people out in "
+        "proportion to the second count.",
+        "Cell 8, the farthest": "ε does not reward long trips. It rewards spreading out, and the "
+        "second count limits how many each cell can take.",
+    },
+    _run,
+)
 
 STEP = LessonStep(
     tab="Moving mass",
@@ -91,4 +121,5 @@ STEP = LessonStep(
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

@@ -1,4 +1,4 @@
-"""Step 5: a model of counting errors turns transport into unbalanced transport."""
+"""A model of counting errors turns transport into unbalanced transport."""
 
 from functools import cache
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 import cgmviz as cg
 from cgmviz.arrays import Floats
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.figures import add_ends, bars, chart, ink, ribbons
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 from cgmviz.viz.labels import percent
@@ -21,6 +22,7 @@ _EPSILON = 0.02
 _TALLEST = 410
 _ALARM = "#f28e2b"
 _COST = (cg.Space.grid(1, len(A)).distances() / 4) ** 2
+_DRAGGED = np.outer(A > 0, np.arange(len(A)) == len(A) - 1)
 
 
 def controls() -> dict[str, Any]:
@@ -31,7 +33,9 @@ def controls() -> dict[str, Any]:
     return {"ghosts": ghosts, "error": error}
 
 
-def scene(ghosts: int, error: float, dark: bool) -> Exhibit:
+@cache
+def _solved(ghosts: int, error: float) -> tuple[Floats, dict[str, Floats]]:
+    """The second count, and the plan under each of the paper's noise models."""
     b = np.roll(A, 1)
     b[-1] = ghosts
     total = (A.sum() + b.sum()) / 2
@@ -40,18 +44,23 @@ def scene(ghosts: int, error: float, dark: bool) -> Exhibit:
         f"Gaussian, s = {error:g}": cg.Gaussian(error / np.sqrt(total), calibrated=False),
         "Poisson": cg.Poisson(calibrated=False),
     }
-    plans = [cg.transport(A, b, _COST, _EPSILON, noise).plan() for noise in models.values()]
+    return b, {
+        name: cg.transport(A, b, _COST, _EPSILON, noise).plan() for name, noise in models.items()
+    }
+
+
+def scene(ghosts: int, error: float, dark: bool) -> Exhibit:
+    b, plans = _solved(ghosts, error)
     outline = {"color": CLEAR, "line": {"color": ink(dark), "width": 1.5}}
-    dragged = np.outer(A > 0, np.arange(len(A)) == len(A) - 1)
     figures = []
-    for name, plan in zip(models, plans, strict=True):
+    for name, plan in plans.items():
         figure = chart(f"{name}<br>{plan.sum():,.0f} people in the plan", dark, 340)
         add_ends(figure, A, b, _TALLEST, opacity=0.75)
         fitted = plan.sum(axis=1), plan.sum(axis=0)
         add_ends(figure, *fitted, _TALLEST, marker=outline, name="Fitted by the plan")
-        figure.add_trace(ribbons(plan, _TALLEST, ~dragged))
-        figures.append(figure.add_trace(ribbons(plan, _TALLEST, dragged, _ALARM)))
-    trusting, gaussian, poisson = (plan[dragged].sum() for plan in plans)
+        figure.add_trace(ribbons(plan, _TALLEST, ~_DRAGGED))
+        figures.append(figure.add_trace(ribbons(plan, _TALLEST, _DRAGGED, _ALARM)))
+    trusting, gaussian, poisson = (plan[_DRAGGED].sum() for plan in plans.values())
     notice = (
         f"Trusting the counts drags **{trusting:.0f}** real people to cell {len(A)}, along the "
         f"orange routes; the Gaussian model drags **{gaussian:.0f}** and the Poisson model "
@@ -91,6 +100,28 @@ def _rush(dark: bool) -> Exhibit:
     return Exhibit(notice, figures)
 
 
+def _run() -> Outcome:
+    ghosts, error = GHOSTS[-1], ERRORS[0]
+    trusting, gaussian, _ = (plan[_DRAGGED].sum() for plan in _solved(ghosts, error)[1].values())
+    evidence = f"It drags {gaussian:.0f}, against {trusting:.0f} with no noise model."
+    holds = np.array([gaussian < 0.5, 0.5 <= gaussian < trusting - 0.5, gaussian >= trusting - 0.5])
+    return Outcome(1 - holds, evidence, {"ghosts": ghosts, "error": error})
+
+
+EXERCISE = Exercise(
+    f"The sensor adds {GHOSTS[-1]} people, but the Gaussian model expects an error of only "
+    f"{ERRORS[0]}. How many real people does it drag to cell {len(A)}?",
+    {
+        "None": "A noise model doubts only as far as it is told to. With so small an error, "
+        "missing the count costs more than the long trips do.",
+        "Some, but fewer than with no noise model": "It drags people until one more long trip "
+        "would cost more than missing the count by one more person.",
+        "As many as with no noise model": "Only an error of 0 would do that. The penalty is a "
+        "square, so the first few people that it misses are almost free.",
+    },
+    _run,
+)
+
 STEP = LessonStep(
     tab="Noise",
     title="Doubting the counts gives unbalanced transport",
@@ -114,4 +145,5 @@ STEP = LessonStep(
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from cgmviz.ui.learn.exercise import Exercise
 from cgmviz.ui.learn.film import Film
 from cgmviz.ui.linked import Linked
 
@@ -42,4 +43,5 @@ class LessonStep:
     symbols: str
     controls: Callable[[], dict[str, Any]]
     scene: Callable[..., Exhibit]
+    exercise: Exercise
     board: Callable[[], dict[str, Any]] = dict

@@ -1,4 +1,4 @@
-"""Step 2: the likeliest table of a crowd of random walkers becomes the Sinkhorn plan."""
+"""The likeliest table of a crowd of random walkers becomes the Sinkhorn plan."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import cgmviz as cg
 from cgmviz.arrays import Floats, Ints
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.solver.objective import likeliest_table
+from cgmviz.ui.learn.exercise import Exercise, Outcome
 from cgmviz.ui.learn.figures import chart, curve, moves_chart, spot, table
 from cgmviz.ui.learn.film import Film, Worked, numbered_line
 from cgmviz.ui.learn.sampled import SampledCrowd
@@ -36,7 +37,7 @@ class Crowd(NamedTuple):
     likeliest: Floats
     plans: dict[float, Floats]
 
-    def gap(self, epsilon: float) -> float:
+    def difference(self, epsilon: float) -> float:
         """The share of walkers that the likeliest table and a Sinkhorn plan route differently."""
         return misplaced_share(self.likeliest, self.plans[epsilon])
 
@@ -87,28 +88,48 @@ def scene(size: int, seed: int, dark: bool) -> Exhibit:
     ]
 
     largest = crowd(SIZES[-1], seed)
-    floor = min(largest.gap(epsilon) for epsilon in _OTHER_EPSILONS)
-    notice = f"With {size:,} walkers the two tables route **{percent(shown.gap(1))}** of them "
+    floor = min(largest.difference(epsilon) for epsilon in _OTHER_EPSILONS)
+    now, limit = percent(shown.difference(1)), percent(largest.difference(1))
+    notice = f"With {size:,} walkers the two tables route **{now}** of them differently"
     if size < SIZES[-1]:
-        notice += f"differently; with {SIZES[-1]:,} that is **{percent(largest.gap(1))}**, "
-    else:
-        notice += "differently, "
-    notice += f"while ε = 0.5 and 2 stay {percent(floor)} or more away."
-    return Exhibit(notice, [*figures, _gap_chart(size, seed, dark)], _film(size, seed))
+        notice += f". With {SIZES[-1]:,} that is **{limit}**"
+    notice += f", while the plans for ε = 0.5 and 2 are {percent(floor)} or more away."
+    return Exhibit(notice, [*figures, _difference_chart(size, seed, dark)], _film(size, seed))
 
 
-def _gap_chart(size: int, seed: int, dark: bool) -> go.Figure:
-    figure = chart("The gap between the two", dark)
+def _difference_chart(size: int, seed: int, dark: bool) -> go.Figure:
+    figure = chart("Routed differently", dark)
     for epsilon, dash in {1: "solid", **_OTHER_EPSILONS}.items():
-        gaps = [crowd(other, seed).gap(epsilon) for other in SIZES]
+        shares = [crowd(other, seed).difference(epsilon) for other in SIZES]
         colour = ACCENT if epsilon == 1 else MUTED
         name = f"ε = {epsilon:g}"
-        figure.add_trace(curve(SIZES, gaps, name, colour, dash, hovertemplate="%{y:.2~p}"))
-    figure.add_trace(spot(size, crowd(size, seed).gap(1), ACCENT))
+        figure.add_trace(curve(SIZES, shares, name, colour, dash, hovertemplate="%{y:.2~p}"))
+    figure.add_trace(spot(size, crowd(size, seed).difference(1), ACCENT))
     sizes = {"range": (0.7, 5.5), "tickvals": (10, 1_000, 100_000), "tickformat": "~s"}
     figure.update_xaxes(sizes, type="log", title_text="Walkers F")
     return figure.update_yaxes(type="log", dtick=1, tickformat=".1~p")
 
+
+def _run() -> Outcome:
+    few, many = (crowd(size, _CROWDS[0]).difference(1) for size in (1_000, 100_000))
+    evidence = f"It falls from {percent(few)} to {percent(many)}, {few / many:.0f} times less."
+    errors = np.abs(np.log(few / many / np.array([1, 10, 100])))
+    return Outcome(errors, evidence, {"walkers": 100_000, "crowd": _CROWDS[0]})
+
+
+EXERCISE = Exercise(
+    "Take 100,000 walkers instead of 1,000. What happens to the share that the two tables route "
+    "differently?",
+    {
+        "It stays about the same": "That is so for any ε but 1. At 1 the two objectives differ "
+        "only by the error of Stirling's formula, which fades in a large crowd.",
+        "It gets about 10 times smaller": "Sampling error would shrink so, with the square root. "
+        "But both tables are given the same counts, so that error is not between them.",
+        "It gets about 100 times smaller": "The tables differ by a few whole people, however "
+        "large the crowd.",
+    },
+    _run,
+)
 
 STEP = LessonStep(
     tab="Walkers",
@@ -124,9 +145,10 @@ STEP = LessonStep(
     ),
     symbols=(
         r"A walker goes from $i$ to $j$ with chance $\psi_{ij}/Z$. With $\tau = T/F$ and "
-        r"$C = -\log\psi$, Stirling's formula turns the left side into step 1's objective at "
+        r"$C = -\log\psi$, Stirling's formula turns the left side into transport's objective at "
         "ε = 1. Paper, section 3."
     ),
     controls=controls,
     scene=scene,
+    exercise=EXERCISE,
 )

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import ot
@@ -9,7 +10,6 @@ import pytest
 from scipy.linalg import expm
 
 import cgmviz as cg
-from cgmviz.methods.registry import METHODS
 from cgmviz.samples import SAMPLES
 from cgmviz.ui.learn import algorithms, bridge, chain, drawing, line, moving_mass, noise, walkers
 
@@ -22,8 +22,8 @@ def traces(scene, **selector):
     return [trace for figure in scene.figures for trace in figure.select_traces(selector)]
 
 
-@pytest.mark.parametrize("epsilon", [0, 2, 100])
-def test_step_1_shows_the_plan_that_pot_finds(epsilon):
+@pytest.mark.parametrize("epsilon", moving_mass.EPSILONS)
+def test_moving_mass_shows_the_plan_that_pot_finds(epsilon):
     scene = moving_mass.scene(epsilon, dark=False)
     cost, plan = tables(scene)
     a, b = moving_mass.A / 100, moving_mass.B / 100
@@ -32,17 +32,25 @@ def test_step_1_shows_the_plan_that_pot_finds(epsilon):
     expected = ot.sinkhorn(*problem, epsilon) if epsilon else ot.emd(*problem)
     np.testing.assert_allclose(plan[used], 100 * expected, atol=1e-4)
     assert f"**{np.sum(expected * cost[used]):.2f}**" in scene.notice
+    routes, fewest = ((100 * one >= 0.5).sum() for one in (expected, ot.emd(*problem)))
+    assert f"**{routes} routes**" in scene.notice
+    assert (f"instead of {fewest}," in scene.notice) == (routes > fewest)
     np.testing.assert_allclose(scene.film.scene.panels[0].results[0].plan(), plan, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_step_2_converges_to_the_sinkhorn_plan_at_one_and_no_other(seed):
+def test_walkers_converge_to_the_sinkhorn_plan_at_one_and_no_other(seed):
     few, many = walkers.crowd(10, seed), walkers.crowd(100_000, seed)
-    assert many.gap(1) < 2e-4 < 0.05 < min(few.gap(1), many.gap(0.5), many.gap(2))
+    assert (
+        many.difference(1)
+        < 2e-4
+        < 0.05
+        < min(few.difference(1), many.difference(0.5), many.difference(2))
+    )
     np.testing.assert_array_equal(np.bincount(few.routes % 5, minlength=5), few.b)
 
 
-def test_step_2_plays_the_very_walkers_that_it_counted_and_the_likeliest_table():
+def test_walkers_step_plays_the_very_walkers_that_it_counted_and_the_likeliest_table():
     shown, played = walkers.crowd(30, 2), walkers.scene(30, 2, dark=False).film.scene
     truth = np.bincount(shown.routes, minlength=25).reshape(5, 5)
     assert played.per_dot(False) == 1
@@ -53,7 +61,7 @@ def test_step_2_plays_the_very_walkers_that_it_counted_and_the_likeliest_table()
 
 
 @pytest.mark.parametrize("q", [0.1, 3])
-def test_step_2b_free_walkers_diffuse_and_held_ones_tend_to_the_shortest_way(q):
+def test_free_walkers_diffuse_and_held_ones_tend_to_the_shortest_way(q):
     x = bridge.SPACE.centres[:, 1]
     before, after = (np.cov(x, aweights=bridge.free_walk(q).at(t), ddof=0) for t in (0, 0.5))
     assert after - before == pytest.approx(q, rel=0.01)
@@ -62,7 +70,7 @@ def test_step_2b_free_walkers_diffuse_and_held_ones_tend_to_the_shortest_way(q):
     assert (bridge.mean_hops(bridge.held_walk(q)) < 12.5) == (q == 0.1)
 
 
-def test_step_3_reproduces_the_papers_figure():
+def test_the_line_reproduces_the_papers_figure():
     scene = line.scene("euclidean", False, dark=False)
     flock, exact, blurred = tables(scene)
     rates = np.eye(10, k=1) + np.eye(10, k=-1)
@@ -71,30 +79,33 @@ def test_step_3_reproduces_the_papers_figure():
     assert exact[[1, 3], [0, 9]] == pytest.approx(100)
     smear = np.exp(-np.arange(10.0))
     np.testing.assert_allclose(blurred[[0, 2]], [100 * smear / smear.sum(), [10] * 10], 1e-5)
-    assert "jumps" in scene.notice
+    assert "waits in cell 1, then jumps to cell 10" in scene.notice
     assert "**37 people**" in scene.notice
 
 
 @pytest.mark.parametrize(("cost", "debiased"), list(itertools.product(line.COSTS, (False, True))))
-def test_step_3_says_what_the_fairer_settings_repair(cost, debiased):
+def test_the_line_says_what_the_fairer_settings_repair(cost, debiased):
     scene = line.scene(cost, debiased, dark=False)
     _, exact, blurred = tables(scene)
     assert ("slides" in scene.notice) == (exact[1].argmax() == 2)
+    for cell in np.flatnonzero(exact[2] >= 0.5)[[0, -1]] + 1:
+        assert re.search(rf"\b{cell}\b", scene.notice.split("At ε = 1")[0])
     assert ("hits both ends" in scene.notice) == debiased == (blurred[0, 0] > 99.5)
 
 
-def test_step_4_runs_into_the_solved_path_which_tends_to_the_ctmc():
+def test_the_algorithm_runs_into_the_solved_path_which_tends_to_the_ctmc():
     space = cg.Space.grid(1, len(algorithms.A))
     solved = cg.interpolate(algorithms.A, algorithms.B, space, cg.PathCGM(nodes=9, q=1)).at(0.5)
     first, second = algorithms.iterates(9)
     np.testing.assert_allclose([first[-1].middle, second[-1].middle], [solved] * 2, atol=1e-3)
     np.testing.assert_allclose([first[0].end, second[0].start], [algorithms.B, algorithms.A])
-    assert algorithms.gap_to_ctmc(65) / algorithms.gap_to_ctmc(129) == pytest.approx(2, rel=0.05)
-    assert "After iteration 30" in algorithms.scene(30, 129, dark=True).notice
+    coarse, fine = map(algorithms.distance_to_ctmc, (65, 129))
+    assert coarse / fine == pytest.approx(2, rel=0.05)
+    assert "misses a by **under 0.01%**" in algorithms.scene(30, 129, dark=True).notice
 
 
 @pytest.mark.parametrize("ghosts", [noise.GHOSTS[0], noise.GHOSTS[-1]])
-def test_step_5_drags_fewer_people_the_more_it_doubts_the_counts(ghosts):
+def test_noise_drags_fewer_people_the_more_it_doubts_the_counts(ghosts):
     def dragged(error):
         return [int(word) for word in noise.scene(ghosts, error, False).notice.split("**")[1::2]]
 
@@ -103,13 +114,13 @@ def test_step_5_drags_fewer_people_the_more_it_doubts_the_counts(ghosts):
     assert plain > strict > max(lax, poisson)
 
 
-def test_step_5_shows_that_calibration_keeps_a_rush_that_the_papers_model_erases():
+def test_noise_shows_that_calibration_keeps_a_rush_that_the_papers_model_erases():
     counted, paper, calibrated = noise.rush_changes().values()
     np.testing.assert_allclose(calibrated, counted, rtol=0.1)
     assert np.abs(paper).sum() < 0.05 * np.abs(counted).sum()
 
 
-def test_step_6_barrier_is_the_lake_sample_that_its_link_opens():
+def test_the_barrier_is_the_lake_sample_that_its_link_opens():
     data = SAMPLES["lake"].load()
     masked = cg.interpolate(data.counts[0], data.counts[-1], data.space, cg.CTMC(q=5)).at(0.5)
     half_time = chain.course(True, "none")[20]
@@ -120,11 +131,13 @@ def test_step_6_barrier_is_the_lake_sample_that_its_link_opens():
 
 
 @pytest.mark.parametrize("lake", [False, True])
-def test_step_6_a_whirl_turns_the_crowd_north_and_a_steady_wind_does_not(lake):
+def test_a_whirl_turns_the_crowd_north_and_a_steady_wind_does_not(lake):
     calm, whirl, wind = (chain.northern_share(chain.course(lake, drift)) for drift in chain.DRIFTS)
     assert calm == pytest.approx(0.5, abs=0.02)
     assert whirl > 0.9
     assert wind < calm + 0.01
+    said = chain.scene(lake, "wind", False).notice
+    assert ("gain alike" in said, "fewer" in said) == (wind > 0.49, wind < 0.49)
 
 
 @pytest.mark.parametrize(
@@ -137,13 +150,14 @@ def test_step_6_a_whirl_turns_the_crowd_north_and_a_steady_wind_does_not(lake):
     ],
     ids=["first", "end to end", "full", "gaps"],
 )
-def test_step_7_draws_every_method(a, b):
+def test_a_drawing_is_shown_under_each_method(a, b):
     scene = drawing.scene(a, b, 0.25, dark=False)
-    for kind in METHODS.values():
+    for kind in drawing.METHODS:
         (estimate,) = traces(scene, name=kind.name)
         assert min(sum(a), sum(b)) - 1e-4 <= math.fsum(estimate.y) <= max(sum(a), sum(b)) + 1e-4
     (blend,) = traces(scene, name="Linear")
     assert sum(blend.y) == pytest.approx(0.75 * sum(a) + 0.25 * sum(b))
+    assert "What it showed at t = 0.75" in drawing.EXERCISE.right(drawing.EXERCISE.run(a, b))
 
 
 @pytest.mark.parametrize("text", ["", "1-2", "-".join(["101"] * 20), "-".join(["²"] * 20)])
