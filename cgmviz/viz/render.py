@@ -1,22 +1,16 @@
 """A scene as a file, made without a browser: an animation, one picture, or a page that plays."""
 
+from pathlib import Path
+
 from cgmviz.errors import InputError
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
 from cgmviz.viz.player.page import write_page
-from cgmviz.viz.raster.animation import write_gif, write_png, write_video
-from cgmviz.viz.raster.fonts import undrawable
 from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.look import WIDTHS, Look
 
 __all__ = ["RENDER_FORMATS", "WIDTHS", "Look", "font_advice", "render"]
 
-RENDER_FORMATS = {
-    ".gif": write_gif,
-    ".mp4": write_video,
-    ".webm": write_video,
-    ".png": write_png,
-    ".html": write_page,
-}
+RENDER_FORMATS = dict.fromkeys((".gif", ".mp4", ".webm", ".png", ".html"))
 
 
 def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
@@ -24,7 +18,8 @@ def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
 
     A PNG shows the frame `scene.display.frame`, or else one in the middle.
     """
-    write = format_of(path, RENDER_FORMATS)
+    format_of(path, RENDER_FORMATS)
+    suffix = Path(path).suffix.lower()
     tasks = (*scene.panels, *scene.moves, *scene.people, *scene.bands)
     if not scene.panels or not all(task.done for task in tasks):
         raise InputError(
@@ -32,17 +27,26 @@ def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
             "Build it with Scene.solved(span, methods)."
         )
     stills = {panel.only for panel in scene.panels} - {None}
-    if stills and (write is not write_png or stills != {scene.display.resting_frame(scene.span)}):
+    if stills and (suffix != ".png" or stills != {scene.display.resting_frame(scene.span)}):
         raise InputError(
             "A scene solved with still=True holds one frame, and makes only a PNG of that frame. "
             "Solve it again without."
         )
+    if suffix == ".html":
+        write = write_page
+    else:
+        # Matplotlib is slow to load, so it waits until a picture is asked for.
+        from cgmviz.viz.figures.animation import WRITERS
+
+        write = WRITERS[suffix]
     with draft_of(path) as draft:
         write(draft, scene, look or Look())
 
 
 def font_advice(scene: Scene, look: Look) -> str | None:
     """What to tell the user if pictures would have boxes in place of some characters."""
+    from cgmviz.viz.figures.lettering import undrawable
+
     data = scene.span.data
     missing = undrawable(look.title + look.credit + data.unit + data.timeline.labels[0])
     if not missing:

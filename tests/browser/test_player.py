@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from matplotlib.backends.backend_agg import RendererAgg
 from playwright.sync_api import expect
 
 import cgmviz as cg
-from cgmviz.viz.raster.dot_layer import DotLayer
+from cgmviz.viz.figures.maps import Map
+from cgmviz.viz.figures.marks import add_dots
+from cgmviz.viz.figures.sheet import Sheet
 from cgmviz.viz.render import render
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.look import LIGHT
-from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.span import Span
 from tests.browser.explorer import Explorer
 from tests.browser.exporting import offline_page
@@ -37,11 +39,12 @@ def test_the_player_and_the_pictures_draw_the_same_dots(browser, tmp_path):
     with offline_page(browser, tmp_path / "a.html") as player:
         played = player.solved().image("dots")[..., 3]
     height, width = played.shape
-    scale, shift = Outlines.of(data.space).view(width, height)
-    layer = DotLayer((width, height), np.vstack([scale * np.eye(2), shift]), 1, LIGHT.land)
+    sheet, drawn = Sheet(width, height, LIGHT, 72), RendererAgg(width, height, 72)
+    plot = Map(sheet, sheet.box, data.space, 15)
     (dots,) = scene.people[0].dots
-    layer.add(dots.thinned(scene.per_dot(False)), scene.span.offsets[40], LIGHT.dots)
-    assert np.corrcoef(played.ravel(), np.asarray(layer.picture)[..., 3].ravel())[0, 1] > 0.95
+    for layer in add_dots(plot, dots.thinned(scene.per_dot(False)), scene.span.offsets[40], "k"):
+        layer.draw(drawn)
+    assert np.corrcoef(played.ravel(), np.asarray(drawn.buffer_rgba())[..., 3].ravel())[0, 1] > 0.95
 
 
 def test_on_a_phone_panels_stack_and_the_slider_is_wide(browser, districts, tmp_path):

@@ -5,14 +5,13 @@ import io
 
 import numpy as np
 import plotly.graph_objects as go
-from numpy.typing import NDArray
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.model import Space
 from cgmviz.text import escape_html
 from cgmviz.viz.labels import scale_bar
-from cgmviz.viz.raster.map_picture import MapPicture
 from cgmviz.viz.scene.backdrop import backdrop_of
+from cgmviz.viz.scene.colours import Scale
 from cgmviz.viz.scene.look import DARK, LIGHT
 from cgmviz.viz.scene.outlines import Outlines
 
@@ -34,6 +33,11 @@ class Canvas:
     """
 
     def __init__(self, space: Space, dark: bool, height: float, aspect: float = 0) -> None:
+        # Matplotlib is slow to load, and many pages that import this draw no map at first.
+        from cgmviz.viz.figures.film import Film
+        from cgmviz.viz.figures.maps import Map
+        from cgmviz.viz.figures.sheet import POINTS_PER_INCH, Sheet
+
         self._space, self._outlines = space, Outlines.of(space)
         self._theme, self._height = DARK if dark else LIGHT, height
         box = np.array(self._outlines.size)
@@ -43,21 +47,23 @@ class Canvas:
         self._scale = min(_SHARPNESS * height / self.size[1], _MOST_PIXELS / self.size.max())
         across, down = np.ceil(self.size * self._scale).astype(int).tolist()
         view = (self._scale, -self.corner * self._scale)
-        self._map = MapPicture(space, (across, down), view, self._theme, _SHARPNESS)
+        sheet = Sheet(across + 1e-3, down + 1e-3, self._theme, POINTS_PER_INCH)
+        self._map = Map(sheet, sheet.box, space, _SHARPNESS * (_FONT + 1), view)
+        self._film = Film(sheet)
 
         self.centres = self._outlines.centres
         self.spots: Floats = self.centres
         self.spot_cells: Ints = np.arange(space.size)
         if space.lattice is None:
-            cells = self._map.cells[::_HOVER_STRIDE, ::_HOVER_STRIDE]
+            cells = self._map.cell_image(across, down)[::_HOVER_STRIDE, ::_HOVER_STRIDE]
             pixels = _HOVER_STRIDE * np.argwhere(cells >= 0)[:, ::-1]
-            self.spots = np.vstack([self.spots, (pixels + 0.25) / self._scale + self.corner])
+            self.spots = np.vstack([self.spots, (pixels + 0.5) / self._scale + self.corner])
             self.spot_cells = np.concatenate([self.spot_cells, cells[cells >= 0]])
 
-    def picture(self, colours: NDArray[np.uint8]) -> go.Image:
-        """The map with each cell in its one of (n, 4) `colours`."""
+    def picture(self, values: Floats, scale: Scale) -> go.Image:
+        """The map with each cell in the colour of its value."""
         file, step = io.BytesIO(), 1 / self._scale
-        self._map.coloured(colours).convert("RGB").save(file, "PNG", compress_level=3)
+        self._film.picture(self._map.show(values, scale)).save(file, "PNG", compress_level=3)
         source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
         x0, y0 = self.corner + step / 2
         return go.Image(

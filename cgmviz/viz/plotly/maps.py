@@ -120,7 +120,7 @@ class MapSheet:
     def _picture(
         self, panel: CellMap, canvas: Canvas, width: float
     ) -> tuple[list[Any], dict[str, Any], dict[str, Any]]:
-        picture = canvas.picture(self._scale.colours(panel.values, self._dark))
+        picture = canvas.picture(panel.values, self._scale)
         x, y = canvas.spots.astype(np.float32).T
         spots = go.Scatter(x=x, y=y, mode="none", **self._hover(panel.values, canvas.spot_cells))
         # Plotly shows a colour bar only for a trace that uses it.

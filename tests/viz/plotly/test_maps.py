@@ -26,7 +26,7 @@ def assert_shows(trace, places, scale, values, dark=False):
     colours = scale.colours(np.array(values, dtype=float), dark).astype(int)
     land = ImageColor.getrgb(Look(dark=dark).theme.land)
     expected = land + colours[:, 3:] / 255 * (colours[:, :3] - land)
-    np.testing.assert_allclose([colour_at(trace, *place) for place in places], expected, atol=2)
+    np.testing.assert_allclose([colour_at(trace, *place) for place in places], expected, atol=3)
 
 
 def drawn(space, panel, scale=None):

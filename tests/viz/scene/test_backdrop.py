@@ -4,7 +4,7 @@ import shapely
 
 import cgmviz as cg
 from cgmviz.model import Lattice
-from cgmviz.viz.raster.lettering import Lettering
+from cgmviz.viz.figures.lettering import Lettering
 from cgmviz.viz.scene.backdrop import backdrop_of
 from cgmviz.viz.scene.outlines import Outlines
 

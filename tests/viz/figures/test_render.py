@@ -1,16 +1,17 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import imageio_ffmpeg
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from PIL import Image, ImageColor, ImageSequence
 
 import cgmviz as cg
-from cgmviz.viz.raster import fonts
-from cgmviz.viz.raster.drawing import Drawing
-from cgmviz.viz.raster.lettering import Lettering
-from cgmviz.viz.raster.picture import Pictures
-from cgmviz.viz.raster.playback import Moment, moments
+from cgmviz.viz.figures import animation, lettering
+from cgmviz.viz.figures.lettering import Lettering
+from cgmviz.viz.figures.picture import Pictures
+from cgmviz.viz.figures.playback import Moment, moments
 from cgmviz.viz.render import Look, font_advice, render
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.panel import Panel
@@ -21,6 +22,14 @@ DATA = cg.Snapshots(
     [[80, 0, 0, 0], [0, 80, 0, 0], [0, 0, 0, 80]], [6, 7, 10], cg.Space.grid(2, 2), time_unit="hour"
 )
 LOOK = Look("A title", "A credit", width=481)
+
+
+@pytest.fixture
+def written(monkeypatch):
+    """The texts that are drawn."""
+    texts, draw = [], Text.draw
+    monkeypatch.setattr(Text, "draw", lambda *args: (texts.append(args[0].get_text()), draw(*args)))
+    return texts
 
 
 def scene_of(methods=(cg.Linear(), None), **display):  # noqa: B008
@@ -92,8 +101,8 @@ def test_a_video_keeps_the_colours_and_the_length(tmp_path, suffix):
 
 
 def test_a_failing_ffmpeg_is_reported_and_leaves_no_file(tmp_path, monkeypatch):
-    monkeypatch.setitem(cg.viz.raster.animation._CODECS, ".mp4", "-c:v absent")
-    with pytest.raises(cg.InputError, match=r"FFmpeg could not .*absent"):
+    monkeypatch.setitem(animation._CODECS, ".mp4", "-c:v absent")
+    with pytest.raises(OSError, match=r"FFmpeg failed .*absent"):
         render(tmp_path / "a.mp4", scene_of(), LOOK)
     assert not list(tmp_path.iterdir())
 
@@ -102,11 +111,7 @@ def test_the_error_view_only_stops_at_hidden_snapshots():
     assert set(moments(scene_of(show="error"), 10)) == {Moment(30)}
 
 
-def test_a_picture_has_its_titles_clock_legend_and_credit(tmp_path, monkeypatch):
-    written, write = [], Drawing.write
-    monkeypatch.setattr(
-        Drawing, "write", lambda *args, **more: (written.append(args[1]), write(*args, **more))
-    )
+def test_a_picture_has_its_titles_clock_legend_and_credit(tmp_path, written):
     png(tmp_path, scene_of(frame=30), replace(LOOK, title="</script> **x** $x$\n=1+1"))
     assert {
         *("</script> **x** $x$ =1+1", "Data: A credit.", "Linear", "Observed", "07:00"),
@@ -150,18 +155,17 @@ def test_dots_are_drawn_where_the_journeys_are(tmp_path):
 
 
 @pytest.mark.parametrize("dark", [False, True])
-def test_tokyo_has_its_bay_and_its_names_unless_the_basemap_is_off(tmp_path, monkeypatch, dark):
-    labels, label = [], Drawing.label
-    monkeypatch.setattr(
-        Drawing, "label", lambda *args, **more: (labels.append(args[1]), label(*args, **more))
-    )
+def test_tokyo_has_its_bay_and_its_names_unless_the_basemap_is_off(tmp_path, written, dark):
     look, span = replace(LOOK, dark=dark), Span.pair(cg.sample("tokyo"), 6, 10)
     for basemap in (True, False):
-        labels.clear()
+        written.clear()
         picture = png(tmp_path, Scene.solved(span, [None], Display(basemap=basemap)), look)
         water = (np.asarray(picture) == ImageColor.getrgb(look.theme.water)).all(-1)
-        assert (water.mean() > 0.03, {"Tokyo", "Yokohama"} < set(labels)) == (basemap, basemap)
-        assert "10 km" in labels
+        assert (0.03 < water.mean() < 0.15, {"Tokyo", "Yokohama"} < set(written)) == (
+            basemap,
+            basemap,
+        )
+        assert "10 km" in written
 
 
 def test_a_line_of_cells_is_drawn_as_bars(tmp_path):
@@ -173,23 +177,29 @@ def test_a_line_of_cells_is_drawn_as_bars(tmp_path):
     assert heights[250] == 0
 
 
-@pytest.mark.parametrize("text", ["東京", "서울", "Työpäivä εσ"])
-def test_text_is_drawn_in_a_font_that_has_it(text):
-    if fonts.undrawable(text):
+@pytest.mark.parametrize("text", ["東京", "서울", "Työpäivä εσ", "ԱԲ"])
+@pytest.mark.filterwarnings("error")
+def test_text_is_drawn_in_a_font_that_has_it(tmp_path, text, caplog):
+    if lettering.undrawable(text):
         pytest.skip("no font for this script")
-    shapes = {
-        bytes(fonts.load(file, 20).getmask(character))
-        for run, file in fonts.runs(f"a{text}")
-        for character in run
-    }
-    assert len(shapes) == len(set(f"a{text}"))
+    first, second = (png(tmp_path, scene_of(), replace(LOOK, title=one)) for one in text[:2])
+    assert first != second and not caplog.records
 
 
 def test_characters_that_no_font_has_are_named(monkeypatch):
-    monkeypatch.setattr(fonts, "_system_fonts", list)
-    monkeypatch.setattr(fonts, "_file_for", fonts._file_for.__wrapped__)
+    monkeypatch.setattr(lettering, "_system_fonts", list)
+    monkeypatch.setattr(lettering, "_glyph", lettering._glyph.__wrapped__)
     assert font_advice(scene_of(), Look("Työpäivä")) is None
     assert "has 東京, so" in font_advice(scene_of(), Look("Tokyo 東京"))
+
+
+def test_threads_draw_the_same_picture_as_one_alone():
+    def picture(title):
+        return Pictures(scene, replace(LOOK, title=title)).at(Moment(30))
+
+    scene, titles = scene_of(), ["one", "two", "three"]
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(picture, titles)) == list(map(picture, titles))
 
 
 @pytest.mark.parametrize("text", ["word " * 200, "東" * 200, "x" * 5000])

@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cgmviz.viz.raster.drawing import Box
-from cgmviz.viz.raster.lettering import Lettering
+from cgmviz.viz.figures.lettering import Lettering
+from cgmviz.viz.figures.sheet import Box
 from cgmviz.viz.scene.look import UNITS
 
 MARGIN = 28
@@ -47,7 +47,7 @@ class Layout:
         wrapped = [PANEL_TITLE.lines(title, width - TITLE_INDENT, 3) for title in titles]
         heading = TITLE_LINE * max(map(len, wrapped)) + CAPTION_ROOM
         pitch = heading + height + _RULER_ROOM
-        said = STRESSED.lines(headline, INNER, 3)
+        said = HEADLINE.lines(headline, 0.98 * INNER, 3)
         top = HEADER + HEADLINE_LINE * len(said) + 8
         maps = [
             Box(MARGIN + col * (width + _GAP), top + row * pitch + heading, width, height)

@@ -12,8 +12,8 @@ from PIL import Image, ImageColor
 
 from cgmviz import progress
 from cgmviz.errors import InputError
-from cgmviz.viz.raster.picture import Pictures
-from cgmviz.viz.raster.playback import Moment, moments, seconds
+from cgmviz.viz.figures.picture import Pictures
+from cgmviz.viz.figures.playback import Moment, moments, seconds
 from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.colours import colour_table
 from cgmviz.viz.scene.look import Look
@@ -56,7 +56,7 @@ def write_video(path: Path, scene: Scene, look: Look) -> None:
     pictures, played = Pictures(scene, look), moments(scene, _VIDEO_RATE)
     width, height = pictures.size
     source = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {_VIDEO_RATE} -i -"
-    options = f"-loglevel error {source} -vf {_COLOURS} {_CODECS[path.suffix]}".split()
+    options = f"-xerror -loglevel error {source} -vf {_COLOURS} {_CODECS[path.suffix]}".split()
     log = path.with_suffix(".log")
     with (
         log.open("wb") as errors,
@@ -68,7 +68,10 @@ def write_video(path: Path, scene: Scene, look: Look) -> None:
             tool.stdin.writelines([picture.tobytes()] * repeats)
     if tool.returncode != 0:
         reason = " ".join(log.read_text(errors="replace").split())[-300:]
-        raise InputError(f"FFmpeg could not write the video ({reason}). Write a GIF instead.")
+        raise OSError(f"FFmpeg failed ({reason})")
+
+
+WRITERS = {".png": write_png, ".gif": write_gif, ".mp4": write_video, ".webm": write_video}
 
 
 def _ffmpeg() -> str:

@@ -1,0 +1,186 @@
+"""One value for each cell: as a map with its place round it, or as bars for a line of cells."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from cgmviz.arrays import Floats, Ints
+from cgmviz.geography import Lines
+from cgmviz.model import Space
+from cgmviz.viz.figures.lettering import Lettering
+from cgmviz.viz.figures.sheet import CELLS, GROUND, LABELS, LINES, Box, Sheet, write
+from cgmviz.viz.labels import scale_bar, tick_label
+from cgmviz.viz.scene.backdrop import backdrop_of
+from cgmviz.viz.scene.cell_image import cell_image, fill_rings
+from cgmviz.viz.scene.colours import Scale
+from cgmviz.viz.scene.look import DARK, STROKES
+from cgmviz.viz.scene.outlines import Outlines
+
+# Areas are drawn this much larger and then shrunk, which smooths their edges.
+_FINER = 2
+
+
+class Plot:
+    """A framed pane for the cells of `space`. Words are `size` points high, and lines to match."""
+
+    matrix: Floats
+
+    def __init__(self, sheet: Sheet, box: Box, space: Space, size: float) -> None:
+        self.pane, self.box, self.theme = sheet.pane(box), box, sheet.theme
+        self.space, self.outlines, self.size = space, Outlines.of(space), size
+        self.thickness = size / 12.5
+        whole = ((0, 0), box.width, box.height)
+        self.pane.add_artist(Rectangle(*whole, color=self.theme.wash, lw=0, zorder=0))
+        frame = Rectangle(*whole, fill=False, ec=self.theme.line, lw=size / 15, zorder=LABELS)
+        self.pane.add_artist(frame).set_clip_on(False)
+
+    def place(self, points: Floats) -> Floats:
+        """Points of the outlines' box, in points from the pane's top left corner."""
+        return points @ self.matrix[:2] + self.matrix[2]
+
+    def show(self, values: Floats, scale: Scale, colour: str) -> list[Artist]:
+        """Add one value for each cell. Bars take the `colour` of their method."""
+        raise NotImplementedError
+
+
+class Map(Plot):
+    """`view` is the (scale, shift) of `Outlines.view`. Without `basemap` the ground is plain."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        box: Box,
+        space: Space,
+        size: float,
+        view: tuple[float, Floats] | None = None,
+        basemap: bool = True,
+    ) -> None:
+        super().__init__(sheet, box, space, size)
+        self.scale, self.shift = view or self.outlines.view(box.width, box.height)
+        self.matrix = np.vstack([self.scale * np.eye(2), self.shift])
+        self.cell_image = lru_cache(1)(self._cell_image)
+        backdrop, theme = backdrop_of(space), self.theme
+        (left, top), (right, bottom) = self.place(np.reshape(backdrop.bounds, (2, 2)))
+        land = Rectangle((left, top), right - left, bottom - top, color=theme.land, lw=0)
+        self.pane.add_artist(land)
+        if basemap or self.outlines.kind != "map":
+            self.fill(backdrop.water, to_rgba(theme.water), GROUND)
+            for kind, lines in backdrop.strokes.items():
+                width, opacity = STROKES[kind]
+                self.stroke(lines, theme.stroke(kind), width, alpha=opacity, gid=kind)
+
+    def show(self, values: Floats, scale: Scale, colour: str = "") -> list[Artist]:
+        colours = scale.colours(values, self.theme is DARK)
+        return [self.pane.add_artist(_Areas(self.cell_image, colours, CELLS))]
+
+    def fill(self, rings: Lines, colour: Sequence[float], zorder: int) -> None:
+        """What an odd number of these rings of the outlines' box hold."""
+
+        def inside(width: int, height: int) -> Ints:
+            pixels = Lines(self.place(rings.points) * width / self.box.width, rings.starts)
+            return fill_rings(pixels, np.zeros_like(rings.lengths), width, height)
+
+        if len(rings.points):
+            self.pane.add_artist(_Areas(inside, np.rint(255 * np.array(colour)), zorder))
+
+    def stroke(self, lines: Lines, colour: str, width: float, **more: object) -> None:
+        """Lines of the outlines' box."""
+        style = {"color": colour, "lw": width * self.thickness, "joinstyle": "round", **more}
+        drawn = LineCollection(
+            Lines(self.place(lines.points), lines.starts).each(), zorder=LINES, snap=False
+        )
+        self.pane.add_collection(drawn, autolim=False).update(style)
+
+    def label(self, text: str, at: tuple[float, float], bold: bool = False, **more: str) -> None:
+        style, theme = Lettering(self.size, bold), self.theme
+        write(self.pane, text, at, style, theme.ink, math.inf, theme.land, zorder=LABELS, **more)
+
+    def name_towns(self) -> None:
+        """Those that have room, and are clear of the scale bar."""
+        size, box = self.size, self.box
+        for name in backdrop_of(self.space).names:
+            x, y = self.place(np.array([name.x, name.y]))
+            rim = Lettering(size, bold=True).width(name.text) / 2 + 0.4 * size
+            inside = rim < x < box.width - rim and size < y < box.height - 2.7 * size
+            if inside and self.scale / size >= name.least:
+                self.label(name.text, (x, y + size / 3), bold=True, ha="center")
+
+    def add_scale_bar(self) -> None:
+        """It is true at the latitude of the map's centre."""
+        size, outlines = self.size, self.outlines
+        middle = (self.box.height / 2 - self.shift[1]) / self.scale
+        side = outlines.metres(middle) if outlines.kind == "map" else outlines.extent
+        length, text = scale_bar(side / self.scale, min(self.box.width / 4, 7.5 * size), self.space)
+        left, low = 0.8 * size, self.box.height - 0.75 * size
+        x, y = left + length * np.array([0, 0, 1, 1]), low - size / 3 * np.array([1, 0, 0, 1])
+        self.pane.plot(x, y, color=self.theme.ink, lw=size / 10, zorder=LABELS, gid="scale bar")
+        self.label(text, (left + 0.4 * size, low - size / 2))
+
+    def _cell_image(self, width: int, height: int) -> Ints:
+        fine = width / self.box.width
+        return cell_image(self.outlines, width, height, (self.scale * fine, self.shift * fine))
+
+
+class _Areas(Artist):
+    """Areas as pixels of the output. Polygons would be slow, and show seams where they meet."""
+
+    def __init__(self, owners: Callable[[int, int], Ints], colours: ArrayLike, zorder: int) -> None:
+        super().__init__()
+        self.zorder, self._owners = zorder, owners
+        # Pixels outside all areas hold -1, which picks the clear colour at the end.
+        self._table = np.vstack([colours, [0] * 4]).astype(np.uint8).view(np.uint32).ravel()
+
+    def draw(self, renderer: RendererBase) -> None:
+        assert self.axes is not None
+        box = self.axes.bbox
+        width, height = (_FINER * round(renderer.get_image_magnification() * n) for n in box.size)
+        pixels = self._table[self._owners(width, height)].tobytes()
+        shrunk = Image.frombuffer("RGBA", (width, height), pixels).reduce(_FINER)
+        renderer.draw_image(renderer.new_gc(), box.x0, box.y0, np.array(shrunk)[::-1])
+
+
+class Bars(Plot):
+    """Cells keep their places, so a masked one is a gap. Their names go under the pane."""
+
+    def __init__(self, sheet: Sheet, box: Box, space: Space, size: float, scale: Scale) -> None:
+        super().__init__(sheet, box, space, size)
+        outlines, style, quiet = self.outlines, Lettering(size), self.theme.quiet
+        along, left, room = int(np.argmax(outlines.size)), 3.3 * size, box.width - 4 * size
+        self._slot = 2 * float(outlines.centres[:, along].min()) * room
+        # The line's width is stretched over the middle third of the bars' height.
+        lane = (box.height - 2 * size) / 3
+        stretch = np.diag([room, lane / outlines.size[1 - along]])
+        self.matrix = np.vstack([stretch[[along, 1 - along]], (left, size + lane)])
+        self._middles = self.place(outlines.centres)[:, 0]
+
+        for tick, y in zip(scale.ticks, self._heights(np.array(scale.ticks), scale), strict=True):
+            rule = self.theme.line if tick else quiet
+            self.pane.plot([left, left + room], [y, y], color=rule, lw=size / 15)
+            at = (left - 0.4 * size, y + size / 3)
+            write(self.pane, tick_label(tick, scale.signed), at, style, quiet, ha="right")
+        widest = min(max(style.width(space.ids[0]), style.width(space.ids[-1])), 5 * size)
+        every = math.ceil((widest + size / 2) / self._slot)
+        for cell in np.argsort(self._middles)[::every]:
+            at = (self._middles[cell], box.height + 1.25 * size)
+            write(self.pane, space.ids[cell], at, style, quiet, every * self._slot, ha="center")
+
+    def show(self, values: Floats, scale: Scale, colour: str) -> list[Artist]:
+        tops, zero = self._heights(values, scale), self._heights(np.zeros(1), scale)[0]
+        style = {"color": colour, "zorder": CELLS}
+        bars = self.pane.vlines(self._middles, zero, tops, lw=0.84 * self._slot, **style)
+        beyond = abs(values) > 1.001 * scale.top
+        above = (tops - self.size / 2 * np.sign(values))[beyond]
+        return [bars, *self.pane.plot(self._middles[beyond], above, "o", ms=self.size / 3, **style)]
+
+    def _heights(self, values: Floats, scale: Scale) -> Floats:
+        height = self.box.height
+        return height - self.size - (height - 2 * self.size) * scale.position(values)
