@@ -78,6 +78,11 @@ class Jobs:
             self._changed.notify_all()
         return tasks
 
+    def kept(self, key: Hashable) -> Any:
+        """The task for `key`, if it is done and still in the cache."""
+        task = self._cache.get(key)
+        return task if task and task.done else None
+
     def wait(self, tasks: Iterable[Task], seconds: float) -> None:
         """Return when one of the tasks that are pending has ended, or after `seconds`."""
         if pending := [task for task in tasks if task.pending]:
