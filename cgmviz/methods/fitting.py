@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
-from cgmviz.methods.parameters import NoiseChoice
-from cgmviz.solver.noise import Gaussian, Noise, Poisson, for_total
+from cgmviz.solver.noise import Gaussian, Noise, Poisson, are_people, for_total
 from cgmviz.solver.scaling.calibration import WeightedSolve, Weighting, calibrate
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.newton import Limits
@@ -35,6 +34,16 @@ class NoisyCounts:
     a: Floats
     b: Floats
     noise: Noise
+
+    def __post_init__(self) -> None:
+        if isinstance(self.noise, Poisson) and not (
+            self.noise.total or are_people(np.append(self.a, self.b))
+        ):
+            raise InputError(
+                "Poisson noise depends on how many people were observed, but these counts are "
+                "small and not whole numbers, as shares and averages are. Give that number as "
+                "`total`, or choose Gaussian noise."
+            )
 
     @property
     def calibrated(self) -> bool:
@@ -73,7 +82,8 @@ class NoisyCounts:
             np.sqrt(self._variance(share * unit)) / unit
             for share, unit in zip(expected, self.units, strict=True)
         ]
-        return calibrate(solve, self.shares, np.hstack(deviations), self.total, limits)
+        people = self.noise.total if isinstance(self.noise, Poisson) else None
+        return calibrate(solve, self.shares, np.hstack(deviations), people or self.total, limits)
 
     def penalty(self, plan: Floats, weight: float) -> float:
         """What both ends add to the objective for a `plan` in shares: 0 if held exactly."""
@@ -110,7 +120,9 @@ class NoisyCounts:
                 f"{kept and ', and '}{kept}. {self._remedy()}",
             )
         if as_observed:
-            return ("The change stands clear of this noise, so the counts are kept as they are.",)
+            return (
+                "No fit promises less error than the counts have, so they are kept as they are.",
+            )
         return (f"Calibrated to this noise, the fit {kept}.",) if self.calibrated and kept else ()
 
     def _means(self, first: Floats, last: Floats) -> list[Floats]:
@@ -129,11 +141,7 @@ class NoisyCounts:
     def _remedy(self) -> str:
         if self.calibrated or not isinstance(self.noise, Gaussian | Poisson):
             return "State a larger error, allow more moves, or use no noise model."
-        better = replace(self.noise, calibrated=True)
-        return (
-            f"Use the calibrated model instead: {better!r} in Python, or "
-            f"noise={NoiseChoice().format(better)} in a command or a link."
-        )
+        return "That is the paper's model. With `calibrated=True` real change is kept."
 
 
 def _change(first: Floats, last: Floats) -> float:

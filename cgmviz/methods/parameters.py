@@ -1,7 +1,9 @@
 """Descriptions of a method's settings, from which widgets, CLI help and links are built."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 from cgmviz.errors import InputError
@@ -14,7 +16,8 @@ class Number:
     """A number on a log slider from `low` to `high`. The method itself decides what is valid.
 
     `unit` lets a page restate the value in real terms: "rate" is per interval between snapshots,
-    "cells" is in cell widths, and "metres" is in metres (plain units with no CRS).
+    "cells" is in cell widths, "metres" is in metres (plain units with no CRS), and a "share" is
+    shown in percent.
     """
 
     name: str
@@ -60,8 +63,35 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Duration:
+    """A share of the interval between snapshots, as in `0.1`, or a time, as in `30min`."""
+
+    name: str
+    label: str
+    help: str
+
+    def parse(self, text: str) -> float | str:
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    def format(self, value: float | str | timedelta) -> str:
+        """A time is written in the largest unit that makes it a whole number.
+
+        >>> Duration("duration", "", "").format(timedelta(hours=1.5))
+        '90min'
+        """
+        if isinstance(value, timedelta):
+            seconds = value.total_seconds()
+            unit = next((unit for unit, size in TIME_UNITS.items() if seconds % size == 0), "s")
+            return f"{exact_number(seconds / TIME_UNITS[unit])}{unit}"
+        return value.replace(" ", "") if isinstance(value, str) else exact_number(value)
+
+
+@dataclass(frozen=True)
 class NoiseChoice:
-    """A noise model, written as in `none`, `poisson:calibrated` or `gaussian:50people`."""
+    """A noise model, written as in `none`, `poisson:paper` or `gaussian:50people`."""
 
     name: str = "noise"
     label: str = "Noise model"
@@ -72,34 +102,39 @@ class NoiseChoice:
     )
 
     def parse(self, text: str) -> Gaussian | Poisson | None:
-        model = text.removesuffix(_CALIBRATED)
-        kind, _, error = model.partition(":")
-        if kind == "gaussian" and error.endswith(_PEOPLE.name):
-            people = _PEOPLE.parse(error.removesuffix(_PEOPLE.name))
-            return Gaussian(people=people, calibrated=model != text)
-        if kind == "gaussian" and error:
-            return Gaussian(_SIGMA.parse(error), calibrated=model != text)
-        if model == "poisson":
-            return Poisson(calibrated=model != text)
+        match = _NOISE.fullmatch(text)
+        if match and (match["people"] or bool(match["size"]) == (match["kind"] == "gaussian")):
+            calibrated = match["weight"] != "paper"
+            size = _NOISE_SIZE.parse(match["size"]) if match["size"] else None
+            if match["kind"] == "poisson":
+                return Poisson(total=size, calibrated=calibrated)
+            if match["people"]:
+                return Gaussian(people=size, calibrated=calibrated)
+            return Gaussian(size, calibrated=calibrated)
         if text != "none":
             raise InputError(
-                f"noise must be none, poisson, gaussian:SIGMA or gaussian:50people, but got "
-                f"{text!r}. Add :calibrated to a model to keep real change."
+                "noise must be none, poisson, poisson:5000people (how many were observed), "
+                f"gaussian:SIGMA or gaussian:50people (the error), but got {text!r}. "
+                "Add :paper for the paper's fixed weight."
             )
         return None
 
     def format(self, value: Any) -> str:
         if not isinstance(value, Gaussian | Poisson):
             return "none" if value is None else type(value).__name__
-        model = "poisson"
-        if isinstance(value, Gaussian):
-            unit = _PEOPLE.name if value.sigma is None else ""
-            model = f"gaussian:{_SIGMA.format(value.people or value.sigma or 0)}{unit}"
-        return model + _CALIBRATED * value.calibrated
+        parts = ["poisson" if isinstance(value, Poisson) else "gaussian"]
+        if people := value.total if isinstance(value, Poisson) else value.people:
+            parts.append(f"{_NOISE_SIZE.format(people)}people")
+        elif isinstance(value, Gaussian):
+            parts.append(_NOISE_SIZE.format(value.sigma or 0))
+        return ":".join(parts + ["paper"] * (not value.calibrated))
 
 
-Parameter = Number | Choice | NoiseChoice
+Parameter = Number | Choice | Duration | NoiseChoice
 
-_SIGMA = Number("sigma", "σ", "", 1e-5, 1)
-_PEOPLE = Number("people", "Error", "", 1, 1e6)
-_CALIBRATED = ":calibrated"
+TIME_UNITS = {"days": 86_400, "h": 3_600, "min": 60, "s": 1}
+_NOISE_SIZE = Number("The size of the noise", "", "", 0, 0)
+_NOISE = re.compile(
+    r"(?P<kind>poisson|gaussian)(:(?P<size>[^:]+?)(?P<people>people)?)??"
+    r"(:(?P<weight>paper|calibrated))?"
+)

@@ -11,6 +11,8 @@ from cgmviz.arrays import Floats, as_number
 from cgmviz.errors import InputError
 
 _DEFAULT_SIGMA = 0.05
+# Fractions in cells fuller than this are people shared out. Below it they are shares or averages.
+_FEW = 10
 
 
 @runtime_checkable
@@ -44,13 +46,13 @@ class Gaussian:
 
     Examples
     --------
-    >>> Gaussian(people=50, calibrated=True)
-    Gaussian(people=50, calibrated=True)
+    >>> Gaussian(people=50, calibrated=False)
+    Gaussian(people=50, calibrated=False)
     """
 
     sigma: float | None = _DEFAULT_SIGMA
     people: float | None = field(default=None, kw_only=True)
-    calibrated: bool = field(default=False, kw_only=True)
+    calibrated: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         _check_calibrated(self.calibrated)
@@ -64,7 +66,7 @@ class Gaussian:
 
     def __repr__(self) -> str:
         error = f"people={self.people:.12g}" if self.sigma is None else f"sigma={self.sigma!r}"
-        return f"Gaussian({error}{', calibrated=True' * self.calibrated})"
+        return f"Gaussian({error}{', calibrated=False' * (not self.calibrated)})"
 
     def deviation(self, total: float) -> float:
         """The error of each count in people, where there are `total` people in all."""
@@ -102,21 +104,29 @@ class Poisson:
 
     Parameters
     ----------
+    total : float, optional
+        How many people were observed in a snapshot, on average, where the counts are shares,
+        averages or scaled up. It is required if they are small and not whole numbers.
     calibrated : bool
         As for `Gaussian`.
     """
 
-    calibrated: bool = field(default=False, kw_only=True)
+    total: float | None = field(default=None, kw_only=True)
+    calibrated: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         _check_calibrated(self.calibrated)
+        if self.total is not None:
+            object.__setattr__(self, "total", as_number(self.total, "total"))
 
     def __repr__(self) -> str:
-        return f"Poisson({'calibrated=True' * self.calibrated})"
+        settings = [f"total={self.total:.12g}"] if self.total else []
+        return f"Poisson({', '.join(settings + ['calibrated=False'] * (not self.calibrated))})"
 
     def variance(self, expected: Floats, total: float) -> Floats:
         """The variance of counts that are about `expected`, and at least that of one person."""
-        return np.maximum(expected, 1)
+        person = total / (self.total or total)
+        return person * np.maximum(expected, person)
 
     def penalty(self, fitted: Floats, observed: Floats) -> float:
         """The cost of explaining the shares `observed` by `fitted`."""
@@ -130,6 +140,19 @@ class Poisson:
         scale = np.log(observed[seen] / epsilon)
         log_x[seen] = scale - _log_omega(scale - log_x[seen])
         return log_x
+
+
+def are_people(counts: Floats) -> bool:
+    """Whether `counts` can be taken for numbers of people, as Poisson noise with no total does.
+
+    >>> are_people(np.array([3, 0, 1])), are_people(np.array([70.5, 283.9]))
+    (True, True)
+    >>> are_people(np.array([0.25, 0.75]))
+    False
+    """
+    occupied = counts[counts > 0]
+    fractions = np.abs(occupied - occupied.round()) > 1e-6 * occupied
+    return bool(2 * fractions.sum() <= len(occupied) or occupied.mean() >= _FEW)
 
 
 def for_total(noise: Noise, total: float) -> Noise:

@@ -13,6 +13,7 @@ from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import follow_theme
 from cgmviz.ui.history import follow_history
 from cgmviz.ui.navigation import require_navigation
+from cgmviz.ui.wording import spoken
 
 _LOG = logging.getLogger(__name__)
 
@@ -32,7 +33,7 @@ def page(title: str, lead: str | None = None) -> Iterator[None]:
         with st.container(gap=None):
             st.title(title, anchor=False)
             st.caption(lead)
-    # Cancelled work ends the page, where `waiting.awaited` has offered to start it again.
+    # Cancelled work ends the page, where `Work.finish` has offered to resume it.
     with suppress(Cancelled), explained():
         yield
 
@@ -48,7 +49,7 @@ def explained() -> Iterator[None]:
     except Cancelled:
         raise
     except (InputError, ConvergenceError) as error:
-        st.error(escape_markdown(error), icon=":material/error:")
+        st.error(escape_markdown(spoken(error)), icon=":material/error:")
     except MemoryError:
         st.error(
             "The server ran out of memory. Choose a coarser resolution or fewer snapshots.",

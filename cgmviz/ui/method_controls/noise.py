@@ -6,21 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from cgmviz.methods.parameters import Choice, NoiseChoice, Number
+from cgmviz.methods.parameters import NoiseChoice, Number
 from cgmviz.model import Snapshots
-from cgmviz.solver.noise import Gaussian, Poisson
+from cgmviz.solver.noise import Gaussian, Poisson, are_people
 from cgmviz.text import escape_markdown
 from cgmviz.ui.method_controls.control import Control, log_steps
+from cgmviz.ui.wording import AS_IN_THE_PAPER, PEOPLE_OBSERVED
 from cgmviz.viz.labels import number_label
-
-AS_IN_THE_PAPER = Choice(
-    "paper",
-    "As in the paper",
-    "Off: the model is calibrated. The data decide how far to trust the counts, so noise is "
-    "removed and real change is kept.\n\nOn: the paper's fixed weight. It takes nearly all change "
-    "for noise when the counts are large.",
-    {"on": True, "off": False},
-)
 
 # Errors as shares of the mean cell: the slider's ends, and where it starts.
 _LEAST_ERROR, _USUAL_ERROR, _MOST_ERROR = 1e-4, 0.05, 1.0
@@ -37,7 +29,7 @@ def noise_control(control: Control, choice: NoiseChoice, start: Any) -> Gaussian
         values["noise.before"], values[AS_IN_THE_PAPER.name] = kind, False
     if kind == "None":
         return None
-    noise = _gaussian(control, start) if kind == "Gaussian" else Poisson()
+    noise = _gaussian(control, start) if kind == "Gaussian" else _poisson(control, start)
     return replace(noise, calibrated=not control.choice(AS_IN_THE_PAPER, False))
 
 
@@ -76,6 +68,24 @@ def _gaussian(control: Control, start: Any) -> Gaussian:
         noise: Gaussian = start if given and people == first else Gaussian(people=people)
         st.caption(error_in_words(noise, control.data))
     return noise
+
+
+def _poisson(control: Control, start: Any) -> Poisson:
+    """Asks how many were observed, if the counts do not tell."""
+    total = control.values.setdefault(PEOPLE_OBSERVED.name, getattr(start, "total", None))
+    if total is None and are_people(control.data.counts):
+        return Poisson()
+    total = control.widget(
+        st.number_input,
+        PEOPLE_OBSERVED,
+        # Only a box that starts empty can be emptied again.
+        value=None,
+        min_value=min(float(PEOPLE_OBSERVED.low), total or math.inf),
+        step=1000.0,
+        format="%.12g",
+        placeholder="Needed, such as 50000",
+    )
+    return Poisson(total=total)
 
 
 def _total(data: Snapshots) -> float:
