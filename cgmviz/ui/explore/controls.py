@@ -11,7 +11,7 @@ from cgmviz.model import Snapshots
 from cgmviz.text import counted, escape_markdown
 from cgmviz.ui.explore.state import PANEL_PICKER, State
 from cgmviz.ui.links import MAX_PANELS, OBSERVED
-from cgmviz.ui.method_controls import method_controls, suited, with_trips
+from cgmviz.ui.method_controls import method_controls, with_trips
 from cgmviz.ui.widgets import held
 
 _SERIES, _PAIR = "Whole series", "A pair"
@@ -29,7 +29,7 @@ def sidebar_controls(state: State, data: Snapshots) -> None:
         with st.container(gap="xsmall"):
             if len(data.times) > 2:
                 _span_controls(state, data)
-        _panel_picker(state, state.settings.seen(data))
+        _panel_picker(state)
         with st.container(border=True, key="explore_settings"):
             _panel_controls(state, state.settings.seen(data))
 
@@ -108,7 +108,7 @@ def _pair_controls(state: State, pair: tuple[int, int], labels: tuple[str, ...])
         )
 
 
-def _panel_picker(state: State, data: Snapshots) -> None:
+def _panel_picker(state: State) -> None:
     methods = state.settings.methods
     keys = [_key_of(method) for method in methods]
     names = {at: f"{at + 1} · {escape_markdown(_name_of(key))}" for at, key in enumerate(keys)}
@@ -118,7 +118,7 @@ def _panel_picker(state: State, data: Snapshots) -> None:
     def pick(index: int) -> None:
         if index == _ADD:
             spare = next(key for key in _SPARE_PANELS if key not in keys)
-            state.change(methods=(*methods, _fresh(state, spare, data)))
+            state.change(methods=(*methods, _fresh(state, spare)))
         state.editing = len(methods) if index == _ADD else index
 
     state.editing = min(state.editing, len(methods) - 1)
@@ -141,7 +141,7 @@ def _panel_controls(state: State, data: Snapshots) -> None:
             st.selectbox,
             f"explore.method{index}",
             _key_of(method),
-            lambda key: _put(state, index, _fresh(state, key, data)),
+            lambda key: _put(state, index, _fresh(state, key)),
         )(
             f"Method of panel {index + 1}",
             [*METHODS, OBSERVED],
@@ -186,9 +186,9 @@ def _name_of(key: str) -> str:
     return "Observed" if key == OBSERVED else METHODS[key].name
 
 
-def _fresh(state: State, key: str, data: Snapshots) -> Method | None:
-    """The method with the settings that suit the sample, or else the data."""
+def _fresh(state: State, key: str) -> Method | None:
+    """The method with the settings that suit the sample, or else its defaults."""
     if key == OBSERVED:
         return None
     own = (one for one in state.start.methods if _key_of(one) == key)
-    return next(own, None) or suited(METHODS[key](), data)
+    return next(own, None) or METHODS[key]()

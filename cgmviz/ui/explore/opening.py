@@ -2,7 +2,6 @@
 
 from cgmviz.samples import OPENING_SAMPLE, SAMPLES
 from cgmviz.ui.explore.settings import Settings
-from cgmviz.ui.jobs import JOBS
 from cgmviz.ui.player.solving import claim_scene
 from cgmviz.ui.player.state import PlayerState
 from cgmviz.viz.scene.backdrop import backdrop_of
@@ -15,7 +14,6 @@ def prepare_opening() -> None:
     """
     sample = SAMPLES[OPENING_SAMPLE]
     data = sample.load()
-    settings = Settings.opening(data, sample)
-    scene = claim_scene(PlayerState(), settings.span(data), settings.methods[:1])
-    JOBS.wait(scene.panels, 10)
+    settings = Settings.opening(sample)
+    claim_scene(PlayerState(), settings.span(data), settings.methods[:1], grace=10)
     backdrop_of(data.space)

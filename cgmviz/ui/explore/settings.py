@@ -12,7 +12,6 @@ from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
 from cgmviz.samples import USUAL_PANELS, Sample
 from cgmviz.ui.links import MAX_PANELS, OBSERVED, linked_method, view_params
-from cgmviz.ui.method_controls import suited
 from cgmviz.viz.scene import SPEEDS, Display
 from cgmviz.viz.scene.colours import SHOWS
 from cgmviz.viz.scene.region import parse_region
@@ -53,14 +52,12 @@ class Settings:
     outage: bool = False
 
     @classmethod
-    def opening(cls, data: Snapshots, sample: Sample | None) -> "Settings":
-        """How `data` opens. It is from `sample`, or with None the user's own."""
+    def opening(cls, sample: Sample | None) -> "Settings":
+        """How a sample opens, or with None the user's own data."""
         own = {method.key: method for method in sample.methods} if sample else {}
         keys = sample.panels if sample else USUAL_PANELS
-        settings = cls(pair=sample.pair if sample else None)
-        seen = settings.seen(data)
-        methods = tuple(suited(own.get(key) or METHODS[key](), seen) for key in keys)
-        return replace(settings, methods=methods)
+        methods = tuple(own.get(key) or METHODS[key]() for key in keys)
+        return cls(methods, sample.pair if sample else None)
 
     def span(self, data: Snapshots) -> Span:
         fill_gaps = self.fill_gaps and bool(data.timeline.gaps)

@@ -55,7 +55,7 @@ def state_for(dataset: Dataset) -> State:
     linked = (arrived and any(map(st.query_params.get, PARAMETERS))) or returned != state.returned
     if not linked and source == state.source:
         return state
-    start = Settings.opening(dataset.data, dataset.sample)
+    start = Settings.opening(dataset.sample)
     if linked:
         state.settings, state.notices = from_params(st.query_params.to_dict(), dataset.data, start)
     else:

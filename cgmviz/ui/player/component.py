@@ -3,7 +3,7 @@
 import json
 import struct
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import streamlit as st
@@ -11,6 +11,7 @@ import streamlit as st
 from cgmviz.methods.base import Method
 from cgmviz.ui.player.solving import current_scene, pause
 from cgmviz.ui.player.state import player_state
+from cgmviz.ui.wording import spoken
 from cgmviz.viz.player.payload import pack
 from cgmviz.viz.player.script import player_file, player_script
 from cgmviz.viz.scene import Display, Scene
@@ -73,15 +74,17 @@ def show_player(key: str, scene: Scene, **extra: Any) -> None:
     state = player_state(key)
     script = b"" if _SCRIPT in state.sent else _library()
     state.updates += 1
-    state.awaited = [task for task in state.tasks.values() if task.pending]
+    going = (task for name, task in state.work.tasks.items() if name not in state.work.stopped)
+    state.awaited = [task for task in going if task.pending]
     sent = state.sent | {_SCRIPT: 1}
     payload = pack(
         scene,
         sent,
+        reword=partial(spoken, space=scene.span.data.space),
         live=True,
         update=state.updates,
         edition=state.edition,
-        session=state.client,
+        session=state.session,
         granted=state.granted,
         busy=bool(state.awaited) or _more_due(scene),
         **extra,

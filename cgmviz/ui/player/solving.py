@@ -1,6 +1,5 @@
 """Builds the scene from background tasks, without waiting for slow ones."""
 
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 from cgmviz.arrays import Ints
 from cgmviz.evaluation.auto import Auto
 from cgmviz.methods.base import Method
-from cgmviz.ui.jobs import JOBS
 from cgmviz.ui.player.state import PlayerState, player_state
+from cgmviz.ui.work import TICK_SECONDS
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.arrows import Arrows
 from cgmviz.viz.scene.band import Band
@@ -18,54 +17,37 @@ from cgmviz.viz.scene.people import People
 from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
 
-# How to make each task that a page wants, by a key that names its content.
 Wanted = dict[Any, Callable[[], Task]]
 
 # New work that ends this soon goes out with the page, which saves a round trip.
 _GRACE_SECONDS = 0.15
-# A player that waits is answered as soon as a task ends, and otherwise after this long.
-_PATIENCE_SECONDS = 0.4
 
 
 def current_scene(key: str, span: Span, methods: Sequence[Method | None], polled: bool) -> Scene:
     """The scene of the player `key` so far. `polled` says that it has asked for news."""
     state = player_state(key)
-    before = state.tasks
-    claim_scene(state, span, methods)
-    if fresh := _fresh(state, before):
-        JOBS.wait(fresh, _GRACE_SECONDS)
-    elif polled and all(task.pending for task in state.awaited):
-        JOBS.wait(state.tasks.values(), _PATIENCE_SECONDS)
+    before = state.work.tasks.keys()
+    claim_scene(state, span, methods, _GRACE_SECONDS)
+    if polled and state.work.tasks.keys() <= before and all(one.pending for one in state.awaited):
+        state.work.wait(TICK_SECONDS)
     # Fetching the state again stops a run that a newer choice overtook during the wait.
-    state = player_state(key)
-    before = state.tasks
-    claim_scene(state, span, methods)
     # A panel that has just ended gets its dots in the same answer.
-    deadline = time.monotonic() + _GRACE_SECONDS
-    for task in _fresh(state, before):
-        JOBS.wait([task], max(deadline - time.monotonic(), 0))
-    return claim_scene(player_state(key), span, methods)
-
-
-def _fresh(state: PlayerState, before: Wanted) -> list[Task]:
-    return [task for key, task in state.tasks.items() if key not in before]
+    return claim_scene(player_state(key), span, methods, _GRACE_SECONDS)
 
 
 def pause(state: PlayerState, span: Span, method: Method | None, paused: bool) -> None:
     """Stop the slow work of a panel for this session, or let it go on from where it was."""
-    tasks, own = state.tasks | state.paused, (span.key, method)
-    if own not in tasks:
-        return
-    for key, task in tasks.items():
-        slow = key == own or (key[0] == tasks[own].key and not isinstance(task, People))
-        if slow and task.pending:
-            (state.paused if paused else state.tasks)[key] = task
-            (state.tasks if paused else state.paused).pop(key, None)
+    tasks, own = state.work.tasks, (span.key, method)
+    if own in tasks:
+        slow = [k for k in tasks if k[0] == tasks[own].key and not isinstance(tasks[k], People)]
+        (state.work.stop if paused else state.work.resume)([own, *slow])
 
 
-def claim_scene(state: PlayerState, span: Span, methods: Sequence[Method | None]) -> Scene:
+def claim_scene(
+    state: PlayerState, span: Span, methods: Sequence[Method | None], grace: float
+) -> Scene:
     """Claim the panels, and then the arrows, dots and bands of those that are far enough."""
-    display, held = state.display, state.tasks | state.paused
+    display, held = state.display, state.work.tasks
     keys = [(span.key, method) for method in methods]
     wanted: Wanted = {key: partial(Panel, span, key[1]) for key in keys}
     choosing = [key for key in keys if _choosing(key[1], held.get(key))]
@@ -75,10 +57,7 @@ def claim_scene(state: PlayerState, span: Span, methods: Sequence[Method | None]
         panel.focus = state.playhead
         wanted |= _arrows(panel, display, picked) | _dots(panel, display, picked, held)
         wanted |= _band(panel, display, picked)
-    state.paused = {key: task for key, task in state.paused.items() if key in wanted}
-    going = {key: make for key, make in wanted.items() if key not in state.paused}
-    state.tasks = JOBS.claim(state.client, going, state.tasks)
-    tasks = state.tasks | state.paused
+    tasks = state.work.claim(wanted, grace)
 
     def of(kind: type) -> list[Any]:
         return [task for task in tasks.values() if isinstance(task, kind)]
@@ -91,7 +70,7 @@ def claim_scene(state: PlayerState, span: Span, methods: Sequence[Method | None]
         people=of(People),
         bands=of(Band),
         stand_ins={tasks[key].key: tasks[*key, "default"] for key in choosing},
-        paused={task.key for task in state.paused.values()},
+        paused={tasks[key].key for key in state.work.stopped},
     )
 
 

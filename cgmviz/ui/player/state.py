@@ -2,10 +2,10 @@
 
 import uuid
 from dataclasses import dataclass, field
-from typing import Any
 
 import streamlit as st
 
+from cgmviz.ui.work import Work
 from cgmviz.viz.scene import Display
 from cgmviz.viz.task import Task
 
@@ -24,8 +24,10 @@ class PlayerState:
         The width of a map on the screen, over its height.
     playhead : int
         The interval being watched, which is solved first.
-    tasks, paused : dict
-        The tasks on show and those that the user has stopped, by their keys in `JOBS`.
+    session : str
+        Tells the browser when the server has lost this state.
+    work : Work
+        The tasks on show.
     awaited : list of Task
         The tasks that were pending in the last update.
     sent : dict
@@ -38,9 +40,8 @@ class PlayerState:
     edition: int = 0
     aspect: float = 1.0
     playhead: int = 0
-    client: str = field(default_factory=lambda: uuid.uuid4().hex)
-    tasks: dict[Any, Any] = field(default_factory=dict)
-    paused: dict[Any, Any] = field(default_factory=dict)
+    session: str = field(default_factory=lambda: uuid.uuid4().hex)
+    work: Work = field(default_factory=Work)
     awaited: list[Task] = field(default_factory=list)
     sent: dict[str, int] = field(default_factory=dict)
     served: int | None = None

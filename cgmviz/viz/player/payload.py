@@ -33,6 +33,7 @@ from cgmviz.viz.span import Span
 # Gives a stream's parts from an index on.
 Stream = Callable[[int], list[Part]]
 
+_MESSAGES = ("role", "failure", "flowFailure", "dotFailure", "bandNote")
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 
@@ -42,18 +43,23 @@ def pack(
     titles: Sequence[str] = (),
     backdrop: Backdrop | None = None,
     journeys: str = "",
+    reword: Callable[[str], str] = str,
     **extra: Any,
 ) -> bytes:
     """The payload of `scene`, with `extra` added to its description and any `titles` for panels.
 
     `sent` says how many parts of each stream the player has, and is brought up to date. A
     `backdrop` replaces that of the scene's own cells, and `journeys` its words on what dots are.
+    `reword` puts the library's messages in the words of the page that holds the player.
     """
     sent = {} if sent is None else sent
     # A task may finish at any moment. Described first, it is never called done with parts unsent.
     description = _describe(scene) | extra
     for facts, title in zip(description["panels"], titles, strict=False):
         facts["title"] = facts["name"] = title
+    for facts in description["panels"]:
+        facts["about"] = list(map(reword, facts["about"]))
+        facts |= {name: reword(facts[name]) for name in _MESSAGES if facts[name]}
     if journeys and description["dots"]:
         description["dots"]["basis"] = journeys
     if backdrop:

@@ -4,7 +4,6 @@ from streamlit.testing.v1 import AppTest
 import cgmviz as cg
 from cgmviz.paths import APP_ROOT
 from cgmviz.samples import SAMPLES
-from cgmviz.ui.jobs import JOBS
 from cgmviz.viz import span
 
 
@@ -21,7 +20,7 @@ def start():
     for app in apps:
         assert not app.exception
         assert not app.error
-        JOBS.claim(app.session_state["explore-player.state"].client, {}, {})
+        app.session_state["explore-player.state"].work.claim({})
 
 
 def settings(app):
@@ -100,6 +99,6 @@ def test_too_much_is_refused_with_ways_out(start, monkeypatch, remedy):
     monkeypatch.setattr(span, "MAX_VALUES", 15_000)
     app = start(panel1="linear")
     assert "limited to" in app.error[0].value
-    assert not app.session_state["explore-player.state"].tasks
+    assert not app.session_state["explore-player.state"].work.tasks
     assert not labelled(app.button, remedy).click().run().error
-    assert app.session_state["explore-player.state"].tasks
+    assert app.session_state["explore-player.state"].work.tasks

@@ -10,7 +10,7 @@ from cgmviz.viz.scene import Display
 from cgmviz.viz.scene.panel import Panel
 
 DATA = SAMPLES["lake"].load()
-START = Settings.opening(DATA, SAMPLES["lake"])
+START = Settings.opening(SAMPLES["lake"])
 
 
 def read(**params):
