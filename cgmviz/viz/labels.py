@@ -6,21 +6,24 @@ import numpy as np
 
 from cgmviz.methods.base import Method
 from cgmviz.methods.flows import Trips
-from cgmviz.methods.parameters import Choice, Number, Parameter
-from cgmviz.model import Space
+from cgmviz.methods.parameters import Choice, Duration, Number, Parameter
+from cgmviz.model import Space, Timeline
 from cgmviz.rounding import round_numbers
 from cgmviz.solver.noise import Gaussian, Poisson
 
 _SYMBOLS = {"epsilon": "ε", "nodes": "N"}
 _MATRICES = ("generator", "psi", "trips")
+_MINUTES = {"minute": 1, "hour": 60, "day": 1_440, "week": 10_080}
 # Ten times the solvers' tolerance.
 _FEWEST_MOVERS = 1e-7
 
 
-def method_label(method: Method, space: Space | None = None) -> str:
+def method_label(
+    method: Method, space: Space | None = None, timeline: Timeline | None = None
+) -> str:
     """A method's name with its numbers, and any other setting that is not the default.
 
-    With `space`, lengths get their unit.
+    With `space`, lengths get their unit. With the `timeline` that it sees, so do durations.
 
     >>> import cgmviz as cg
     >>> method_label(cg.CTMC(q=0.1, noise=cg.Poisson())), method_label(cg.Linear())
@@ -34,7 +37,7 @@ def method_label(method: Method, space: Space | None = None) -> str:
     # A matrix of the user's own is named. It takes the place of any hop rate.
     matrices = [name for name in _MATRICES if getattr(method, name, None) is not None]
     settings = [
-        _setting(parameter, value, space)
+        _setting(parameter, value, space, timeline)
         for parameter in method.parameters
         if (value := getattr(method, parameter.name)) is not None
         and (isinstance(parameter, Number) or value != getattr(default, parameter.name))
@@ -44,26 +47,45 @@ def method_label(method: Method, space: Space | None = None) -> str:
     return f"{method.name} ({', '.join(settings)})" if settings else method.name
 
 
-def _setting(parameter: Parameter, value: Any, space: Space | None) -> str:
-    if isinstance(parameter, Number) and parameter.unit == "metres" and space is not None:
-        return f"{parameter.name.replace('_', ' ')} = {length_label(value, space)}"
+def _setting(parameter: Parameter, value: Any, space: Space | None, line: Timeline | None) -> str:
+    name = _SYMBOLS.get(parameter.name, parameter.name.replace("_", " "))
+    if isinstance(parameter, Duration):
+        shared = isinstance(value, int | float)
+        return f"trips of {_duration_label(value, line) if shared else parameter.format(value)}"
     if isinstance(parameter, Number):
-        return f"{_SYMBOLS.get(parameter.name, parameter.name)} = {value:.6g}"
+        if parameter.unit == "metres" and space is not None:
+            return f"{name} = {length_label(value, space)}"
+        return f"{name} = {percent(value, 6) if parameter.unit == 'share' else f'{value:.6g}'}"
     if isinstance(parameter, Choice):
         if isinstance(value, bool):
-            return parameter.name if value else f"no {parameter.name}"
-        words = [parameter.format(value), parameter.name]
-        return " ".join(reversed(words) if parameter.name == "per" else words)
+            return name if value else f"no {name}"
+        words = [parameter.format(value), name]
+        return " ".join(reversed(words) if name == "per" else words)
+    return _noise_label(value)
+
+
+def _duration_label(share: float, line: Timeline | None) -> str:
+    """A share of the intervals: as a time if they have a unit and one length."""
+    if line is not None and np.allclose(np.diff(line.offsets), line.step):
+        per_unit = 1 / 60 if line.dated else _MINUTES.get(line.unit or "")
+        if per_unit:
+            minutes = share * line.step * per_unit
+            for unit in ("day", "hour"):
+                if minutes >= 2 * _MINUTES[unit]:
+                    return f"{number_label(minutes / _MINUTES[unit])} {unit}s"
+            return f"{number_label(minutes)} min"
+    return f"{percent(share, 3)} of the time"
+
+
+def _noise_label(noise: object) -> str:
     # A subclass may be any model at all, so it does not get its parent's name.
-    if not isinstance(value, Gaussian | Poisson) or type(value) not in (Gaussian, Poisson):
-        return f"own noise {type(value).__name__}"
-    kind = "calibrated " * value.calibrated
-    if isinstance(value, Poisson):
-        return f"{kind}Poisson noise"
-    error = (
-        f"σ = {value.sigma:.6g}" if value.people is None else f"±{number_label(value.people, 6)}"
-    )
-    return f"{kind}Gaussian noise {error}"
+    if not isinstance(noise, Gaussian | Poisson) or type(noise) not in (Gaussian, Poisson):
+        return f"own noise {type(noise).__name__}"
+    if isinstance(noise, Poisson):
+        size = f" on {number_label(noise.total, 6)} observed" if noise.total else ""
+    else:
+        size = f" ±{number_label(noise.people, 6)}" if noise.people else f" σ = {noise.sigma:.6g}"
+    return f"{type(noise).__name__} noise{size}{' as in the paper' * (not noise.calibrated)}"
 
 
 def number_label(value: float, digits: int = 3) -> str:
@@ -115,13 +137,18 @@ def length_label(length: float, space: Space) -> str:
 def trips_label(trips: Trips, space: Space) -> str:
     """The travel that a plan implies. A share that is within the solver's rounding is none.
 
+    The distance per person comes first, since the share who move depends on the cells' size.
+
     >>> trips_label(Trips(0.1234, 2.5), Space.grid(1, 9))
-    '12% move, their mean trip 2.5 units'
+    '0.31 units per person: 12% move, 2.5 units each'
     """
     if trips.moving < _FEWEST_MOVERS:
         return "nobody moves"
-    length = length_label(float(f"{trips.mean_trip:.2g}"), space)
-    return f"{percent(trips.moving)} move, their mean trip {length}"
+    each, trip = (
+        length_label(float(f"{length:.2g}"), space)
+        for length in (trips.mean_distance, trips.mean_trip)
+    )
+    return f"{each} per person: {percent(trips.moving)} move, {trip} each"
 
 
 def scale_bar(per_unit: float, room: float, space: Space) -> tuple[float, str]:

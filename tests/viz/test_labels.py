@@ -16,7 +16,8 @@ class Heavy(cg.Gaussian):
         (cg.PathCGM(nodes=4, psi=np.ones((2, 2))), "own psi, N = 4"),
         (cg.Survey(trips=np.ones((2, 2))), "own trips"),
         (cg.CTMC(1, noise=Heavy()), "q = 1, own noise Heavy"),
-        (cg.CTMC(1, noise=cg.Poisson(calibrated=True)), "q = 1, calibrated Poisson noise"),
+        (cg.CTMC(1, noise=cg.Poisson(calibrated=False)), "q = 1, Poisson noise as in the paper"),
+        (cg.CTMC(1, noise=cg.Poisson(total=5000)), "q = 1, Poisson noise on 5,000 observed"),
         (cg.CTMC(1, noise=cg.Gaussian(people=50)), "q = 1, Gaussian noise ±50"),
     ],
 )

@@ -39,7 +39,9 @@ class Panel(Task):
         super().__init__()
         self.span = span
         self.method = method
-        self.title = "Observed" if method is None else method_label(method, span.data.space)
+        self.title = "Observed"
+        if method is not None:
+            self.title = method_label(method, span.data.space, span.seen.timeline)
         self.only = only
         self.played = range(len(span.intervals))
         if only is not None:
