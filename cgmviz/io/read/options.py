@@ -320,6 +320,7 @@ class Reading:
     encodings: dict[str, str] = field(default_factory=dict)
     head: pd.DataFrame | None = None
     pixels: int = 0
+    picture_size: tuple[int, int] | None = None
 
     def note(self, text: str) -> None:
         if text not in self.notes:

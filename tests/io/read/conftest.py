@@ -1,6 +1,17 @@
+import warnings
+
 import pytest
 
 import cgmviz as cg
+from cgmviz.io.read.reader import ReadWarning
+
+
+@pytest.fixture(autouse=True)
+def quiet():
+    """These tests look for the reader's warnings among the notes."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReadWarning)
+        yield
 
 
 @pytest.fixture

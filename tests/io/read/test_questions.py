@@ -150,7 +150,7 @@ QUESTIONS = {
     "all nines": (
         long(counts=with_first(99999)),
         "99999 is far above",
-        ({"nodata": ["99999"]}, "--nodata 99999", with_first(0)),
+        ({"nodata": ["99999"]}, "--nodata 99999", with_first(15)),
     ),
     "truly all nines": (
         long(counts=with_first(99999)),
@@ -160,7 +160,7 @@ QUESTIONS = {
     "unknown mark": (
         long(counts=with_first("geheim")),
         "row 2 of 'counts.csv' has 'geheim'",
-        ({"nodata": ["geheim"]}, "--nodata geheim", with_first(0)),
+        ({"nodata": ["geheim"]}, "--nodata geheim", with_first(15)),
     ),
     "decimal mark": (
         wide("x;y;2020;2021", "{x};{y};{a};{b}", with_first("1.200")),

@@ -16,23 +16,15 @@ _SIGNATURES = {
     (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "netcdf",
     (b"\x93NUMPY",): "numpy_arrays",
     (b"fgb\x03fgb",): "flatgeobuf",
+    (b"\x89PNG", b"\xff\xd8\xff"): "picture",
     (b"PAR1",): "parquet",
     (b"SQLite format 3\0",): "geopackage",
     (b"\0\0\x27\x0a",): "shapefile",
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "workbook",
 }
-_FOREIGN = (
-    b"%PDF",
-    b"\x89PNG",
-    b"\xff\xd8\xff",
-    b"GIF8",
-    b"7z\xbc",
-    b"Rar!",
-    b"\x80\x04",
-    b"\x80\x05",
-)
+_FOREIGN = (b"%PDF", b"GIF8", b"7z\xbc", b"Rar!", b"\x80\x04", b"\x80\x05")
 _BINARY = (".tif", ".tiff", ".nc", ".npy", ".npz", ".gpkg", ".shp", ".parquet", ".fgb")
-_FORMS = "CSV, xlsx, Parquet, GeoJSON, GeoPackage, Shapefile, GPX, GeoTIFF, NetCDF or NumPy"
+_FORMS = "CSV, xlsx, Parquet, GeoJSON, GeoPackage, Shapefile, GPX, GeoTIFF, NetCDF, NumPy or PNG"
 
 
 def format_of(file: File) -> str:
