@@ -24,8 +24,8 @@ _SHAPES = {"star": "Star", "path": "Path", "own": "Your own"}
 _EXAMPLE = "Root, Left\nRoot, Right\nLeft, A, 0.5\nLeft, B\nRight, C\nRight, D, 2"
 _HIDDEN = "hidden"
 _NODE = "node-"
-# A tree has no time for a clock to bend, its edges have lengths, and its counts are exact.
-_NOT_ON_TREES = ("clock", "per", "noise")
+# A tree has no time for clocks or trips, its edges have lengths, and its counts are exact.
+_NOT_ON_TREES = ("clock", "duration", "per", "noise")
 
 
 def choose_tree(dataset: Dataset) -> Edges:
@@ -48,9 +48,9 @@ def choose_tree(dataset: Dataset) -> Edges:
         about = "How many nodes lie in a row, one interval apart."
         return path(int(SETTINGS.slide("nodes", "Nodes", range(3, 13), 5, help=about)))
     about = (
-        "One edge a line: two names and, if you like, a length, such as `home, work, 0.5`. People "
-        "move from the first node to the second for that many intervals; the default is 1. Press "
-        "Ctrl+Enter to apply."
+        "One edge a line: two names and, if you like, a length, such as `home, work, 0.5` or "
+        "`home -> work`. People move from the first node to the second for that many intervals; "
+        "the default is 1. Press Ctrl+Enter to apply."
     )
     text = SETTINGS.enter(st.text_area, "edges", "Edges", str, _EXAMPLE, help=about, height=190)
     return parse_edges(text)

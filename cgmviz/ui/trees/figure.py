@@ -13,7 +13,7 @@ from cgmviz.arrays import Floats
 from cgmviz.model import Space
 from cgmviz.text import escape_html
 from cgmviz.ui.trees.edge_list import Edges
-from cgmviz.ui.trees.layout import arrange
+from cgmviz.ui.trees.layout import arrange, outline
 from cgmviz.viz.plotly.maps import CellMap, MapSheet
 from cgmviz.viz.plotly.style import MUTED, translucent
 from cgmviz.viz.scene.colours import fit_scale
@@ -21,7 +21,11 @@ from cgmviz.viz.scene.colours import fit_scale
 _ROW_GAP = 44
 _HEADING = 48
 _FILL = 0.86
+_PHONE_CARD, _PHONE_GAP, _INDENT = 210, 26, 0.08
+# Plotly's buttons lie over the top of a figure, and on a touch screen they are always there.
+_BUTTONS = 26
 _PAPER = {"xref": "paper", "yref": "paper"}
+_EDGE = {"color": MUTED, "width": 2}
 
 
 @dataclass(frozen=True)
@@ -48,15 +52,32 @@ class _Box:
 
 
 def tree_figure(
-    edges: Edges, cards: Mapping[str, Card], space: Space, legend: str, dark: bool
+    edges: Edges,
+    cards: Mapping[str, Card],
+    space: Space,
+    legend: str,
+    dark: bool,
+    narrow: bool = False,
 ) -> go.Figure:
-    """All maps share one colour scale, titled `legend`."""
+    """All maps share one colour scale, titled `legend`. A `narrow` figure has one card a row."""
+    boxes, height = _in_a_column(edges) if narrow else _in_rows(edges, cards)
+    values = np.array([panel.values for card in cards.values() for panel in card.panels])
+    sheet = MapSheet(space, fit_scale(values, legend, bool((values < 0).any())), dark, height)
+    layout = sheet.figure.layout
+    layout.update(height=layout.height + _BUTTONS, margin={"t": _BUTTONS})
+    for u, v, length in edges:
+        (_add_branch if narrow else _add_edge)(sheet.figure, boxes[u], boxes[v], length)
+    for node, box in boxes.items():
+        _add_card(sheet, node, cards[node], box)
+    return sheet.figure
+
+
+def _in_rows(edges: Edges, cards: Mapping[str, Card]) -> tuple[dict[str, _Box], int]:
+    """Each card's place, and the sheet's height in pixels."""
     rows = arrange(edges)
     across = max(3, *map(len, rows))
     card_height = _HEADING + max(80, min(860 // across, 600 // max(len(rows) + 1, 3)))
     height = len(rows) * (card_height + _ROW_GAP) - _ROW_GAP
-    values = np.array([panel.values for card in cards.values() for panel in card.panels])
-    sheet = MapSheet(space, fit_scale(values, legend, bool((values < 0).any())), dark, height)
     boxes = {}
     for down, row in enumerate(rows):
         top = 1 - down * (card_height + _ROW_GAP) / height
@@ -65,11 +86,33 @@ def tree_figure(
                 width = _FILL * min(len(cards[node].panels) / across, 1 / len(row))
                 bottom = max(top - card_height / height, 0)
                 boxes[node] = _Box((place + 0.5) / len(row), width, bottom, top)
-    for u, v, length in edges:
-        _add_edge(sheet.figure, boxes[u], boxes[v], length)
-    for node, box in boxes.items():
-        _add_card(sheet, node, cards[node], box)
-    return sheet.figure
+    return boxes, height
+
+
+def _in_a_column(edges: Edges) -> tuple[dict[str, _Box], int]:
+    indents = outline(edges)
+    height = len(indents) * (_PHONE_CARD + _PHONE_GAP) - _PHONE_GAP
+    step = min(_INDENT, 0.4 / max(1, *indents.values()))
+    boxes = {}
+    for down, (node, indent) in enumerate(indents.items()):
+        top, left = 1 - down * (_PHONE_CARD + _PHONE_GAP) / height, indent * step
+        boxes[node] = _Box((1 + left) / 2, 1 - left, max(top - _PHONE_CARD / height, 0), top)
+    return boxes, height
+
+
+def _add_branch(figure: go.Figure, first: _Box, second: _Box, length: float) -> None:
+    """An edge in a column: down the margin of an indented card, and then into its side."""
+    child, parent = sorted((first, second), key=lambda box: box.top)
+    if child.width == parent.width:
+        _add_edge(figure, first, second, length)
+        return
+    side, middle = 1 - child.width, (child.top + child.bottom) / 2
+    stem = (1 - parent.width + side) / 2
+    elbow = f"M{stem},{parent.bottom}V{middle}H{side}"
+    figure.add_shape(type="path", path=elbow, line=_EDGE, **_PAPER)
+    if length != 1:
+        beside = {"x": side, "y": middle, "xanchor": "left", "yanchor": "middle"}
+        figure.add_annotation(text=f"{length:g}", showarrow=False, **beside, **_PAPER)
 
 
 def _add_edge(figure: go.Figure, first: _Box, second: _Box, length: float) -> None:
@@ -82,8 +125,7 @@ def _add_edge(figure: go.Figure, first: _Box, second: _Box, length: float) -> No
         lower, upper = sorted((first, second), key=lambda box: box.top)
         x0, y0, x1, y1 = lower.x, lower.top, upper.x, upper.bottom
         shift = {"xanchor": "left", "xshift": 3, "yshift": 6 if x0 > x1 else -6}
-    line = {"color": MUTED, "width": 2}
-    figure.add_shape(type="line", x0=x0, y0=y0, x1=x1, y1=y1, line=line, **_PAPER)
+    figure.add_shape(type="line", x0=x0, y0=y0, x1=x1, y1=y1, line=_EDGE, **_PAPER)
     if length != 1:
         middle = {"x": (x0 + x1) / 2, "y": (y0 + y1) / 2, "xanchor": "center", "yanchor": "middle"}
         figure.add_annotation(text=f"{length:g}", showarrow=False, **middle | shift, **_PAPER)

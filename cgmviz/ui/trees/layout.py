@@ -14,10 +14,9 @@ def arrange(edges: Edges) -> Rows:
     [['hub'], ['a', 'b', 'c']]
     """
     near = neighbours(edges)
-    if max(map(len, near.values())) <= 2:
-        end = next(node for node in near if len(near[node]) == 1)
-        return _snake([level[0] for level in _levels(near, [end], set())])
-    root = min(near, key=lambda node: len(_levels(near, [node], set())))
+    root = _root(near)
+    if len(near[root]) == 1:
+        return _snake([level[0] for level in _levels(near, [root], set())])
     branches = near[root]
     below = _levels(near, branches, {root})
     if max(map(len, below)) <= _COMFORTABLE:
@@ -30,12 +29,37 @@ def arrange(edges: Edges) -> Rows:
     return min(map(halves, range(1, len(branches))), key=lambda rows: max(map(len, rows)))
 
 
+def outline(edges: Edges) -> dict[str, int]:
+    """For a narrow screen: the nodes one below another, each indented by the forks above it.
+
+    >>> outline([("a", "hub", 1), ("hub", "b", 1), ("hub", "c", 1), ("c", "d", 1)])
+    {'hub': 0, 'a': 1, 'b': 1, 'c': 1, 'd': 1}
+    """
+    near, indents = neighbours(edges), {}
+
+    def add(node: str, indent: int) -> None:
+        indents[node] = indent
+        children = [child for child in near[node] if child not in indents]
+        for child in children:
+            add(child, indent + (len(children) > 1))
+
+    add(_root(near), 0)
+    return indents
+
+
 def neighbours(edges: Edges) -> dict[str, list[str]]:
     near: dict[str, list[str]] = {node: [] for node in nodes_of(edges)}
     for u, v, _ in edges:
         near[u].append(v)
         near[v].append(u)
     return near
+
+
+def _root(near: dict[str, list[str]]) -> str:
+    """An end of a path, and the middle of any other tree."""
+    if max(map(len, near.values())) <= 2:
+        return next(node for node in near if len(near[node]) == 1)
+    return min(near, key=lambda node: len(_levels(near, [node], set())))
 
 
 def _levels(near: dict[str, list[str]], level: list[str], seen: set[str]) -> list[list[str]]:

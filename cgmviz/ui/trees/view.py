@@ -6,10 +6,9 @@ import pandas as pd
 import streamlit as st
 
 import cgmviz as cg
-from cgmviz.arrays import Floats
-from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.methods.base import Method
 from cgmviz.methods.chains.propagation import Propagation
+from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown, safe_cell
 from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.datasets import choose_dataset
@@ -23,9 +22,13 @@ from cgmviz.ui.trees.controls import (
 )
 from cgmviz.ui.trees.edge_list import Edges, nodes_of
 from cgmviz.ui.trees.figure import Card, tree_figure
-from cgmviz.ui.waiting import remembered
+from cgmviz.ui.trees.wording import centre_answer, question, tree_answer
+from cgmviz.ui.wording import spoken
+from cgmviz.ui.work import result_of
 from cgmviz.viz.plotly.maps import CellMap
 
+_SCREEN = "trees-screen"
+_USE = "Say that one plan, such as where ambulances wait, must serve all these times."
 _LEGEND = (
     "Dashed nodes are estimated. An edge is one interval long unless it has a number. A star whose "
     "centre alone is hidden also gets the Wasserstein barycenter of its leaves."
@@ -41,33 +44,41 @@ def show_tree() -> None:
         edges = choose_tree(dataset)
         difference = choose_difference()
         chain = choose_chain(data)
+    heading = st.container(gap=None)
     observed = assign_snapshots(edges, dataset)
     if not observed:
         st.info("Every node is hidden. Choose a snapshot for at least one of them above.")
         return
+    centre = star_centre(edges, observed)
+    times = {node: data.timeline.labels[snapshot] for node, snapshot in observed.items()}
+    heading.title(escape_markdown(question(edges, times, bool(centre))), anchor=False)
     results = {chain: _propagate(edges, observed, data, chain)}
-    if centre := star_centre(edges, observed):
+    if centre:
         with st.sidebar:
             st.subheader(cg.Barycenter.name, help=cg.Barycenter.summary, anchor=False)
             baseline = tune(cg.Barycenter, data)
         with explained():
             results[baseline] = _propagate(edges, observed, data, baseline)
 
-    mean = data.counts[list(observed.values())].mean(axis=0)
+    counted = data.counts[list(observed.values())]
+    mean = counted.mean(axis=0)
     cards = {node: _card(node, observed, results, data) for node in nodes_of(edges)}
     if centre and len(results) == 2:
-        st.markdown(_comparison({m.name: result.at(centre) for m, result in results.items()}, mean))
+        centres = {method.name: result.at(centre) for method, result in results.items()}
+        heading.markdown(f"{_USE} {centre_answer(centres, counted)}")
     else:
-        st.markdown(_summary(edges, observed, chain))
+        heading.markdown(tree_answer(edges, len(observed), chain.name))
     shown, legend = cards, "Count per cell"
     if difference:
         shown, legend = (
             {n: card.less(mean) for n, card in cards.items()},
             "Difference from the mean",
         )
-    figure = tree_figure(edges, shown, data.space, f"{legend}, {data.unit}", is_dark())
-    show_chart(figure, key="trees-figure", alt="The tree, with a map at each node")
-    _footer(cards, data.space, [_LEGEND, *results[chain].notes, dataset.credit])
+    with st.container(gap=None):
+        look = is_dark(), _is_narrow()
+        figure = tree_figure(edges, shown, data.space, f"{legend}, {data.unit}", *look)
+        show_chart(figure, key="trees-figure", alt="The tree, with a map at each node")
+    _footer(cards, data.space, [_LEGEND, *map(spoken, results[chain].notes), dataset.credit])
 
 
 def _footer(cards: Mapping[str, Card], space: cg.Space, remarks: list[str]) -> None:
@@ -107,7 +118,7 @@ def _propagate(
     counts = {node: data.counts[snapshot] for node, snapshot in observed.items()}
     key = (data.fingerprint, tuple(edges), tuple(observed.items()), method)
     label = f"Solving {method.name}"
-    return remembered(key, label, lambda: cg.propagate(edges, counts, data.space, method))
+    return result_of(label, key, lambda: cg.propagate(edges, counts, data.space, method))
 
 
 def _card(
@@ -123,18 +134,10 @@ def _card(
     return Card(panels, next(iter(results)).colour)
 
 
-def _comparison(centres: Mapping[str, Floats], mean: Floats) -> str:
-    (first, one), (second, other) = centres.items()
-    apart, *off = (misplaced_share(*two) for two in ((one, other), (one, mean), (other, mean)))
-    return (
-        f"At the centre, {first} and {second} put **{apart:.1%}** of the crowd in different cells. "
-        f"{first} is **{off[0]:.1%}** from the plain mean of the leaves, and {second} "
-        f"**{off[1]:.1%}**."
-    )
-
-
-def _summary(edges: Edges, observed: Mapping[str, int], chain: Method) -> str:
-    nodes = len(nodes_of(edges))
-    if len(observed) == nodes:
-        return "Every node is observed, so there is nothing to estimate. Set one to Hidden."
-    return f"{chain.name} estimates **{nodes - len(observed)}** of the {nodes} nodes from the rest."
+def _is_narrow() -> bool:
+    """Whether this visitor's screen is a phone's. The first run cannot know, and is run again."""
+    narrow = bool((st.session_state.get(_SCREEN) or {}).get("narrow"))
+    script = (ASSETS / "trees" / "narrow.js").read_text(encoding="utf-8")
+    watcher = st.components.v2.component("cgmviz_narrow", js=script)
+    watcher(key=_SCREEN, data={"narrow": narrow}, on_narrow_change=lambda: None)
+    return narrow

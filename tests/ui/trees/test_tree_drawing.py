@@ -21,6 +21,22 @@ def test_names_keep_their_spaces_and_signs():
 
 
 @pytest.mark.parametrize(
+    ("line", "edge"),
+    [
+        *((line, ("a", "b", 1)) for line in ("a - b", "a -> b", "a->b", "a-b", "a → b", "a -- b")),
+        *((line, ("a", "b", 0.5)) for line in ("a - b, 0.5", "a -> b: .5", "a – b 0.5", "a b 0.5")),
+        ("Gate 1 - Gate 2", ("Gate 1", "Gate 2", 1)),
+        ("7:00 -> 8:00", ("7:00", "8:00", 1)),
+        ("North - East, Centre", ("North - East", "Centre", 1)),
+        ("Saint-Denis Orly 2", ("Saint-Denis", "Orly", 2)),
+        ("1,2", ("1", "2", 1)),
+    ],
+)
+def test_an_edge_can_be_written_as_people_do(line, edge):
+    assert parse_edges(line) == [edge]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (" \n", "is empty"),
@@ -30,6 +46,9 @@ def test_names_keep_their_spaces_and_signs():
         ("a, b, long", "length on line 1 .* “long”"),
         ("a, b, 0", "above 0"),
         ("a, b, nan", "above 0"),
+        ("a, b, 1e-320", "at least 1e-12"),
+        ("a -> b, -1", "above 0"),
+        ("a ->", "Line 1 must hold"),
         ("a, b, inf", "above 0"),
         ("a, a", "cycle"),
         ("a, b\nb, a", "cycle"),
@@ -79,6 +98,15 @@ def test_a_dozen_cards_and_their_edges_keep_clear_of_each_other(edges):
     ]
     assert (len(shapes), len(list(figure.select_traces({"type": "image"})))) == (23, 12)
     assert all(p.disjoint(q) or p.touches(q) for p, q in combinations(shapes, 2))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_on_a_phone_every_map_has_over_half_of_the_width(seed):
+    edges = random_tree(8, seed)
+    cards = {node: Card([CellMap(np.ones(4))]) for node in nodes_of(edges)}
+    figure = tree_figure(edges, cards, cg.Space.grid(2, 2), "People", dark=False, narrow=True)
+    assert len(figure.layout.shapes) == 8 + 7
+    assert min(np.ptp(axis.domain) for axis in figure.select_xaxes()) > 0.5
 
 
 def test_differences_keep_their_sign():

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 import cgmviz as cg
 from cgmviz.ui.trees.figure import Card
 from cgmviz.ui.trees.view import counts_csv
+from cgmviz.ui.trees.wording import centre_answer
 from cgmviz.viz.plotly.maps import CellMap
 
 
@@ -34,6 +35,18 @@ def test_a_star_has_the_barycenter_beside_the_chain_and_a_path_does_not():
     assert titles(opened())[:3] == ["<b>Centre</b>", "CTMC", "Barycenter"]
     drawn = titles(opened(tree="path", method="gravity"))
     assert (drawn.count("Gravity"), drawn.count("Barycenter")) == (3, 0)
+
+
+def test_the_page_asks_what_its_tree_answers():
+    assert opened(leaves="2").title[0].value.startswith("Which one map best stands for")
+    assert opened(tree="path").title[0].value.startswith("Where was everyone between")
+
+
+def test_the_answer_names_the_map_that_is_nearest():
+    leaves = np.array([[8.0, 0], [8, 0], [2, 6]])
+    said = centre_answer({"A": np.array([0.0, 8]), "B": np.array([8.0, 0])}, leaves)
+    assert "**B** is nearest, with **25.0%**" in said
+    assert "75.0% for A and 33.3% for the plain mean" in said
 
 
 def test_an_inner_node_can_be_observed():
