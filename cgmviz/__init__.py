@@ -6,29 +6,31 @@
 array([20., 40., 20.])
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from cgmviz import progress as progress
 from cgmviz.errors import ConvergenceError, InputError
-from cgmviz.evaluation.auto import Auto
-from cgmviz.evaluation.holdout import evaluate
-from cgmviz.io.read.reader import read
-from cgmviz.methods.baselines.linear import Linear
-from cgmviz.methods.baselines.pchip import Pchip
-from cgmviz.methods.baselines.previous import Previous
-from cgmviz.methods.chains.ctmc import CTMC
-from cgmviz.methods.chains.gravity import Gravity
-from cgmviz.methods.chains.path import PathCGM
-from cgmviz.methods.chains.propagation import propagate
-from cgmviz.methods.interpolation import interpolate, reconstruct
-from cgmviz.methods.transport.barycenter import Barycenter
-from cgmviz.methods.transport.displacement import Displacement
-from cgmviz.methods.transport.distance import transport
-from cgmviz.methods.transport.survey import Survey
-from cgmviz.model import Snapshots, Space
-from cgmviz.samples import sample
-from cgmviz.solver.noise import Gaussian, Poisson
 
 if TYPE_CHECKING:
+    from cgmviz.evaluation.auto import Auto
+    from cgmviz.evaluation.holdout import evaluate
+    from cgmviz.io.read.reader import read
+    from cgmviz.methods.baselines.linear import Linear
+    from cgmviz.methods.baselines.pchip import Pchip
+    from cgmviz.methods.baselines.previous import Previous
+    from cgmviz.methods.chains.ctmc import CTMC
+    from cgmviz.methods.chains.gravity import Gravity
+    from cgmviz.methods.chains.path import PathCGM
+    from cgmviz.methods.chains.propagation import propagate
+    from cgmviz.methods.interpolation import interpolate, reconstruct
+    from cgmviz.methods.transport.barycenter import Barycenter
+    from cgmviz.methods.transport.displacement import Displacement
+    from cgmviz.methods.transport.distance import transport
+    from cgmviz.methods.transport.survey import Survey
+    from cgmviz.model import Snapshots, Space
+    from cgmviz.samples import sample
+    from cgmviz.solver.noise import Gaussian, Poisson
     from cgmviz.viz.notebook import play
 
 __all__ = [
@@ -58,14 +60,37 @@ __all__ = [
     "transport",
 ]
 
+# Each name is imported when it is first used, so that a command starts at once.
+_MODULES = {
+    "Auto": "evaluation.auto",
+    "Barycenter": "methods.transport.barycenter",
+    "CTMC": "methods.chains.ctmc",
+    "Displacement": "methods.transport.displacement",
+    "Gaussian": "solver.noise",
+    "Gravity": "methods.chains.gravity",
+    "Linear": "methods.baselines.linear",
+    "PathCGM": "methods.chains.path",
+    "Pchip": "methods.baselines.pchip",
+    "Poisson": "solver.noise",
+    "Previous": "methods.baselines.previous",
+    "Snapshots": "model",
+    "Space": "model",
+    "Survey": "methods.transport.survey",
+    "evaluate": "evaluation.holdout",
+    "interpolate": "methods.interpolation",
+    "play": "viz.notebook",
+    "propagate": "methods.chains.propagation",
+    "read": "io.read.reader",
+    "reconstruct": "methods.interpolation",
+    "sample": "samples",
+    "transport": "methods.transport.distance",
+}
+
 
 def __getattr__(name: str) -> Any:
-    # The player brings the drawing libraries, which a program that only solves need not load.
-    if name == "play":
-        from cgmviz.viz.notebook import play
-
-        return play
-    raise AttributeError(f"module 'cgmviz' has no attribute {name!r}")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'cgmviz' has no attribute {name!r}")
+    return getattr(import_module(f"cgmviz.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
