@@ -12,7 +12,7 @@ from cgmviz.arrays import Floats
 from cgmviz.errors import ConvergenceError
 from cgmviz.evaluation.metrics import against_observed, misplaced_share
 from cgmviz.methods.base import Method
-from cgmviz.methods.baselines.linear import Linear
+from cgmviz.methods.baselines.linear import Blend, Linear
 from cgmviz.methods.chains.clock import Clocked, Pace
 from cgmviz.methods.chains.ctmc import CTMC
 from cgmviz.methods.chains.gravity import Gravity
@@ -46,7 +46,7 @@ class ClockedBlend(Clocked):
     parameters = tuple(one for one in CTMC.parameters if one.name == "clock")
 
     def solve(self, pair: Pair) -> Interpolation:
-        return Linear().solve(pair)
+        return Blend(pair)
 
 
 BLEND = ClockedBlend()

@@ -10,12 +10,10 @@ def test_pchip_by_interval_equals_one_curve_through_the_whole_series(count):
     rng = np.random.default_rng(count)
     counts, times = rng.poisson(2.0, (count, 9)), np.cumsum(rng.uniform(0.5, 3, count))
     moments = np.linspace(times[0], times[-1], 31)
-    shares = PchipInterpolator(times, counts / counts.sum(axis=1, keepdims=True))(moments)
-    totals = np.interp(moments, times, counts.sum(axis=1))
 
     series = cg.reconstruct(cg.Snapshots(counts, times, cg.Space.grid(3, 3)), cg.Pchip())
 
-    expected = shares * (totals / shares.sum(axis=1))[:, None]
+    expected = PchipInterpolator(times, counts)(moments)
     np.testing.assert_allclose(series.frames(moments), expected, atol=1e-12)
 
 
@@ -28,3 +26,13 @@ def test_previous_holds_each_snapshot_until_the_next():
     data = cg.Snapshots([[8, 0], [4, 4], [1, 7]], [0, 1, 3], cg.Space.grid(1, 2))
     frames = cg.reconstruct(data, cg.Previous()).frames([0, 0.99, 1, 2.99, 3])
     np.testing.assert_allclose(frames, [[8, 0], [8, 0], [4, 4], [4, 4], [1, 7]])
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [(cg.Linear(), [100, 200]), (cg.Pchip(), [100, 200]), (cg.Previous(), [100, 100])],
+)
+def test_growth_in_one_cell_leaves_the_other_alone(method, expected):
+    result = cg.interpolate([100, 100], [100, 300], cg.Space.grid(1, 2), method)
+    np.testing.assert_allclose(result.at(0.5), expected)
+    assert result.notes == ()

@@ -7,6 +7,7 @@ import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.methods.base import Method
+from cgmviz.methods.baselines.curves import Curves
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
@@ -17,7 +18,7 @@ from cgmviz.model import Snapshots
 @register
 @dataclass(frozen=True)
 class Pchip(Method):
-    """Each cell's share follows a monotone cubic through the snapshots, rescaled to total 1.
+    """Each cell's count follows a monotone cubic through the snapshots.
 
     With only two snapshots the cubic is a straight line.
 
@@ -30,25 +31,35 @@ class Pchip(Method):
     key = "pchip"
     name = "PCHIP"
     summary = "A smooth curve through each cell's own counts, with no overshoot. Nobody travels."
-    colour = "#d55e00"
+    colour = "#2fb6d0"
+    takes_outside = True
 
     def solve(self, pair: Pair) -> Interpolation:
-        return _Curves(pair, np.array([0.0, 1.0]), np.array(pair.shares))
+        return Curves(pair, partial(_cubic, np.array([0.0, 1.0]), np.array([pair.a, pair.b])))
 
     def solve_series(self, data: Snapshots) -> Reconstruction:
         return Reconstruction(data, partial(_curves, data))
 
 
 def _curves(data: Snapshots, k: int) -> Interpolation:
-    return _Curves(pair_at(data, k), *around(data, k))
+    return Curves(pair_at(data, k), partial(_cubic, *_neighbours(data, k)))
+
+
+def _cubic(times: Floats, counts: Floats, ts: Floats) -> Floats:
+    # Only rounding can take a monotone cubic below 0.
+    return np.maximum(monotone_cubic(times, counts, ts), 0)
+
+
+def _neighbours(data: Snapshots, k: int) -> tuple[Floats, Floats]:
+    near, offsets = slice(max(k - 1, 0), k + 3), data.timeline.offsets
+    return (offsets[near] - offsets[k]) / (offsets[k + 1] - offsets[k]), data.counts[near]
 
 
 def around(data: Snapshots, k: int) -> tuple[Floats, Floats]:
     """The times and shares that shape a monotone cubic in interval k, which runs from 0 to 1."""
-    near = slice(max(k - 1, 0), k + 3)
-    offsets, counts = data.timeline.offsets, data.counts[near]
-    times = (offsets[near] - offsets[k]) / (offsets[k + 1] - offsets[k])
-    return times, counts / counts.sum(axis=1, keepdims=True)
+    times, counts = _neighbours(data, k)
+    totals = counts.sum(axis=1, keepdims=True)
+    return times, counts / np.where(totals > 0, totals, 1)
 
 
 def monotone_cubic(knots: Floats, values: Floats, at: Floats) -> Floats:
@@ -58,14 +69,3 @@ def monotone_cubic(knots: Floats, values: Floats, at: Floats) -> Floats:
     # A slope's reciprocal may overflow, and the harmonic mean is then rightly 0.
     with np.errstate(over="ignore"):
         return np.asarray(PchipInterpolator(knots, values)(at))
-
-
-class _Curves(Interpolation):
-    def __init__(self, pair: Pair, times: Floats, shares: Floats) -> None:
-        super().__init__(pair)
-        self._knots = times, shares
-
-    def _shares(self, ts: Floats) -> Floats:
-        # Only rounding can take a monotone cubic below 0.
-        shares = np.maximum(monotone_cubic(*self._knots, ts), 0)
-        return np.asarray(shares / shares.sum(axis=1, keepdims=True))

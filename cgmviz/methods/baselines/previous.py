@@ -1,11 +1,13 @@
 """The baseline that assumes no change."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.methods.base import Method
+from cgmviz.methods.baselines.curves import Curves
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
@@ -14,7 +16,7 @@ from cgmviz.methods.result import Interpolation
 @register
 @dataclass(frozen=True)
 class Previous(Method):
-    """Each cell keeps its share of the last snapshot until the next one arrives.
+    """Each cell keeps its count in the last snapshot until the next one arrives.
 
     >>> import cgmviz as cg
     >>> cg.interpolate([8, 0], [4, 4], cg.Space.grid(1, 2), cg.Previous()).frames([0.9, 1])
@@ -26,12 +28,11 @@ class Previous(Method):
     name = "Previous"
     summary = "No interpolation: the last snapshot stands until the next one arrives."
     colour = "#a6936b"
+    takes_outside = True
 
     def solve(self, pair: Pair) -> Interpolation:
-        return _Held(pair)
+        return Curves(pair, partial(_held, pair))
 
 
-class _Held(Interpolation):
-    def _shares(self, ts: Floats) -> Floats:
-        first, last = self.pair.shares
-        return np.where(ts[:, None] < 1, first, last)
+def _held(pair: Pair, ts: Floats) -> Floats:
+    return np.where(ts[:, None] < 1, pair.a, pair.b)
