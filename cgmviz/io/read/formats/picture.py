@@ -19,9 +19,8 @@ _SPECKS = 20
 def load(file: File, reading: Reading) -> list[Raster]:
     is_map, is_png = any(key in file.companions for key in WORLD_FILES), b"PNG" in file.head()[:4]
     # Unlike `Image.open`, these apply no limit of Pillow's own.
-    with (PngImagePlugin.PngImageFile if is_png else JpegImagePlugin.JpegImageFile)(
-        file.path
-    ) as raw:
+    opener = PngImagePlugin.PngImageFile if is_png else JpegImagePlugin.JpegImageFile
+    with opener(file.path) as raw:
         limits.claim_pixels(file.name, raw.width * raw.height, reading)
         # A world file places the pixels as they are stored.
         ink, note = _ink(raw if is_map else ImageOps.exif_transpose(raw), file.name)
