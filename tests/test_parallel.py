@@ -1,4 +1,3 @@
-import itertools
 import sys
 import threading
 import time
@@ -29,39 +28,24 @@ def test_tasks_run_at_once_on_every_core_and_come_back_in_order():
     assert parallel.map_tasks(task, [1, 2, 3]) == [-1, -2, -3]
 
 
-def test_no_core_is_borrowed_while_other_callers_hold_them():
-    holding, done = threading.Barrier(3, timeout=30), threading.Event()
+def test_a_watcher_that_waits_holds_the_tasks_up():
+    steps, held = [], []
 
-    def visitor():
-        with parallel.working():
-            holding.wait()
-            done.wait(30)
+    def task(_):
+        while not held:
+            progress.report(0.5)
+            steps.append(None)
 
-    visitors = [threading.Thread(target=visitor) for _ in range(2)]
-    for one in visitors:
-        one.start()
-    holding.wait()
-    before = threading.active_count()
-    counts = parallel.map_tasks(lambda _: threading.active_count(), range(20))
-    done.set()
-    # Until they end they hold cores, which the next test would lack.
-    for one in visitors:
-        one.join()
-    assert max(counts) <= before
+    def hold(_):
+        if steps and not held:
+            before = len(steps)
+            time.sleep(0.05)
+            held.append(len(steps) - before)
 
-
-def test_a_helper_that_only_waits_is_not_kept(monkeypatch):
-    monkeypatch.setenv("CGMVIZ_CORES", "2")
-    together = threading.Barrier(2, timeout=30)
-
-    def task(item):
-        if item < 2:
-            together.wait()
-        time.sleep(0.01)
-        return threading.current_thread()
-
-    threads = parallel.map_tasks(task, range(12))
-    assert threads.count(threading.current_thread()) == 11
+    with progress.watching(hold):
+        parallel.map_tasks(task, range(2))
+    # Each task may have been past its report already.
+    assert held[0] <= 2
 
 
 def test_the_tasks_of_a_task_stay_on_its_thread():
@@ -99,37 +83,12 @@ def test_cancelling_stops_the_helpers_too():
     assert stopped.wait(30)
 
 
-def test_ctrl_c_at_any_moment_leaves_no_helper_behind():
-    """A helper that never ends would keep the program from exiting."""
-    before, moments = set(threading.enumerate()), []
-
-    def interrupted_at(moment):
-        returns = itertools.count()
-
-        def interrupt(frame, event, _):
-            # Signals are handled between the lines of Python that take a lock and guard it.
-            in_threading = frame.f_code.co_filename == threading.__file__
-            if event == "return" and in_threading and next(returns) == moment:
-                raise KeyboardInterrupt
-
-        sys.setprofile(interrupt)
-        try:
-            parallel.map_tasks(abs, range(3))
-        except KeyboardInterrupt:
-            return True
-        finally:
-            sys.setprofile(None)
-        return False
-
-    # Helpers of a daemon are daemons, so a failure here does not hang the tests as well.
-    caller = threading.Thread(
-        target=lambda: moments.extend(itertools.takewhile(interrupted_at, itertools.count())),
-        daemon=True,
-    )
-    caller.start()
-    caller.join()
-    deadline = time.monotonic() + 10
-    while (left := set(threading.enumerate()) - before) and time.monotonic() < deadline:
-        time.sleep(0.01)
-    assert moments and not left
-    test_tasks_run_at_once_on_every_core_and_come_back_in_order()
+def test_ctrl_c_cannot_land_while_the_caller_holds_a_lock_of_a_thread():
+    """A thread that then waits for that lock would keep the program from exiting."""
+    called = []
+    sys.setprofile(lambda frame, *_: called.append(frame.f_code.co_filename))
+    try:
+        assert parallel.map_tasks(abs, range(3)) == [0, 1, 2]
+    finally:
+        sys.setprofile(None)
+    assert parallel.__file__ in called and threading.__file__ not in called

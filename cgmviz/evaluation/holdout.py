@@ -132,7 +132,7 @@ def estimate(
     tasks = [_Task(name, method, *split) for name, method in methods.items() for split in splits]
     work = partial(_run, data, None if level is None else as_level(level), executor is not None)
     first_failure: dict[str, int] = {}
-    with closing(parallel.as_finished(partial(parallel.alone, work), tasks)) as outcomes:
+    with closing(parallel.as_finished(partial(parallel.serially, work), tasks)) as outcomes:
         # The tasks are sent at the first step. What the caller does between estimates is not.
         with parallel.using(executor):
             first = next(outcomes)

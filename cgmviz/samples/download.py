@@ -6,9 +6,6 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlsplit
@@ -74,28 +71,19 @@ def _seconds_to_wait(url: str) -> float:
     return _NOT_BEFORE.get(url, -math.inf) - time.monotonic()
 
 
-def _retry_after(header: str) -> float:
-    """The seconds that a Retry-After header asks for. It holds a number of them, or a date."""
-    try:
-        if header.strip().isdecimal():
-            return float(int(header))
-        moment = parsedate_to_datetime(header)
-        return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
-    except (ValueError, OverflowError):
-        return _USUAL_WAIT_SECONDS
-
-
 def _fetch(url: str, path: Path) -> float | None:
     """Download the file, or else return the seconds after which the server will serve it."""
     import pooch
     import requests
+    from urllib3 import Retry
+    from urllib3.exceptions import InvalidHeader
 
     host = urlsplit(url).hostname
     downloader = pooch.HTTPDownloader(
         _PoochProgress(),
         chunk_size=2**16,
         timeout=_TIMEOUT_SECONDS,
-        headers={"User-Agent": f"cgmviz/{version('cgmviz')} (sample data, fetched once)"},
+        headers={"User-Agent": "cgmviz (sample data, fetched once)"},
     )
     pooch.get_logger().setLevel("WARNING")
     progress.report(0.0)
@@ -107,7 +95,9 @@ def _fetch(url: str, path: Path) -> float | None:
         status = getattr(error.response, "status_code", "unknown")
         asked = getattr(error.response, "headers", {}).get("Retry-After", "")
         if status == _TOO_MANY or (status == _UNAVAILABLE and asked):
-            return _retry_after(asked)
+            with suppress(InvalidHeader):
+                return Retry().parse_retry_after(asked)
+            return _USUAL_WAIT_SECONDS
         raise InputError(f"{host} answered with error {status}") from error
     except (requests.ConnectionError, requests.Timeout) as error:
         raise InputError(f"there is no network connection to {host}") from error

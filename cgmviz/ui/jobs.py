@@ -110,7 +110,7 @@ class Jobs:
         task = run.task
         try:
             watcher = progress.watching(lambda fraction: self._take_turn(run, fraction))
-            with one_thread(), parallel.working(), watcher:
+            with one_thread(), watcher:
                 task.solve()
         except progress.Cancelled:
             pass

@@ -129,7 +129,7 @@ def test_a_busy_publisher_is_waited_for(publisher, slept, status, header, second
     publisher.refusals = [(status, {"Retry-After": header})]
     assert sample("helsinki-workday").space.size == 3
     assert sum(slept) == pytest.approx(seconds)
-    assert [agent.split("/")[0] for agent in publisher.agents] == ["cgmviz", "cgmviz"]
+    assert [agent.split()[0] for agent in publisher.agents] == ["cgmviz", "cgmviz"]
 
 
 def test_a_long_wait_is_told_and_kept_to(publisher, slept):
