@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import pickle
-import resource
 import statistics
 import sys
 import time
@@ -145,4 +144,10 @@ def _peak_memory() -> int:
     if sys.platform == "linux":
         # Here getrusage would also count the parent's peak.
         return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -11,7 +11,6 @@ import click
 
 from cgmviz.errors import InputError
 from cgmviz.paths import APP_ROOT
-from cgmviz.samples import OPENING_SAMPLE, sample
 
 DEFAULT_PORT = 8501
 _PORTS_TO_TRY = 100
@@ -23,7 +22,7 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
     ports = [port] if port else range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TO_TRY)
     free = next((port for port in ports if _is_free(host, port)), None)
     if free is None:
-        raise InputError(f"Port {ports[0]} is in use. Choose another with --port.")
+        raise InputError(f"Port {ports[0]} is in use or reserved. Choose another with --port.")
     options = {
         "server.address": host,
         "server.port": free,
@@ -38,16 +37,18 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
     click.echo(_greeting(host, free))
     flags = [f"--{name}={value}" for name, value in options.items()]
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
-    _prepare_first_screen()
+    # Two threads that import one package at once may each meet it half made.
+    import streamlit  # noqa: F401
+
+    threading.Thread(target=_prepare_first_screen, daemon=True).start()
     runpy.run_module("streamlit", run_name="__main__")
 
 
 def _prepare_first_screen() -> None:
-    """Its data and its coasts are made while the server starts, and are remembered."""
-    # Every command imports this module, and most draw nothing.
-    from cgmviz.viz.scene.backdrop import backdrop_of
+    """Its libraries, data and first solve are made ready while the server and the browser start."""
+    from cgmviz.ui.explore.opening import prepare_opening
 
-    threading.Thread(target=lambda: backdrop_of(sample(OPENING_SAMPLE).space), daemon=True).start()
+    prepare_opening()
 
 
 def _greeting(host: str, port: int) -> str:
@@ -64,10 +65,9 @@ def _is_free(host: str, port: int) -> bool:
     try:
         socket.create_server((host, port), family=family).close()
     except OSError as error:
-        if error.errno == errno.EADDRINUSE:
+        # Windows reserves whole ranges of ports.
+        if error.errno in (errno.EADDRINUSE, errno.EACCES):
             return False
-        if error.errno == errno.EACCES:
-            raise InputError(f"Port {port} is reserved. Choose one above 1023.") from error
         raise InputError(
             f"--host must be an address of this computer, but got {host!r}. "
             "Use localhost, or 0.0.0.0 to let other computers in."

@@ -17,15 +17,16 @@ def started(monkeypatch):
     arguments = []
     monkeypatch.setattr(sys, "argv", ["cgmviz"])
     monkeypatch.setattr("runpy.run_module", lambda *args, **options: arguments.extend(sys.argv))
+    monkeypatch.setattr("cgmviz.cli.launcher._prepare_first_screen", lambda: None)
     return arguments
 
 
 def test_with_no_command_the_app_starts_on_the_first_free_port_of_localhost(started, monkeypatch):
-    in_use = OSError(errno.EADDRINUSE, "in use")
-    monkeypatch.setattr(socket, "create_server", Mock(side_effect=[in_use, Mock()]))
-    assert "http://localhost:8502" in CliRunner().invoke(main, []).stdout
+    in_use, reserved = OSError(errno.EADDRINUSE, "in use"), OSError(errno.EACCES, "reserved")
+    monkeypatch.setattr(socket, "create_server", Mock(side_effect=[in_use, reserved, Mock()]))
+    assert "http://localhost:8503" in CliRunner().invoke(main, []).stdout
     assert started[:3] == ["streamlit", "run", str(APP_ROOT / "app.py")]
-    assert {"--server.address=localhost", "--server.port=8502"} <= set(started)
+    assert {"--server.address=localhost", "--server.port=8503"} <= set(started)
 
 
 def test_opening_the_app_to_others_is_said(started, monkeypatch):
@@ -35,7 +36,7 @@ def test_opening_the_app_to_others_is_said(started, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("code", "words"), [(errno.EACCES, "above 1023"), (errno.EADDRNOTAVAIL, "--host must be")]
+    ("code", "words"), [(errno.EACCES, "or reserved"), (errno.EADDRNOTAVAIL, "--host must be")]
 )
 def test_an_address_that_is_refused_is_explained(started, monkeypatch, code, words):
     monkeypatch.setattr(socket, "create_server", Mock(side_effect=OSError(code, "refused")))
@@ -54,7 +55,9 @@ def test_a_port_in_use_is_one_line(started):
         port = taken.getsockname()[1]
         result = CliRunner().invoke(main, ["--port", str(port)])
     assert result.exit_code == 1 and started == []
-    assert result.stderr == f"Error: Port {port} is in use. Choose another with --port.\n"
+    assert (
+        result.stderr == f"Error: Port {port} is in use or reserved. Choose another with --port.\n"
+    )
 
 
 @pytest.mark.parametrize("words", [["--port", "0"], ["--prot", "80"], ["interpolat"]], ids=str)
