@@ -30,6 +30,8 @@ class Method(ABC):
     summary: ClassVar[str]
     colour: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = ()
+    # Whether a move can be of any length, and then stands for the quickest way.
+    jumps: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         # Otherwise `dataclass` would give each subclass one that lists every field.

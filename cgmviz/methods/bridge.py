@@ -85,8 +85,9 @@ class Chain(Clocked):
         except Infeasible:
             raise Infeasible(self.no_route()) from None
         result.notes += self.notes_on(pair.space)
+        result.jumps = self.jumps
         require_converged(result, self.name, pair.tolerance)
-        return result
+        return self.timed(result)
 
     def _with_noise(self, pair: Pair, kernel: Kernel, counts: NoisyCounts) -> Bridge:
         prior = counts.shares.reshape(2, -1).mean(axis=0)
@@ -114,7 +115,9 @@ class Chain(Clocked):
 
     def _rejoin(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
         kernel = self.kernel(pair.space, (before + after) / 2, self.rejoin_length)
-        return replace(self, noise=None).bridge(replace(pair, a=before, b=after), kernel)
+        return replace(self, noise=None, duration=1.0).bridge(
+            replace(pair, a=before, b=after), kernel
+        )
 
     def _exact_solver(self, data: Snapshots) -> Callable[[Pair], Interpolation] | None:
         return None if self.noise is None else replace(self, noise=None).solver_for(data)

@@ -1,16 +1,18 @@
 """Results made of others: groups of people on clocks of their own, and stages in turn."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from cgmviz.arrays import Floats
-from cgmviz.lazy import cached_property
+from cgmviz.methods.duration import TripDuration, share_of_interval
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.result import Interpolation
 from cgmviz.solver.walks.base import Walk, ratio
-from cgmviz.solver.walks.compound import InTurn, Mixture, TimeChanged
+from cgmviz.solver.walks.compound import InTurn, Mixture
+from cgmviz.solver.walks.timing import TimeChanged
 
 
 class _Compound(Interpolation):
@@ -20,6 +22,18 @@ class _Compound(Interpolation):
         self.iterations = sum(part.iterations for part in parts)
         self.residual = max(part.residual for part in parts)
         self.has_flows = self.has_paths = all(part.has_paths for part in parts)
+        self.jumps, self._parts = parts[0].jumps, parts
+
+    def with_duration(self, duration: TripDuration) -> Interpolation:
+        """Trips are shortened in each part, so a clock still warps their time."""
+        result = copy(self)
+        result._parts = [
+            part.with_duration(self._duration_in(part, duration)) for part in self._parts
+        ]
+        return result
+
+    def _duration_in(self, part: Interpolation, duration: TripDuration) -> TripDuration:
+        return duration if part.pair.seconds else share_of_interval(duration, self.pair.seconds)
 
 
 class Wave(NamedTuple):
@@ -35,9 +49,14 @@ class Waves(_Compound):
 
     def __init__(self, pair: Pair, waves: Sequence[Wave]) -> None:
         super().__init__(pair, [wave.result for wave in waves])
-        self._waves = waves
+        self._timing = [(wave.share, wave.clock) for wave in waves]
         notes = [note for wave in waves for note in wave.result.notes]
         self.notes = tuple(dict.fromkeys([*self.notes, *notes]))
+
+    @property
+    def _waves(self) -> list[Wave]:
+        timed = zip(self._parts, self._timing, strict=True)
+        return [Wave(share, part, clock) for part, (share, clock) in timed]
 
     def as_timing_of(self, whole: Interpolation) -> Interpolation:
         """These waves, with the data, totals, misfit and notes of the result that they split."""
@@ -46,14 +65,14 @@ class Waves(_Compound):
         self.residual, self.rejoin = max(self.residual, whole.residual), whole.rejoin
         return self
 
-    @cached_property
+    @property
     def walk(self) -> Walk:
         starts = np.array([share * result._start for share, result, _ in self._waves])
-        walks = [TimeChanged(result.walk, clock) for _, result, clock in self._waves]
+        walks = [TimeChanged(result._timed_walk, clock) for _, result, clock in self._waves]
         return Mixture(walks, ratio(starts, starts.sum(axis=0)))
 
     def _shares(self, ts: Floats) -> Floats:
-        parts = [share * result._shares(clock(ts)) for share, result, clock in self._waves]
+        parts = [share * result._timed_shares(clock(ts)) for share, result, clock in self._waves]
         return np.asarray(sum(parts))
 
 
@@ -62,21 +81,21 @@ class Stages(_Compound):
 
     def __init__(self, pair: Pair, stages: Sequence[Interpolation], knots: Floats) -> None:
         super().__init__(pair, stages)
-        self._stages, self._knots = stages, np.asarray(knots, dtype=float)
+        self._knots = np.asarray(knots, dtype=float)
 
-    @cached_property
+    @property
     def walk(self) -> Walk:
-        return InTurn([stage.walk for stage in self._stages], self._knots)
+        return InTurn([stage._timed_walk for stage in self._parts], self._knots)
 
     def _shares(self, ts: Floats) -> Floats:
         place = np.interp(ts, self._knots, np.arange(len(self._knots)))
-        stage_of = np.minimum(place.astype(int), len(self._stages) - 1)
+        stage_of = np.minimum(place.astype(int), len(self._parts) - 1)
         frames = np.empty((len(ts), self.pair.space.size))
         for index in np.unique(stage_of):
             inside = stage_of == index
-            frames[inside] = self._stages[index]._shares(place[inside] - index)
+            frames[inside] = self._parts[index]._timed_shares(place[inside] - index)
         return frames
 
     def _totals(self, ts: Floats) -> Floats:
-        totals = [*(stage.totals[0] for stage in self._stages), self.totals[1]]
+        totals = [*(stage.totals[0] for stage in self._parts), self.totals[1]]
         return np.interp(ts, self._knots, totals)

@@ -16,7 +16,7 @@ from cgmviz.model.alignment import cell_positions
 from cgmviz.solver.transport.lines import crossings
 from cgmviz.solver.walks.base import Moves, Walk, choose
 
-# A hop is shown as a glide that begins and ends this share of an interval from its true moment.
+# A hop is shown as a glide that begins and ends this share of its trip from its true moment.
 _GLIDE = 0.02
 # Paths are held in memory whole, and a chain may make tens of moves on each.
 _MOST_PATHS = 5_000_000
@@ -58,6 +58,8 @@ class Paths:
         Whether a hop is a journey at constant speed that takes its whole interval.
     timeline : Timeline or None
         The times of a series. Between two snapshots alone, time is t from 0 to 1.
+    departs, arrives : ndarray
+        For each hop, the times at which the trip that it is part of begins and ends.
     """
 
     space: Space
@@ -66,6 +68,7 @@ class Paths:
     people: float
     straight: bool
     timeline: Timeline | None
+    trips: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.start)
@@ -105,15 +108,28 @@ class Paths:
         return line.times[0] + (pd.to_timedelta(elapsed, unit="s") if line.dated else elapsed)
 
     @cached_property
+    def departs(self) -> Floats:
+        return self._interval if self.trips is None else np.fmax(self.trips[0], self._interval)
+
+    @cached_property
+    def arrives(self) -> Floats:
+        end = self._interval + 1
+        return end if self.trips is None else np.fmin(self.trips[1], end)
+
+    @property
+    def _interval(self) -> Floats:
+        last = 0 if self.timeline is None else len(self.timeline.times) - 2
+        return np.minimum(np.floor(self.hops.time), last)
+
+    @cached_property
     def legs(self) -> Legs:
         """The hops as straight movements, which may overlap in time and then add up."""
         path, time, cell = self.hops
         first = np.diff(path, prepend=-1) != 0
         origin = np.where(first, self.start[path], np.roll(cell, 1))
-        last = 0 if self.timeline is None else len(self.timeline.times) - 2
-        interval, glide = np.minimum(np.floor(time), last), 1 if self.straight else _GLIDE
-        departs = np.maximum(time - glide, interval)
-        return Legs(path, departs, np.minimum(time + glide, interval + 1), origin, cell)
+        glide = 1 if self.straight else _GLIDE * (self.arrives - self.departs)
+        departs = np.maximum(time - glide, self.departs)
+        return Legs(path, departs, np.minimum(time + glide, self.arrives), origin, cell)
 
     @cached_property
     def moves(self) -> Moves:
@@ -162,8 +178,10 @@ class Draw(NamedTuple):
         if self.moving:
             counts = counts * walk.moving
         start = choose(counts[None], np.zeros(size if counts.any() else 0, np.intp), rng)
-        hops = _by_path(walk.sample(start, np.full(len(start), bool(self.moving)), rng))
-        return Paths(space, start, hops, float(counts.sum() / size), straight, timeline)
+        hops = walk.sample(start, np.full(len(start), bool(self.moving)), rng)
+        order = np.argsort(hops.path, kind="stable")
+        each, trips = float(counts.sum() / size), np.array([hops.departs, hops.arrives])[:, order]
+        return Paths(space, start, hops.moves.taken(order), each, straight, timeline, trips)
 
 
 def _indicator(space: Space, cells: Any, name: str) -> Floats:

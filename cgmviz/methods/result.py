@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from scipy.spatial.distance import cdist
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints, allow_underflow, as_whole
 from cgmviz.errors import InputError
+from cgmviz.methods.duration import TripDuration, share_of_interval
 from cgmviz.methods.flows import Flows, Trips
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.paths import Draw, Paths, as_shares_of_time
 from cgmviz.model.alignment import cell_positions
 from cgmviz.solver.walks.base import Walk
 from cgmviz.solver.walks.flows import plan_rows, strongest_flows
+from cgmviz.solver.walks.timing import Staggered
 
 MAX_PLAN_CELLS = 5_000
 # Up to this many cells, the whole plan is about as quick to find as a sample of paths.
@@ -63,6 +66,10 @@ class Interpolation(ABC):
     has_paths: bool = False
     # Whether people go straight from start to end, rather than hop.
     straight: bool = False
+    # Whether a move can be of any length, and then stands for the quickest way.
+    jumps: bool = False
+    # The share of the interval that a trip takes. `_shares` and `walk` are those for 1.
+    duration: float = 1.0
     # Set where the ends are fitted: carries people at once from one fit of a snapshot to another.
     rejoin: Callable[[Floats, Floats], Interpolation] | None = None
 
@@ -88,7 +95,15 @@ class Interpolation(ABC):
         """The counts at several t, with shape (len(times), n): faster than one by one."""
         if len(ts := as_shares_of_time(times)) == 0:
             return np.empty((0, self.pair.space.size))
-        return self._shares(ts) * self._totals(ts)[:, None]
+        return self._timed_shares(ts) * self._totals(ts)[:, None]
+
+    def with_duration(self, duration: TripDuration) -> Interpolation:
+        """The same result where a trip takes `duration`, as in `CTMC`. It needs no new solve."""
+        if not self.has_paths or self.straight:
+            raise InputError("Only the chains and Survey have a trip `duration`. Use one of them.")
+        result = copy(self)
+        result.duration = share_of_interval(duration, self.pair.seconds)
+        return result
 
     @allow_underflow
     def plan(self) -> Floats:
@@ -185,7 +200,7 @@ class Interpolation(ABC):
         ['r0c0', 'r0c1', 'r0c2']
         """
         draw = Draw(count, seed, moving, origins, destinations)
-        return draw.of(self.walk, self.at(0), self.pair.space, self.straight, None)
+        return draw.of(self._timed_walk, self.at(0), self.pair.space, self.straight, None)
 
     @property
     def walk(self) -> Walk:
@@ -204,6 +219,15 @@ class Interpolation(ABC):
     @abstractmethod
     def _shares(self, ts: Floats) -> Floats:
         """The frames at `ts`, each with total 1."""
+
+    @property
+    def _timed_walk(self) -> Walk:
+        return self.walk if self.duration == 1 else Staggered(self.walk, self.duration)
+
+    def _timed_shares(self, ts: Floats) -> Floats:
+        if self.duration == 1:
+            return self._shares(ts)
+        return Staggered(self.walk, self.duration).frames(self._shares, ts)
 
     def _totals(self, ts: Floats) -> Floats:
         return (1 - ts) * self.totals[0] + ts * self.totals[1]

@@ -16,6 +16,7 @@ from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.bands import Bands
 from cgmviz.methods.conformal import Estimates
+from cgmviz.methods.duration import TripDuration
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.paths import Draw, Paths
@@ -28,6 +29,15 @@ from cgmviz.solver.walks.compound import InTurn
 _limits: ContextVar[Limits] = ContextVar("limits", default=(TOLERANCE, MAX_ITERATIONS))
 # Each batch sent to an executor carries the whole series, so their number is bounded.
 _MOST_BATCHES = 64
+_SECONDS: dict[str | None, int] = {
+    "second": 1,
+    "minute": 60,
+    "hour": 3_600,
+    "day": 86_400,
+    "week": 604_800,
+    "month": 2_629_800,
+    "year": 31_557_600,
+}
 
 
 class SeriesMethod(Protocol):
@@ -117,6 +127,10 @@ class Reconstruction:
         )
         part.method, part.limits = self.method, self.limits
         return part
+
+    def with_duration(self, duration: TripDuration) -> Reconstruction:
+        """The same series with another trip `duration`. It shares what is solved."""
+        return Reconstruction(self.data, partial(_retimed, self, duration), self._notes)
 
     def release(self) -> None:
         """Free the memory of the solved intervals. They are solved again if needed."""
@@ -220,12 +234,12 @@ class Reconstruction:
         move at that instant, by moves that the chain allows.
         """
         first = self.interval(0)
-        legs, knots = [first.walk], [0, 1]
+        legs, knots = [first._timed_walk], [0, 1]
         for index, (before, after) in enumerate(pairwise(self._all_intervals()), 1):
             if after.rejoin is not None:
                 ends = before._shares(np.ones(1))[0], after._start
                 legs, knots = [*legs, after.rejoin(*ends).walk], [*knots, index]
-            legs, knots = [*legs, after.walk], [*knots, index + 1]
+            legs, knots = [*legs, after._timed_walk], [*knots, index + 1]
         draw = Draw(count, seed, moving, origins, destinations)
         walk = InTurn(legs, np.array(knots, dtype=float))
         return draw.of(walk, first.at(0), self.data.space, first.straight, self.data.timeline)
@@ -243,7 +257,10 @@ def pair_at(data: Snapshots, index: int) -> Pair:
     """Snapshot `index` and the next, with the limits of the series being solved."""
     steps = np.diff(data.timeline.offsets)
     length = float(steps[index] / np.quantile(steps, 0.5, method="lower"))
-    return Pair(data.counts[index], data.counts[index + 1], data.space, *_limits.get(), length)
+    unit = 1 if data.timeline.dated else _SECONDS.get(data.timeline.unit)
+    seconds = unit and unit * float(steps[index])
+    a, b = data.counts[index : index + 2]
+    return Pair(a, b, data.space, *_limits.get(), length, seconds)
 
 
 def _rerun(method: SeriesMethod, limits: Limits | None, data: Snapshots) -> Estimates:
@@ -254,6 +271,10 @@ def _rerun(method: SeriesMethod, limits: Limits | None, data: Snapshots) -> Esti
 
 def _later(series: Reconstruction, first: int, index: int) -> Interpolation:
     return series.interval(first + index)
+
+
+def _retimed(series: Reconstruction, duration: TripDuration, index: int) -> Interpolation:
+    return series.interval(index).with_duration(duration)
 
 
 def solve_pair(solve: Callable[[Pair], Interpolation], data: Snapshots, k: int) -> Interpolation:

@@ -1,4 +1,4 @@
-"""Clocks: when, within each interval of a series, a chain's moves take place."""
+"""When, within each interval, people are on their way: trip duration and clocks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -11,8 +11,9 @@ from cgmviz.arrays import Floats
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.pchip import around, monotone_cubic
 from cgmviz.methods.compound import Wave, Waves
+from cgmviz.methods.duration import TripDuration, as_duration
 from cgmviz.methods.pair import Pair
-from cgmviz.methods.parameters import Choice
+from cgmviz.methods.parameters import Choice, Duration
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction, pair_at
 from cgmviz.model import Snapshots
@@ -20,6 +21,13 @@ from cgmviz.solver.scaling.problem import Infeasible
 
 Solver = Callable[[Pair], Interpolation]
 
+DURATION = Duration(
+    "duration",
+    "Trip duration",
+    "How long a trip takes. In the paper everyone who moves is on the way for the whole interval "
+    "between two snapshots. With shorter trips people leave at different times, as commuters do. "
+    "Who goes where stays the same.",
+)
 CLOCK = Choice(
     "clock",
     "Clock",
@@ -41,9 +49,15 @@ class Clocked(Method):
     """A method that can follow the pace of a series. Every clock meets the same snapshots."""
 
     clock: str = field(default="uniform", kw_only=True)
+    duration: TripDuration = field(default=1.0, kw_only=True)
 
     def __post_init__(self) -> None:
         CLOCK.format(self.clock)
+        as_duration(self.duration)
+
+    def timed(self, result: Interpolation) -> Interpolation:
+        """A solved pair, with this method's trip duration. Every solve ends with this."""
+        return result.with_duration(self.duration)
 
     def solve_series(self, data: Snapshots) -> Reconstruction:
         if self.clock == "uniform" or len(data.times) == 2:

@@ -115,7 +115,7 @@ class _StepPass:
 
     def frames(self, ts: Floats) -> Floats:
         """The nearer end: a single step has no moments in between."""
-        return np.where(ts[:, None] < 0.5, self.mass, self.arrived)
+        return np.where(self.step.walk.done(ts)[:, None], self.arrived, self.mass)
 
     def shortened(self, neglect: float) -> Step:
         return self.step.walk

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas
 
-from cgmviz.arrays import Floats, read_only
+from cgmviz.arrays import Floats, Ints, read_only
 from cgmviz.errors import InputError
 from cgmviz.solver.kernels.base import Operator
+from cgmviz.solver.walks.base import Rows
 
 # The series stops when its last term is below this share of the sum in every cell.
 PRECISION = 1e-14
@@ -47,6 +48,27 @@ class Stepper:
             total *= 1 / k
             total += start
         return total
+
+    def at(self, start: Floats, terms: int, ts: Floats) -> Floats:
+        """The rows exp(tM) · start, from the first `terms` terms."""
+        powers, term = np.vander(ts, terms, increasing=True), start
+        rows, block = np.zeros((len(ts), len(term))), np.empty((_TERMS_AT_ONCE, len(term)))
+        for first in range(0, terms, _TERMS_AT_ONCE):
+            orders = range(first, min(first + _TERMS_AT_ONCE, terms))
+            for row, k in zip(block, orders, strict=False):
+                term = np.multiply(self.step(term) if k else term, 1 / (k or 1), row)
+            blas.dgemm(1, block[: len(orders)].T, powers[:, orders].T, 1, rows.T, overwrite_c=True)
+        return rows
+
+    def columns(self, behind: Floats, ahead: Floats) -> Rows:
+        """The rows of Mᵀ ⊙ (behindᵀ · ahead)."""
+
+        def rows(cells: Ints) -> Floats:
+            chosen = np.zeros((behind.shape[1], len(cells)))
+            chosen[cells, np.arange(len(cells))] = 1
+            return self.step(chosen).T * (behind[:, cells].T @ ahead)
+
+        return rows
 
     def sums(self, start: Floats, probe: Floats) -> tuple[Floats, Floats]:
         """The whole series at each of `TIMES`, and each term's product with `probe`."""
@@ -94,14 +116,7 @@ class TaylorSeries:
         known = {0.0: self.start, **dict(zip(TIMES, (self.total, *self.samples), strict=True))}
         if known.keys() >= set(ts.tolist()):
             return np.array([known[t] for t in ts.tolist()])
-        powers, term = np.vander(ts, self.count, increasing=True), self.start
-        rows, block = np.zeros((len(ts), len(term))), np.empty((_TERMS_AT_ONCE, len(term)))
-        for first in range(0, self.count, _TERMS_AT_ONCE):
-            orders = range(first, min(first + _TERMS_AT_ONCE, self.count))
-            for row, k in zip(block, orders, strict=False):
-                term = np.multiply(self.stepper.step(term) if k else term, 1 / (k or 1), row)
-            blas.dgemm(1, block[: len(orders)].T, powers[:, orders].T, 1, rows.T, overwrite_c=True)
-        return rows
+        return self.stepper.at(self.start, self.count, ts)
 
 
 def log_series(log_step: Operator, log_start: Floats) -> Floats:

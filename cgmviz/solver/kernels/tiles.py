@@ -11,11 +11,13 @@ import ctypes
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.solver import compiled
 from cgmviz.solver.kernels.taylor import MOST_TERMS, PRECISION, ROUTES_TOO_LONG, TIMES, Stepper
+from cgmviz.solver.walks.base import Rows
 
 _LANES = 8
 # A band of fewer groups than this would spend more on its loops than it saves on memory.
@@ -63,6 +65,14 @@ class TiledStepper(Stepper):
         total = np.empty(self._tiling.size)
         compiled.call("horner", self._tiles, self._vector(start), terms, total)
         return total
+
+    def columns(self, behind: Floats, ahead: Floats) -> Rows:
+        entries = sparse.coo_array(self._made_from[0].T, copy=True)
+        entries.data *= sum(
+            first.take(entries.row) * second.take(entries.col)
+            for first, second in zip(behind, ahead, strict=True)
+        )
+        return entries.tocsr().__getitem__
 
     def sums(self, start: Floats, probe: Floats) -> tuple[Floats, Floats]:
         if compiled.library() is None:

@@ -13,7 +13,7 @@ from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.solver.kernels.taylor import ROUTES_TOO_LONG, TaylorSeries
-from cgmviz.solver.walks.single import Jumps, Uniformised
+from cgmviz.solver.walks.continuous import Jumps, Uniformised
 
 # Sums above this are about to overflow.
 _LARGEST = 1e300

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.solver.walks.windows import Spline, Windows
+
+# Gives some rows of a square matrix, as a dense or a sparse block.
+Rows = Callable[[Ints], Any]
 
 # A uniform draw stays this far below 1, so that rounding cannot carry it into the next row.
 _BELOW_ONE = 1 - 1e-9
@@ -39,8 +43,50 @@ class Moves(NamedTuple):
         return np.where(last < 0, start, np.append(self.cell, 0)[last])
 
 
+class Hops(NamedTuple):
+    """Moves, each with the times at which its trip `departs` and `arrives`.
+
+    Those are NaN for a trip that takes its whole interval.
+    """
+
+    path: Ints
+    time: Floats
+    cell: Ints
+    departs: Floats
+    arrives: Floats
+
+    @classmethod
+    def of(cls, moves: Moves) -> Hops:
+        return cls(*moves, *np.full((2, len(moves.path)), np.nan))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Hops]) -> Hops:
+        none = cls.of(Moves.joined([]))
+        return cls(*(np.concatenate(column) for column in zip(none, *parts, strict=True)))
+
+    @property
+    def moves(self) -> Moves:
+        return Moves(self.path, self.time, self.cell)
+
+    def made_by(self, people: Ints) -> Hops:
+        """The same, where path k is that of `people[k]`."""
+        return self._replace(path=people[self.path])
+
+    def retimed(self, when: Callable[[Floats], Floats]) -> Hops:
+        return Hops(self.path, when(self.time), self.cell, when(self.departs), when(self.arrives))
+
+
+class Plan(Protocol):
+    """How many go from each state to each other: an array, a sparse array or an operator."""
+
+    @property
+    def T(self) -> Plan: ...
+
+    def __matmul__(self, values: Floats, /) -> Any: ...
+
+
 class Walk(Protocol):
-    """A Markov process from t = 0 to 1, with the stochastic matrix P from its start to its end."""
+    """A random process from t = 0 to 1, with the stochastic matrix P from its start to its end."""
 
     def pull(self, values: Floats) -> Floats:
         """P · values, for a vector or a block of columns."""
@@ -59,8 +105,18 @@ class Walk(Protocol):
     def ending(self, weights: Floats) -> Walk:
         """Doob's h-transform: the same walk with each path reweighted by where it ends."""
 
-    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Moves:
+    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Hops:
         """A path from each of `start`, conditioned on at least one move where `must_move`."""
+
+    def during(self, mass: Floats, windows: Windows) -> Plan:
+        """The plan from each window's start to its end, for people who are `mass` at t = 0."""
+
+    def passes(self, mass: Floats, windows: Windows) -> Rows:
+        """Their moves inside the windows, from each cell to each. Ignore the diagonal."""
+
+    @property
+    def spline(self) -> Spline:
+        """How its frames, plans and passes depend on time."""
 
 
 def choose(weights: Floats, row_of: Ints, rng: np.random.Generator) -> Ints:

@@ -1,19 +1,21 @@
-"""Walks made of others: in turn, as alternatives, or on another clock."""
+"""Walks made of others: in turn, or as alternatives."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.lazy import cached_property
-from cgmviz.solver.walks.base import Moves, Walk, choose, ratio, scale_rows
-
-# Halving [0, 1] this often finds a time to within 1e-12.
-_BISECTIONS = 40
+from cgmviz.solver.walks.base import Hops, Plan, Rows, Walk, choose, ratio, scale_rows
+from cgmviz.solver.walks.plans import added, glued
+from cgmviz.solver.walks.windows import Spline, Windows
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class InTurn:
             weights = leg.pull(weights)
         return InTurn(legs[::-1], self.knots)
 
-    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Moves:
+    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Hops:
         cells, owing, moves = start, must_move.copy(), []
         for index, leg in enumerate(self.legs):
             progress.report(index / len(self.legs))
@@ -59,10 +61,47 @@ class InTurn:
                 now &= rng.random(len(cells)) < chance[cells]
             people = np.flatnonzero(now | ~owing)
             made = leg.sample(cells[people], now[people], rng)
-            begin, end = self.knots[index : index + 2]
-            moves.append(Moves(people[made.path], begin + (end - begin) * made.time, made.cell))
-            cells, owing = moves[-1].ends(cells), owing & ~now
-        return Moves.joined(moves)
+            moves.append(made.made_by(people).retimed(partial(self._overall, index)))
+            cells, owing = moves[-1].moves.ends(cells), owing & ~now
+        return Hops.joined(moves)
+
+    @property
+    def spline(self) -> Spline:
+        splines = [leg.spline for leg in self.legs]
+        knots = [self._overall(index, one.knots[1:]) for index, one in enumerate(splines)]
+        return Spline(np.concatenate([[0], *knots]), max(one.points for one in splines))
+
+    def during(self, mass: Floats, windows: Windows) -> Plan:
+        masses, plans = self._masses(mass), []
+        firsts = np.searchsorted(self.knots[1:-1], windows.starts, "right")
+        lasts = np.maximum(np.searchsorted(self.knots[1:-1], windows.ends), firsts)
+        for k, weight in enumerate(windows.weights):
+            window = Windows.single(windows.starts[k], windows.ends[k])
+            crossed = range(firsts[k], lasts[k] + 1)
+            starts = [weight * masses[index] for index in crossed]
+            parts = [
+                self.legs[index].during(start, window.retimed(partial(self._own, index)))
+                for index, start in zip(crossed, starts, strict=True)
+            ]
+            plans.append(glued(parts, starts[1:]))
+        return added(len(mass), plans)
+
+    def passes(self, mass: Floats, windows: Windows) -> Rows:
+        parts = [
+            leg.passes(start, windows.retimed(partial(self._own, index)))
+            for index, (leg, start) in enumerate(zip(self.legs, self._masses(mass), strict=True))
+        ]
+        return partial(added_rows, parts)
+
+    def _masses(self, mass: Floats) -> list[Floats]:
+        """Where `mass` is as each leg begins."""
+        return list(accumulate(self.legs[:-1], lambda mass, leg: leg.push(mass), initial=mass))
+
+    def _overall(self, index: int, ts: Floats) -> Floats:
+        return self.knots[index] + ts * (self.knots[index + 1] - self.knots[index])
+
+    def _own(self, index: int, ts: Floats) -> Floats:
+        return np.interp(ts, self.knots[index : index + 2], [0, 1])
 
     @cached_property
     def _moving_from(self) -> list[Floats]:
@@ -99,7 +138,7 @@ class Mixture:
         walks = [walk.ending(weights) for walk in self.walks]
         return Mixture(walks, ratio(chances, chances.sum(axis=0)))
 
-    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Moves:
+    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Hops:
         weights = self.chances[:, start]
         if must_move.any():
             weights *= np.where(must_move, [walk.moving[start] for walk in self.walks], 1)
@@ -107,42 +146,26 @@ class Mixture:
         for index, walk in enumerate(self.walks):
             people = np.flatnonzero(taken == index)
             made = walk.sample(start[people], must_move[people], rng)
-            moves.append(made._replace(path=people[made.path]))
-        return Moves.joined(moves)
+            moves.append(made.made_by(people))
+        return Hops.joined(moves)
+
+    @property
+    def spline(self) -> Spline:
+        splines = [walk.spline for walk in self.walks]
+        knots = np.unique(np.concatenate([one.knots for one in splines]))
+        return Spline(knots, max(one.points for one in splines))
+
+    def during(self, mass: Floats, windows: Windows) -> Plan:
+        return added(len(mass), [walk.during(p * mass, windows) for p, walk in self._parts])
+
+    def passes(self, mass: Floats, windows: Windows) -> Rows:
+        return partial(added_rows, [walk.passes(p * mass, windows) for p, walk in self._parts])
 
     @property
     def _parts(self) -> list[tuple[Floats, Walk]]:
         return list(zip(self.chances, self.walks, strict=True))
 
 
-@dataclass(frozen=True, eq=False)
-class TimeChanged:
-    """At time t it is where `walk` is at `clock(t)`, which rises from 0 to 1."""
-
-    walk: Walk
-    clock: Callable[[Floats], Floats]
-
-    def pull(self, values: Floats) -> Floats:
-        return self.walk.pull(values)
-
-    def push(self, mass: Floats) -> Floats:
-        return self.walk.push(mass)
-
-    @property
-    def staying(self) -> Floats:
-        return self.walk.staying
-
-    @property
-    def moving(self) -> Floats:
-        return self.walk.moving
-
-    def ending(self, weights: Floats) -> TimeChanged:
-        return replace(self, walk=self.walk.ending(weights))
-
-    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Moves:
-        moves = self.walk.sample(start, must_move, rng)
-        times = np.ones(len(moves.time))
-        for halving in range(1, _BISECTIONS + 1):
-            earlier = times - 0.5**halving
-            times = np.where(self.clock(earlier) >= moves.time, earlier, times)
-        return moves._replace(time=times)
+def added_rows(parts: Sequence[Rows], cells: Ints) -> Any:
+    """The sum of these rows of several matrices."""
+    return sum((part(cells) for part in parts[1:]), parts[0](cells))

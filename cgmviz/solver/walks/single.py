@@ -1,27 +1,92 @@
-"""Walks that are not made of others: one step, and a Markov chain in continuous time."""
+"""Walks of a single move."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from cgmviz.arrays import Bools, Floats, Ints
-from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
-from cgmviz.solver.walks.base import Moves, choose, choose_sparse, off_diagonal, ratio, scale_rows
+from cgmviz.solver.walks.base import (
+    Hops,
+    Moves,
+    Plan,
+    Rows,
+    choose_sparse,
+    off_diagonal,
+    ratio,
+    scale_rows,
+)
+from cgmviz.solver.walks.plans import as_plan
+from cgmviz.solver.walks.windows import Spline, Windows
 
-if TYPE_CHECKING:
-    from cgmviz.solver.kernels.taylor import Stepper
+# Frames and plans find a step's own time by different sums, and must agree on whether it is made.
+_SAME_MOMENT = 1e-9
 
-# Sampling holds three numbers for each cell and term, so this bounds it at about 2 GB.
-_MOST_CELL_TERMS = 80_000_000
+
+class OneMove(ABC):
+    """At most one move, at a uniformly random time, by a stochastic matrix that subclasses give."""
+
+    @abstractmethod
+    def pull(self, values: Floats) -> Floats: ...
+
+    @abstractmethod
+    def push(self, mass: Floats) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def moving(self) -> Floats: ...
+
+    @abstractmethod
+    def rows(self, cells: Ints) -> Any:
+        """Rows of the matrix, dense or sparse."""
+
+    @abstractmethod
+    def draw(self, cells: Ints, rng: np.random.Generator) -> Ints:
+        """For each of `cells`, where someone goes who does not stay there."""
+
+    @property
+    def spline(self) -> Spline:
+        return Spline(np.array([0.0, 1.0]), 2)
+
+    def done(self, ts: Floats) -> Floats:
+        """The share of the moves that are made by each of `ts`."""
+        return ts
+
+    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Hops:
+        movers = np.flatnonzero(must_move | (rng.random(len(start)) < self.moving[start]))
+        return Hops.of(Moves(movers, self._times(len(movers), rng), self.draw(start[movers], rng)))
+
+    def during(self, mass: Floats, windows: Windows) -> Plan:
+        early, late = (
+            windows.weights @ self.done(windows.starts),
+            windows.weights @ (1 - self.done(windows.ends)),
+        )
+        still = late * mass + (early * self.push(mass) if early else 0)
+        movers = self._share_inside(windows) * mass
+        return as_plan(
+            len(mass),
+            lambda values: scale_rows(movers, self.pull(values)) + scale_rows(still, values),
+            lambda weights: self.push(scale_rows(movers, weights)) + scale_rows(still, weights),
+        )
+
+    def passes(self, mass: Floats, windows: Windows) -> Rows:
+        movers = self._share_inside(windows) * mass
+        return lambda cells: sparse.diags_array(movers[cells]) @ self.rows(cells)
+
+    def _share_inside(self, windows: Windows) -> float:
+        return float(windows.weights @ (self.done(windows.ends) - self.done(windows.starts)))
+
+    def _times(self, count: int, rng: np.random.Generator) -> Floats:
+        return rng.random(count)
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class Step(OneMove):
     """One move by the stochastic `matrix`, at `time`, or with None at a uniformly random one."""
 
     matrix: Any
@@ -41,15 +106,26 @@ class Step:
     def moving(self) -> Floats:
         return self._leaving.sum(axis=1)
 
+    @property
+    def spline(self) -> Spline:
+        return super().spline if self.time is None else Spline(np.array([0, self.time, 1]), 1)
+
     def ending(self, weights: Floats) -> Step:
         matrix = sparse.csr_array(sparse.csr_array(self.matrix).multiply(weights))
         matrix.data = ratio(matrix.data, np.repeat(self.pull(weights), np.diff(matrix.indptr)))
         return replace(self, matrix=matrix)
 
-    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Moves:
-        movers = np.flatnonzero(must_move | (rng.random(len(start)) < self.moving[start]))
-        times = rng.random(len(movers)) if self.time is None else np.full(len(movers), self.time)
-        return Moves(movers, times, choose_sparse(self._leaving, start[movers], None, rng))
+    def rows(self, cells: Ints) -> Any:
+        return self.matrix[cells]
+
+    def draw(self, cells: Ints, rng: np.random.Generator) -> Ints:
+        return choose_sparse(self._leaving, cells, None, rng)
+
+    def done(self, ts: Floats) -> Floats:
+        return ts if self.time is None else (ts > self.time - _SAME_MOMENT).astype(float)
+
+    def _times(self, count: int, rng: np.random.Generator) -> Floats:
+        return rng.random(count) if self.time is None else np.full(count, self.time)
 
     @cached_property
     def _transposed(self) -> Any:
@@ -58,101 +134,6 @@ class Step:
     @cached_property
     def _leaving(self) -> sparse.csr_array:
         return off_diagonal(sparse.csr_array(self.matrix))
-
-
-class Jumps(Protocol):
-    """The matrix M = Q + λI ≥ 0 of a uniformised chain, possibly in a gauge."""
-
-    @property
-    def diagonal(self) -> Floats:
-        """M's diagonal: the weight of a step that is no move."""
-
-    @property
-    def backward(self) -> Stepper:
-        """Multiplication by M."""
-
-    @property
-    def forward(self) -> Stepper:
-        """Multiplication by Mᵀ."""
-
-    def leaving(self, values: Floats) -> Floats:
-        """M · values without M's diagonal, and with no cancellation."""
-
-    def draw(self, cells: Ints, weights: Floats, rng: np.random.Generator) -> Ints:
-        """For each i of `cells`, a j ≠ i drawn in proportion to M_ij · weights_j."""
-
-    def flux(self, behind: Floats, ahead: Floats) -> Floats:
-        """A forward pass's flux, from its two messages at a few moments."""
-
-
-@dataclass(frozen=True, eq=False)
-class Uniformised:
-    """P = diag(normaliser) exp(M) diag(end), with the series of exp cut at `terms` terms.
-
-    Sampling is exact, as in Hobolth and Stone (2009): draw the number of steps, then each step
-    given those that are left, and spread them over uniformly random times.
-    """
-
-    jumps: Jumps
-    end: Floats
-    normaliser: Floats
-    terms: int
-
-    def pull(self, values: Floats) -> Floats:
-        total = self.jumps.backward.horner(scale_rows(self.end, values), self.terms)
-        return scale_rows(self.normaliser, total)
-
-    def push(self, mass: Floats) -> Floats:
-        total = self.jumps.forward.horner(scale_rows(self.normaliser, mass), self.terms)
-        return scale_rows(self.end, total)
-
-    @property
-    def staying(self) -> Floats:
-        return self.normaliser * self.end * np.exp(self.jumps.diagonal)
-
-    @cached_property
-    def moving(self) -> Floats:
-        return self.normaliser * self._tables()[1].sum(axis=0)
-
-    def ending(self, weights: Floats) -> Uniformised:
-        end = self.end * weights
-        sums = self.jumps.backward.horner(end, self.terms)
-        return replace(self, end=end, normaliser=reciprocal(sums))
-
-    def sample(self, start: Ints, must_move: Bools, rng: np.random.Generator) -> Moves:
-        tables = self._tables()
-        cells, owing, times = start.copy(), must_move.astype(np.intp), np.zeros(len(start))
-        kinds, kind_of = np.unique(2 * start + owing, return_inverse=True)
-        steps = choose(tables[kinds % 2, :, kinds // 2], kind_of, rng)
-        moves = []
-        for left in range(int(steps.max(initial=0)), 0, -1):
-            people = np.flatnonzero(steps >= left)
-            here = cells[people]
-            # The least of `left` uniform times between now and the end.
-            times[people] = 1 - (1 - times[people]) * rng.random(len(people)) ** (1 / left)
-            stay = self.jumps.diagonal[here] * tables[owing[people], left - 1, here]
-            go = tables[2, left - 1, here]
-            movers = people[rng.random(len(people)) * (stay + go) < go]
-            if len(movers):
-                cells[movers] = self.jumps.draw(cells[movers], tables[0, left - 1], rng)
-                owing[movers] = 0
-                moves.append(Moves(movers, times[movers], cells[movers]))
-        return Moves.joined(moves)
-
-    def _tables(self) -> Floats:
-        """For each k: Mᵏ · end / k!, its part that has a move, and its next step as a move."""
-        if self.terms * len(self.end) > _MOST_CELL_TERMS:
-            raise InputError(
-                f"Paths of up to {self.terms:,} steps on {len(self.end):,} cells need more than "
-                "2 GB to draw. Coarsen the data."
-            )
-        tables = np.zeros((3, self.terms, len(self.end)))
-        whole, _, leaving = tables
-        whole[0] = self.end
-        for k in range(1, self.terms):
-            leaving[k - 1] = self.jumps.leaving(whole[k - 1])
-            tables[:2, k] = (leaving[k - 1] + self.jumps.diagonal * tables[:2, k - 1]) / k
-        return tables
 
 
 def reciprocal(sums: Floats) -> Floats:
