@@ -5,45 +5,46 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown
-from cgmviz.ui.jobs import JOBS
-from cgmviz.ui.polling import poll
-from cgmviz.viz.task import Task
+from cgmviz.ui.wording import spoken
+from cgmviz.ui.work import TICK_SECONDS, Call, Work
 
 _STATE = "downloads.files"
-_POLL_SECONDS = 0.5
-# Most files are made within this time, and need no progress bar.
-_GRACE_SECONDS = 0.4
 # The browser has long had a file by then, so its memory is freed.
 _KEPT_SECONDS = 60
 
 
-class _Download(Task):
-    reusable = False
+class Warned(NamedTuple):
+    """A file's content, with something that its user must know."""
 
-    def __init__(self, name: str, make: Callable[[], bytes]) -> None:
-        super().__init__()
-        self.name, self.content = name, b""
+    content: bytes
+    warning: str | None
+
+
+Make = Callable[[], bytes | Warned]
+
+
+class _Download(Call[bytes | Warned]):
+    def __init__(self, name: str, make: Make) -> None:
+        super().__init__(make, shared=False)
+        self.name, self.work = name, Work()
         self.offered: float | None = None
-        self._make: Callable[[], bytes] | None = make
-
-    def solve(self) -> None:
-        if self._make is not None:
-            self.content = self._make()
-        # It holds the scene, which the page may since have left.
-        self._make, self.done = None, True
-
-    def claim(self) -> None:
-        JOBS.claim(self.key, {self.key: lambda: self}, {})
 
 
-def download_button(label: str, name: str, make: Callable[[], bytes], **look: Any) -> None:
-    """A button that saves `make()` as `name`. Its page must call `show_downloads`."""
+def download_button(
+    label: str, name: str, make: Make, obstacle: str | None = None, **look: Any
+) -> None:
+    """A button that saves `make()` as `name`. Its page must call `show_downloads`.
+
+    Given an `obstacle`, it is disabled and has that as its help.
+    """
+    if obstacle:
+        look |= {"disabled": True, "help": escape_markdown(obstacle)}
     st.button(label, on_click=_start, args=(name, make), **look)
 
 
@@ -62,10 +63,15 @@ def show_downloads() -> None:
             if download.offered and time.monotonic() > download.offered + _KEPT_SECONDS:
                 _drop(download)
             elif download.pending:
-                poll(partial(_progress, download), partial(_ended, download), _POLL_SECONDS)
+                with _card(download, "pending"):
+                    label = f"Making {download.name}"
+                    ended = download.work.follow(label, partial(_drop, download))
+                if ended:
+                    st.rerun()
             elif download.failure:
                 with _card(download, "failed"):
-                    st.error(escape_markdown(f"{download.name} was not made. {download.failure}"))
+                    said = f"{download.name} was not made. {spoken(download.failure)}"
+                    st.error(escape_markdown(said))
                     st.button("Close", key=download.key, on_click=_drop, args=(download,))
             else:
                 _offer(download)
@@ -76,45 +82,38 @@ def _downloads() -> dict[str, _Download]:
     return by_name
 
 
-def _start(name: str, make: Callable[[], bytes]) -> None:
+def _start(name: str, make: Make) -> None:
     if earlier := _downloads().get(name):
         _drop(earlier)
     download = _downloads()[name] = _Download(name, make)
-    download.claim()
-    JOBS.wait([download], _GRACE_SECONDS)
+    download.work.claim({download.key: lambda: download}, TICK_SECONDS)
 
 
 def _drop(download: _Download) -> None:
-    JOBS.claim(download.key, {}, {})
+    download.work.claim({})
     if _downloads().get(download.name) is download:
         del _downloads()[download.name]
 
 
 def _card(download: _Download, state: str) -> st.delta_generator.DeltaGenerator:
     key = f"download-{state}-{download.key}"
-    beside = state != "failed"
-    return st.container(key=key, border=True, horizontal=beside, vertical_alignment="center")
-
-
-def _ended(download: _Download) -> bool:
-    return _downloads().get(download.name) is not download or not download.pending
-
-
-def _progress(download: _Download) -> None:
-    download.claim()
-    with _card(download, "pending"):
-        st.progress(min(download.fraction, 1.0), f"Making {escape_markdown(download.name)}…")
-        st.button("Cancel", key=download.key, on_click=_drop, args=(download,))
+    return st.container(
+        key=key, border=True, horizontal=state == "ready", vertical_alignment="center"
+    )
 
 
 def _offer(download: _Download) -> None:
     download.offered = download.offered or time.monotonic()
-    key, size = f"save-{download.key}", len(download.content)
+    made = download.value
+    content, warning = made if isinstance(made, Warned) else (made, None)
+    key, size = f"save-{download.key}", len(content)
     amount = f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:.1f} kB"
-    with _card(download, "ready"):
+    # A card that is only "ready" fades before a warning could be read.
+    with _card(download, "warned" if warning else "ready"):
         st.caption(f"**{escape_markdown(download.name)}**  \nReady, {amount}", width="stretch")
-        st.download_button(
-            "Save again", download.content, download.name, key=key, on_click="ignore"
-        )
+        if warning:
+            st.warning(escape_markdown(warning))
+            st.button("Close", key=download.key, on_click=_drop, args=(download,))
+        st.download_button("Save again", content, download.name, key=key, on_click="ignore")
         script = (ASSETS / "frame" / "download.js").read_text(encoding="utf-8")
         st.components.v2.component("cgmviz_download", js=script)(key=f"press-{key}", data=key)

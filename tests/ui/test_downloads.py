@@ -13,7 +13,7 @@ def page_whose_file_fails():
 
 
 def test_a_file_that_cannot_be_made_says_why_until_it_is_closed(monkeypatch):
-    monkeypatch.setattr("cgmviz.ui.downloads._GRACE_SECONDS", 30)
+    monkeypatch.setattr("cgmviz.ui.downloads.TICK_SECONDS", 30)
     app = AppTest.from_function(page_whose_file_fails, default_timeout=60).run()
     app.button[0].click().run()
     assert "It has too many frames" in app.run().error[0].value

@@ -21,6 +21,8 @@ _TIME_SLACK = pd.Timedelta(milliseconds=1)
 def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
     import xarray
 
+    from cgmviz.io.read.formats.netcdf import NETCDF_LOCK
+
     space = frames.space
     lattice = space.lattice if raster_size(space) * len(frames.times) <= MAX_PIXELS else None
     time, coordinates = cf.time_coordinates(frames.times, record)
@@ -54,7 +56,7 @@ def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None
     dataset = xarray.Dataset(variables, coordinates, facts)
     if record.dated and space.crs is None:
         dataset = dataset.transpose(..., time)  # CF has only places on Earth follow dates.
-    with as_write_errors(RuntimeError):
+    with NETCDF_LOCK, as_write_errors(RuntimeError):
         dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
 
 

@@ -115,7 +115,7 @@ def _data_lines(view: View) -> list[str]:
 
 def _span_line(view: View) -> str:
     span = view.scene.span
-    gaps = ", fill_gaps=True" * span.fill_gaps
+    gaps = ", fill_gaps=True" * span.fill_gaps + ", outage=True" * span.outage
     if pair := _pair(view):
         return f"span = Span.pair(data, {pair[0]}, {pair[1]}{gaps})"
     return f"span = Span.whole(data{f', step={span.step}' * (span.step > 1)}{gaps})"
@@ -136,7 +136,7 @@ def _source_options(view: View) -> list[list[str]]:
         options.append(["--pair", *map(str, pair)])
     elif span.step > 1:
         options.append(["--every", str(span.step)])
-    return options + [["--fill-gaps"]] * span.fill_gaps
+    return options + [["--fill-gaps"]] * span.fill_gaps + [["--outage"]] * span.outage
 
 
 def _render_options(view: View) -> list[list[str]]:
@@ -153,7 +153,13 @@ def _render_options(view: View) -> list[list[str]]:
     settings |= {
         name: value for name, value in vars(view.look).items() if value != vars(usual)[name]
     }
-    return [command_words({name: value}) for name, value in settings.items()] + place
+    return [_flag(name, value) for name, value in settings.items()] + place
+
+
+def _flag(name: str, value: object) -> list[str]:
+    if isinstance(value, bool):
+        return [f"--{name}" if value else f"--no-{name}"]
+    return [f"--{name}", str(value)]
 
 
 def _wrapped(options: list[list[str]]) -> str:

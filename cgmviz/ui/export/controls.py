@@ -13,13 +13,13 @@ from cgmviz.ui.charts import is_dark
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.downloads import download_button
 from cgmviz.ui.export import files
-from cgmviz.ui.export.band import band_control
 from cgmviz.ui.export.code import command_lines, python_script
 from cgmviz.ui.export.spelling import TRIPS_FILE
 from cgmviz.ui.export.view import View
 from cgmviz.ui.widgets import Draw, held
 from cgmviz.viz.render import Look, font_advice
-from cgmviz.viz.scene import Scene
+from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.scene.band import LEVEL
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.scene.tables import PATHS
 
@@ -132,16 +132,18 @@ def _data_buttons(view: View, panel: Panel) -> None:
         obstacle = (
             stopped if panel.failure else "Still solving. These are ready when this panel is."
         )
-    band, awaited = band_control(panel)
+    unfit = Display("uncertainty").obstacle(span)
+    help = f"Add the ends of a band that holds {LEVEL:.0%} of true counts."
+    band = st.toggle("With low and high", help=unfit or help, disabled=bool(unfit)) and not unfit
     with st.container(horizontal=True, gap="xsmall"):
         for suffix, help in _FRAME_HELP.items():
             kind, make = FRAME_FORMATS[suffix], partial(files.frames, view, panel, suffix, band)
-            unfit = kind.obstacle(span.data.space, span.frame_count, band is not None) or awaited
+            unfit = kind.obstacle(span.data.space, span.frame_count, band)
             _button(kind.name, help, view.file_name(suffix, panel), make, unfit or obstacle)
     with st.container(horizontal=True, gap="xsmall"):
         _movement_buttons(view, panel, obstacle)
     size = f"{span.frame_count:,} frames of {span.data.space.size:,} cells."
-    st.caption(escape_markdown(obstacle or awaited or f"{size} The Data page opens them again."))
+    st.caption(escape_markdown(obstacle or f"{size} The Data page opens them again."))
 
 
 def _movement_buttons(view: View, panel: Panel, obstacle: str | None) -> None:

@@ -18,7 +18,8 @@ def rendered(view: View, suffix: str) -> bytes:
     return file_content(suffix, lambda path: render(path, scene, view.look))
 
 
-def frames(view: View, panel: Panel, suffix: str, band: Band | None = None) -> bytes:
+def frames(view: View, panel: Panel, suffix: str, with_band: bool = False) -> bytes:
+    band = Band(panel) if with_band else None
     return file_content(
         suffix, lambda path: tables.write_counts(path, panel, view.look.credit, band)
     )
