@@ -3,5 +3,5 @@
 from cgmviz.ui.page import page
 from cgmviz.ui.trees.view import show_tree
 
-with page("Trees", "Put snapshots on some nodes of a tree, and the CGM estimates the others."):
+with page("Trees"):
     show_tree()

@@ -21,7 +21,7 @@ from cgmviz.viz.scene.colours import fit_scale
 _ROW_GAP = 44
 _HEADING = 48
 _FILL = 0.86
-_PHONE_CARD, _PHONE_GAP, _INDENT = 210, 26, 0.08
+_PHONE_CARD, _PHONE_GAP, _INDENT = 270, 26, 0.08
 # Plotly's buttons lie over the top of a figure, and on a touch screen they are always there.
 _BUTTONS = 26
 _PAPER = {"xref": "paper", "yref": "paper"}

@@ -30,13 +30,14 @@ from cgmviz.viz.plotly.maps import CellMap
 _SCREEN = "trees-screen"
 _USE = "Say that one plan, such as where ambulances wait, must serve all these times."
 _LEGEND = (
-    "Dashed nodes are estimated. An edge is one interval long unless it has a number. A star whose "
-    "centre alone is hidden also gets the Wasserstein barycenter of its leaves."
+    "The CGM estimates the dashed nodes from the snapshots on the others. An edge is one interval "
+    "long unless it has a number. A star whose centre alone is hidden also gets the "
+    "Wasserstein barycenter of its leaves."
 )
 
 
 def show_tree() -> None:
-    dataset = choose_dataset(start_cells=500, max_cells=4_000)
+    dataset = choose_dataset(max_cells=4_000)
     if dataset is None:
         return
     data = dataset.data
