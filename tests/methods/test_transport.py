@@ -20,7 +20,9 @@ def problem(seed, rows=12, cols=9):
 def test_reference(case):
     noise = None
     if spec := case["noise"]:
-        noise = cg.Gaussian(spec["sigma"]) if spec["name"] == "gaussian" else cg.Poisson()
+        noise = cg.Poisson(calibrated=False)
+        if spec["name"] == "gaussian":
+            noise = cg.Gaussian(spec["sigma"], calibrated=False)
     result = cg.transport(case["a"], case["b"], case["cost"], case["epsilon"], noise)
     assert result.converged
     assert result.value == pytest.approx(case["value"], abs=case["tolerance"])
@@ -33,6 +35,33 @@ def test_exact_transport_equals_the_network_simplex(seed):
     result = cg.transport(a, b, cost, epsilon=0)
     assert result.value == pytest.approx(ot.emd2(a, b, cost), rel=1e-9)
     assert misfit(result.plan(), ot.emd(a, b, cost)) < 1e-8
+
+
+def test_of_equally_cheap_plans_the_one_with_the_least_squared_cost_is_taken():
+    a, b = np.random.default_rng(0).dirichlet(np.ones(36), 2)
+    points = cg.Space.grid(6, 6).positions
+    blocks = np.abs(points[:, None] - points).sum(axis=2)
+    plan, other = (
+        cg.transport(a, b, blocks, epsilon=0).plan(),
+        ot.emd(a, b, blocks + 1e-5 * blocks**2),
+    )
+    for cost in (blocks, blocks**2):
+        assert np.vdot(plan, cost) == pytest.approx(np.vdot(other, cost), rel=1e-8)
+
+
+def test_routes_that_still_tie_are_used_evenly():
+    plan = cg.transport([6, 2], [4, 4], np.ones((2, 2)), epsilon=0).plan()
+    np.testing.assert_allclose(plan, [[3, 3], [1, 1]])
+
+
+def test_an_exact_plan_outlasts_the_cost_s_unit_the_cells_order_and_faint_noise():
+    city, rng = cg.sample("city"), np.random.default_rng(0)
+    counts, cost, order = city.counts[[6, 10]], city.space.distances(), rng.permutation(196)
+    plan = cg.transport(*counts, cost, epsilon=0).plan()
+    shuffled = cg.transport(*counts[:, order], 0.37 * cost[np.ix_(order, order)], epsilon=0).plan()
+    assert misfit(shuffled, plan[np.ix_(order, order)]) < 1e-8
+    noisy = counts * rng.normal(1, 1e-6, counts.shape)
+    assert misfit(cg.transport(*noisy, cost, epsilon=0).plan(), plan) < 1e-4
 
 
 def test_the_entropic_plan_equals_sinkhorn_s():
@@ -48,7 +77,9 @@ def test_a_tiny_epsilon_nears_exact_transport():
     assert 0 < gap < 0.001 * np.log(cost.size)
 
 
-@pytest.mark.parametrize("noise", [cg.Gaussian(0.05), cg.Poisson()], ids=repr)
+@pytest.mark.parametrize(
+    "noise", [cg.Gaussian(0.05, calibrated=False), cg.Poisson(calibrated=False)], ids=repr
+)
 def test_noise_at_a_tiny_epsilon_meets_the_optimality_conditions(noise):
     a, b, cost = problem(2)
     plan = cg.transport(50 * a, 150 * b, cost, 0.001, noise).plan() / 100

@@ -20,9 +20,11 @@ _SPAN_DECADES = 9
 # cap exceeds any detour through 5,000 cells; only a noise model can make a route worth more.
 _FIRST_CAP, _CAP_RISE = 2, 3
 _CAPS, _CAPS_WITH_NOISE = 2, 5
+# Calibration takes about twenty solves, and on this many cells most of a minute.
+_MOST_CALIBRATED = 3_000
 
 
-def as_problem(a: Any, b: Any, cost: Any) -> tuple[Floats, Floats, Floats]:
+def as_problem(a: Any, b: Any, cost: Any, calibrated: bool) -> tuple[Floats, Floats, Floats]:
     """Checked counts and costs. Labelled counts are put in the order of a labelled cost."""
     if isinstance(cost, pd.DataFrame):
         a, b = _ordered(a, cost.index, "a"), _ordered(b, cost.columns, "b")
@@ -35,16 +37,16 @@ def as_problem(a: Any, b: Any, cost: Any) -> tuple[Floats, Floats, Floats]:
             )
     first, last = as_counts(a, "a"), as_counts(b, "b")
     shape = len(first), len(last)
-    if max(shape) > MAX_PLAN_CELLS:
+    if max(shape) > (limit := _MOST_CALIBRATED if calibrated else MAX_PLAN_CELLS):
         raise InputError(
-            f"transport is limited to {MAX_PLAN_CELLS:,} cells, but got {max(shape):,}. "
-            "Coarsen the data."
+            f"transport{' with a calibrated noise model' * calibrated} is limited to {limit:,} "
+            f"cells, but got {max(shape):,}. Coarsen the data."
         )
     costs = as_floats(cost, "cost")
     if costs.shape != shape:
         raise InputError(
             f"cost must have a row for each cell of a and a column for each of b, so shape "
-            f"{shape}, but has shape {costs.shape}. space.distances() gives one."
+            f"{shape}, but has shape {costs.shape}. `space.travel_distances()` gives one."
         )
     if not (costs > -np.inf).all():
         raise InputError("cost must be finite, or inf on forbidden routes, but holds NaN or -inf.")
@@ -79,6 +81,14 @@ def caps(costs: Floats, epsilon: float, noisy: bool) -> Iterator[float]:
             tried = following
         elif decade - tried >= _SPAN_DECADES:
             yield least + 10.0 ** float(tried := decade)
+
+
+def passable(costs: Floats) -> Floats:
+    """Travel costs, with one above all others where there is no way.
+
+    If each walled-off part of the map holds as many at both ends, no cheapest plan pays it.
+    """
+    return np.minimum(costs, 2 * costs.max(initial=1, where=np.isfinite(costs)))
 
 
 def _ordered(counts: Any, labels: pd.Index, name: str) -> Any:

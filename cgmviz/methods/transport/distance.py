@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
-from cgmviz import progress
 from cgmviz.arrays import Floats, allow_underflow, as_number
 from cgmviz.errors import InputError
 from cgmviz.methods.chains.solved import require_converged
@@ -17,14 +16,10 @@ from cgmviz.methods.transport.costs import as_problem, caps
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.newton import Limits, Scaled
-from cgmviz.solver.transport import EntropicPlan, entropic_plan, epsilon_scaling
-from cgmviz.solver.transport.exact import DenseCosts, cheapest_plan, joined, lowest, staircase
+from cgmviz.solver.transport import EntropicPlan, entropic_plan, epsilon_scaling, exact_plan
+from cgmviz.solver.transport.exact import RESOLUTION, DenseCosts
+from cgmviz.solver.transport.ties import cheapest_of_ties, evenly_spread, with_ties
 from cgmviz.text import format_count
-
-# Exact transport starts from the routes of a plan with this share of the costs' range as its ε.
-_ROUGH = 1e-3
-# An exact plan's amounts are good to about this, so less on a forbidden route is only rounding.
-_EXACT_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +74,8 @@ def transport(
         The cost C of each route. `inf`, or a huge cost, forbids one. Series are aligned with the
         labels of a DataFrame.
     epsilon : float
-        The weight ε of the entropy, in units of cost. 0 gives exact optimal transport.
+        The weight ε of the entropy, in units of cost. 0 gives exact optimal transport. Of equally
+        cheap plans it takes those with the least squared cost, and of those the most even.
     noise : Gaussian or Poisson, optional
         The error of the counts. With none, τ has exactly the shares of `a` and `b` as marginals.
     tolerance, max_iterations
@@ -103,12 +99,12 @@ def transport(
     >>> result.value, result.plan().round(9).tolist()
     (0.5, [[1.0, 2.0], [0.0, 1.0]])
     """
-    first, last, costs = as_problem(a, b, cost)
+    first, last, costs = as_problem(a, b, cost, bool(getattr(noise, "calibrated", False)))
     epsilon, limits = as_number(epsilon, "epsilon", zero=True), as_limits(tolerance, max_iterations)
     check_noise(noise)
     if noise is not None and epsilon == 0:
         raise InputError(
-            "A noise model needs epsilon above 0, but got 0. Use a small one, such as 0.001."
+            "A noise model needs `epsilon` above 0. Use a small one, such as `epsilon=0.001`."
         )
     counts = None if noise is None else NoisyCounts(first, last, noise)
     solved, shares, penalty = _avoiding_huge_costs(first, last, counts, costs, epsilon, limits)
@@ -161,7 +157,7 @@ def _avoiding_huge_costs(
         leak = solved.shares * (costs > cap)
         shares, leaked = solved.shares - leak, float(leak.sum())
         penalty = 0.0 if counts is None else counts.penalty(shares, solved.weight)
-        if leaked <= (limits[0] if epsilon else _EXACT_ROUNDING) and np.isfinite(penalty):
+        if leaked <= (limits[0] if epsilon else RESOLUTION) and np.isfinite(penalty):
             return solved._replace(residual=max(solved.residual, leaked)), shares, penalty
     row, col = np.unravel_index(np.argmax(leak), leak.shape)
     raise InputError(
@@ -179,11 +175,8 @@ def _balanced(first: Floats, last: Floats, cost: Floats, epsilon: float, limits:
         solved = entropic_plan(*ends, cost, epsilon, None, *limits)
         plan[used] = np.exp(solved.log_plan)
         return _Solved(plan, solved.iterations, solved.residual)
-    with progress.part(0, 2):
-        blur = _ROUGH * float(np.ptp(cost) or 1)
-        guide = -entropic_plan(*ends, cost, blur, None, _ROUGH, limits[1]).log_plan
-    with progress.part(1, 2):
-        exact = cheapest_plan(*ends, DenseCosts(cost), joined(lowest(guide), staircase(*ends)))
+    tied = with_ties(exact_plan(*ends, cost), DenseCosts(cost))
+    exact = evenly_spread(cheapest_of_ties(tied, (cost[tied.rows, tied.cols] - cost.min()) ** 2))
     plan[used[0][exact.rows, 0], used[1][0, exact.cols]] = exact.amounts
     errors = plan.sum(axis=1) - first / first.sum(), plan.sum(axis=0) - last / last.sum()
     return _Solved(plan, exact.rounds, float(max(np.abs(error).sum() for error in errors)))

@@ -4,5 +4,6 @@ from cgmviz.solver.barycenter.gluing import GluedPlan
 from cgmviz.solver.barycenter.ground import Ground
 from cgmviz.solver.barycenter.problem import BarycenterProblem, BarycenterSolution
 from cgmviz.solver.barycenter.solving import solve
+from cgmviz.solver.barycenter.table import TableGround
 
-__all__ = ["BarycenterProblem", "BarycenterSolution", "GluedPlan", "Ground", "solve"]
+__all__ = ["BarycenterProblem", "BarycenterSolution", "GluedPlan", "Ground", "TableGround", "solve"]

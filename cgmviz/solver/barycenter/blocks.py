@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -12,17 +11,11 @@ from scipy.spatial.distance import cdist
 from cgmviz.arrays import Floats, Ints
 from cgmviz.solver import compiled
 from cgmviz.solver.barycenter.support import Support
+from cgmviz.solver.barycenter.table import TableGround
+from cgmviz.solver.transport.sketch import Stack
 
 # As in gibbs.c: a block's width is a multiple of this, and a point has this many coordinates.
 LANES, _AXES = 8, 3
-
-
-class Stack(NamedTuple):
-    """(tiles, cells, destinations) `blocks`, and where their rows and columns are listed."""
-
-    blocks: Floats
-    rows: slice
-    columns: slice
 
 
 class LogBlocks:
@@ -33,6 +26,7 @@ class LogBlocks:
     ) -> None:
         ground, self._cells = support.ground, np.ascontiguousarray(support.cells, np.intp)
         self._metric, self._depth, self._height = ground.metric, depth, self._cells.shape[1]
+        self._table, self._epsilon = ground if isinstance(ground, TableGround) else None, epsilon
         # In these units the cost is already divided by ε.
         points = ground.positions / epsilon ** (1 / ground.power)
         self._points = np.zeros((ground.size, _AXES))
@@ -47,17 +41,23 @@ class LogBlocks:
 
     def of(self, tile: int, columns: Ints) -> tuple[Floats, Ints]:
         """The block, on those of `columns` where some row is within the depth of its top."""
+        if self._table is not None:
+            return self._trimmed(
+                tile, columns, self._table.costs(self._cells[tile]) / self._epsilon
+            )
         if compiled.library() is None:
-            origins = self._points[self._cells[tile]]
-            logs = cdist(origins, self._points.take(columns, 0), self._metric)
-            np.subtract(self._absorbed.take(columns), logs, logs)
-            logs -= logs.max(axis=1, out=self.tops[tile])[:, None]
-            kept = np.flatnonzero(~(logs <= -self._depth).all(axis=0))
-            return logs.take(kept, axis=1).astype(self._logs.dtype, copy=False), columns.take(kept)
+            ends = self._points[self._cells[tile]], self._points.take(columns, 0)
+            return self._trimmed(tile, columns, cdist(*ends, self._metric))
         self._columns[: len(columns)] = columns
         width = compiled.call("log_block", self._builder, tile, len(columns))
         block = self._logs[: self._height * width].reshape(self._height, width)
         return block.copy(), self._columns[:width].copy()
+
+    def _trimmed(self, tile: int, columns: Ints, costs: Floats) -> tuple[Floats, Ints]:
+        logs = np.subtract(self._absorbed.take(columns), costs, costs)
+        logs -= logs.max(axis=1, out=self.tops[tile])[:, None]
+        kept = np.flatnonzero(~(logs.max(axis=0) <= -self._depth))
+        return logs.take(kept, axis=1).astype(self._logs.dtype, copy=False), columns.take(kept)
 
 
 class Products:

@@ -51,7 +51,8 @@ class _Dual:
         self.weights, self.row_weights = problem.weights, problem.weights[self.owners]
         edges = np.searchsorted(self.owners, np.arange(len(self.weights) + 1))
         self.blocks = [slice(*ends) for ends in pairwise(edges)]
-        logs = problem.ground.costs(np.arange(problem.ground.size)) / -problem.epsilon
+        logs = problem.ground.finite_costs(np.arange(problem.ground.size), problem.epsilon)
+        logs /= -problem.epsilon
         least = linalg.eigvalsh(_exp(logs), subset_by_index=(0, 0))[0]
         self.ridge = max(_LEAST_EIGENVALUE - float(least), 0.0)
         np.fill_diagonal(logs, np.log1p(self.ridge))
@@ -117,7 +118,7 @@ def solve_debiased(problem: BarycenterProblem) -> BarycenterSolution:
         )
         steps += 1
     flows = point.origins * point.shares
-    flows[flows < NEGLIGIBLE] = 0
+    flows[(flows < NEGLIGIBLE) | (point.origins <= np.exp(1 - _DEPTH))] = 0
     plans = [placed(sparse.csr_array(flows[rows]), dual.cells[rows]) for rows in dual.blocks]
     # A divergence is least at equality, which the barrier only approaches in empty cells.
     same = (problem.histograms == problem.histograms[0]).all()

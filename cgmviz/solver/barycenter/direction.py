@@ -14,8 +14,8 @@ from scipy import linalg, sparse
 
 from cgmviz.arrays import Floats
 from cgmviz.solver.barycenter.plan import GibbsPlan
-from cgmviz.solver.barycenter.sketch import sketch
 from cgmviz.solver.kernels.base import Operator
+from cgmviz.solver.transport.sketch import SMOOTHING, sketch
 
 # A factorisation costs about this many conjugate gradient steps, so a cheaper preconditioner gets
 # as many to reach the goal.
@@ -26,8 +26,6 @@ _MAX_STEPS = 60
 _DIAGONAL_ACCURACY = 0.1
 # It is also kept while it takes this few steps, as it does when ε is large.
 _STEPS_IF_BLURRED = 8
-# A sketch is too stiff at its hubs. This much of the diagonal's step makes up for that.
-_SMOOTHING = 0.3
 # Dense factors of this many unknowns take about 0.2 s.
 _DENSE_UNKNOWNS = 2_000
 
@@ -77,7 +75,7 @@ class NewtonDirections:
             steps = system.improve(lambda x: x / jacobi, _STEPS_BEFORE_FACTORISING)
             self._blurred = steps <= _STEPS_IF_BLURRED
         if not system.solved and not self._exact:
-            sketched, smoothing = _sparse_factors(plans, rho, damping), _SMOOTHING / diagonal()
+            sketched, smoothing = _sparse_factors(plans, rho, damping), SMOOTHING / diagonal()
             self._factors, self._factorised_scale = lambda x: sketched(x) + smoothing * x, scale
             system.improve(self._factors, _MAX_STEPS)
             self._exact = not system.solved and damping.size <= _DENSE_UNKNOWNS
@@ -133,7 +131,7 @@ def _dense_factors(plans: Sequence[GibbsPlan], rho: Floats, damping: Floats) -> 
 
 def _sparse_factors(plans: Sequence[GibbsPlan], rho: Floats, damping: Floats) -> Operator:
     size, every = damping.shape[1], np.arange(damping.size)
-    (rows, cols, shared), *others = map(sketch, plans)
+    (rows, cols, shared), *others = (sketch(plan.blocks) for plan in plans)
     parts = [(every, every, damping.ravel())]
     for k, (own_rows, own_cols, own) in enumerate(others):
         parts.append((own_rows + k * size, own_cols + k * size, own))

@@ -14,8 +14,9 @@ import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
-from cgmviz.solver.barycenter.blocks import LANES, LogBlocks, Products, Stack
+from cgmviz.solver.barycenter.blocks import LANES, LogBlocks, Products
 from cgmviz.solver.barycenter.support import Support
+from cgmviz.solver.transport.sketch import Stack
 
 # At 8 bytes each, for each of two plans.
 MAX_ENTRIES = 150_000_000
@@ -82,7 +83,7 @@ class TruncatedKernel:
             if (entries := entries + logs.size) > MAX_ENTRIES:
                 raise InputError(
                     f"A barycenter's plan is limited to {MAX_ENTRIES:,} routes, but these "
-                    f"{ground.size:,} cells need more. Coarsen the data, or lower ε."
+                    f"{ground.size:,} cells need more. Coarsen the data, or lower `epsilon`."
                 )
             yield logs, columns
 

@@ -2,6 +2,7 @@
 
 from cgmviz.errors import InputError
 from cgmviz.solver.barycenter.problem import BarycenterProblem
+from cgmviz.solver.barycenter.table import TableGround
 
 DEBIASED_CELLS = 1_000
 EXACT_CELLS = 2_000
@@ -32,9 +33,11 @@ def _limit(problem: BarycenterProblem) -> tuple[str, int, str]:
     """The kind of problem, its limit, and what would lift that."""
     sharp = SHARP_EPSILON["squared" if problem.ground.squared else "euclidean"]
     if problem.epsilon == 0:
-        return "An exact barycenter (ε = 0)", EXACT_CELLS, "use a small ε above 0"
+        return "An exact barycenter (ε = 0)", EXACT_CELLS, "use a small `epsilon` above 0"
     if problem.debiased:
-        return "A debiased barycenter", DEBIASED_CELLS, "switch debiasing off"
+        return "A debiased barycenter", DEBIASED_CELLS, "use `debiased=False`"
+    if isinstance(problem.ground, TableGround):
+        return "A barycenter that follows routes and barriers", BLURRED_CELLS, ""
     if problem.epsilon > sharp:
-        return f"A barycenter with ε above {sharp:g}", BLURRED_CELLS, "lower ε"
+        return f"A barycenter with ε above {sharp:g}", BLURRED_CELLS, "lower `epsilon`"
     return "A barycenter", SHARP_CELLS, ""

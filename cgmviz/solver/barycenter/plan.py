@@ -8,6 +8,7 @@ import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.solver.barycenter.kernel import TruncatedKernel
+from cgmviz.solver.transport.sketch import BlockPlan
 
 # A truncated kernel is stale once the potential has drifted this far from the one it absorbed.
 # That is more than its depth, since a drift is mostly smooth, and neighbours move together.
@@ -64,6 +65,12 @@ class GibbsPlan:
     def rounding(self) -> float:
         """The least curvature that can be told from none, as a share of the arrivals."""
         return _ROUNDING[self.kernel.precision]
+
+    @property
+    def blocks(self) -> BlockPlan:
+        kernel = self.kernel
+        layout = kernel.stacks, kernel.destinations
+        return BlockPlan(*layout, self.u, self.v, kernel.mass, self.arrivals, self.rounding)
 
     def fresh(self) -> GibbsPlan:
         """This plan, rebuilt if its kernel is stale. A stale kernel understates F."""

@@ -6,6 +6,7 @@ tangent, which keeps it tight along the long, thin rays that people follow under
 """
 
 from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 
@@ -21,6 +22,15 @@ _RIDGE = 1e-6
 _TINY = 1e-20
 # A bound is loosened by this share of its largest terms: a hundred roundings in single precision.
 _ROUNDING = 1e-5
+
+
+class Tiling(Protocol):
+    """Groups of cells, and the destinations to try for each. See `Tiles`."""
+
+    @property
+    def cells(self) -> Ints: ...
+
+    def destinations(self, prices: Floats, margin: float) -> Iterator[Ints]: ...
 
 
 class Tiles:

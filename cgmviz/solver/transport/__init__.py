@@ -7,13 +7,20 @@ import numpy as np
 from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
-from cgmviz.solver.kernels.matrix import DenseKernel
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.marginal import Marginal
-from cgmviz.solver.scaling.network import Edge, Network
 from cgmviz.solver.scaling.newton import Limits, Scaled, scale
-from cgmviz.solver.transport.exact import reduce_costs
+from cgmviz.solver.scaling.problem import Edge, ScalingProblem
+from cgmviz.solver.transport.dense import DenseKernel
+from cgmviz.solver.transport.exact import (
+    DenseCosts,
+    ExactPlan,
+    cheapest_plan,
+    joined,
+    lowest,
+    staircase,
+)
 
 # Each stage has this many times the next one's ε, so its potentials are a good start for that.
 _STAGE_FACTOR = 4.0
@@ -24,11 +31,13 @@ _EASY = 0.1
 _WIDEST_RATIO = 1e17
 # With more stages than this, potentials for another weight of the noise are too far off to use.
 _FEW_STAGES = 3
+# Exact transport starts from the routes of a plan with this share of the costs' range as its ε.
+_ROUGH, _ROUGH_STEPS = 1e-3, 100
 
 
 @dataclass(frozen=True, eq=False)
 class EntropicPlan:
-    """A solved network with one dense edge."""
+    """A solved problem with one dense edge."""
 
     scaled: Scaled
 
@@ -36,7 +45,7 @@ class EntropicPlan:
     def log_plan(self) -> Floats:
         """The logarithm of the plan in shares, which stays finite where the plan underflows."""
         state = self.scaled.coupling
-        kernel = state.network.edges[0].kernel
+        kernel = state.problem.edges[0].kernel
         assert isinstance(kernel, DenseKernel)
         return kernel.log_entries + state.root.potential[:, None] + state.fits[0].potential
 
@@ -63,6 +72,17 @@ def entropic_plan(
     return epsilon_scaling(start, end, cost, epsilon, (tolerance, max_iterations))
 
 
+def exact_plan(first: Floats, last: Floats, cost: Floats) -> ExactPlan:
+    """One of the cheapest plans between positive shares."""
+    with progress.part(0, 2):
+        blur = _ROUGH * float(np.ptp(cost) or 1)
+        likely = lowest(
+            -entropic_plan(first, last, cost, blur, None, _ROUGH, _ROUGH_STEPS).log_plan
+        )
+    with progress.part(1, 2):
+        return cheapest_plan(first, last, DenseCosts(cost), joined(likely, staircase(first, last)))
+
+
 def epsilon_scaling(
     first: Marginal,
     last: Marginal,
@@ -75,24 +95,24 @@ def epsilon_scaling(
     if (span := float(np.ptp(cost))) > _WIDEST_RATIO * epsilon:
         raise InputError(
             f"Some people must take routes that cost {span:.3g}, and beside that an epsilon of "
-            f"{epsilon:g} is lost in rounding. Lower those costs, or use epsilon=0."
+            f"{epsilon:g} is lost in rounding. Lower those costs, or use `epsilon=0`."
         )
     stages = [epsilon]
     while stages[0] * _STAGE_FACTOR < _EASY * span:
         stages.insert(0, stages[0] * _STAGE_FACTOR)
-    if near and (len(stages) <= _FEW_STAGES or near.network.root.epsilon == first.epsilon):
-        edge = replace(near.network.edges[0], leaf=last)
-        return EntropicPlan(scale(Network(first, [edge]), *limits, near))
+    if near and (len(stages) <= _FEW_STAGES or near.problem.root.epsilon == first.epsilon):
+        edge = replace(near.problem.edges[0], leaf=last)
+        return EntropicPlan(scale(ScalingProblem(first, [edge]), *limits, near))
     (tolerance, max_iterations), iterations = limits, 0
     f, g, start = np.zeros(len(cost)), np.zeros(cost.shape[1]), None
     for index, stage in enumerate(stages):
         # The entropy has no -τ term, which costs the Gibbs kernel a factor e.
-        kernel = DenseKernel(-reduce_costs(cost, f[:, None], g) / stage - 1)
+        kernel = DenseKernel(DenseCosts(cost).reduced(f, g) / -stage - 1)
         ends = [replace(end, epsilon=end.epsilon * (stage / epsilon)) for end in (first, last)]
-        network = Network(ends[0], [Edge(kernel, ends[1])])
+        problem = ScalingProblem(ends[0], [Edge(kernel, ends[1])])
         wanted = tolerance if stage == epsilon else max(tolerance, _STAGE_TOLERANCE)
         with progress.part(index, len(stages)):
-            scaled = scale(network, wanted, max_iterations - iterations, start=start)
+            scaled = scale(problem, wanted, max_iterations - iterations, start=start)
         iterations += scaled.iterations
         root, end = scaled.coupling.root, scaled.coupling.fits[0]
         if first.noise is None:

@@ -12,11 +12,11 @@ import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
-from cgmviz.solver.kernels.matrix import DenseKernel
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.network import Edge, Network
 from cgmviz.solver.scaling.newton import scale
 from cgmviz.solver.transport import EntropicPlan
+from cgmviz.solver.transport.dense import DenseKernel
 
 # A survey's figures have a few digits, so the means are matched to well beyond that.
 MEANS_TOLERANCE = 1e-6

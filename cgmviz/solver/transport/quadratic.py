@@ -20,14 +20,19 @@ from cgmviz.solver.transport.exact import (
     cheapest_plan,
     joined,
 )
+from cgmviz.solver.transport.ties import evenly_spread, with_ties
 
 # With no more routes than this in all, the program takes every one at once.
 _FEW_ROUTES = 2_500
 
 
 def quadratic_plan(first: Floats, last: Floats, sources: Floats, targets: Floats) -> ExactPlan:
-    """The cheapest plan from positive shares at `sources` to those at `targets`, in cell widths."""
-    return _refined(first, last, _SquaredCosts(sources, targets), block=2.0)
+    """The cheapest plan from positive shares at `sources` to those at `targets`, in cell widths.
+
+    Of equally cheap plans it is the most even.
+    """
+    costs = _SquaredCosts(sources, targets)
+    return evenly_spread(with_ties(_refined(first, last, costs, block=2.0), costs))
 
 
 def _refined(first: Floats, last: Floats, costs: _SquaredCosts, block: float) -> ExactPlan:
@@ -70,10 +75,23 @@ class _SquaredCosts:
         onward = _nearest(self.sources, self.targets, col_potentials)
         return joined(onward, _nearest(self.targets, self.sources, row_potentials)[::-1])
 
+    def within(self, row_potentials: Floats, col_potentials: Floats, margin: float) -> Routes:
+        tree, points = _lifted(self.sources, self.targets, col_potentials)
+        # The distances in the tree have a few roundings of their own.
+        radii = np.sqrt(np.maximum(row_potentials + col_potentials.max() + 4 * margin, 0))
+        found = tree.query_ball_point(points, radii)
+        rows = np.repeat(np.arange(len(points)), [len(near) for near in found])
+        return rows, np.concatenate(found).astype(np.intp)
+
 
 def _nearest(points: Floats, others: Floats, potentials: Floats) -> tuple[Ints, Ints]:
+    tree, points = _lifted(points, others, potentials)
+    count = min(ROUTES_PER_CELL, len(others))
+    found = tree.query(points, range(1, count + 1))[1]
+    return np.repeat(np.arange(len(points)), count), found.ravel()
+
+
+def _lifted(points: Floats, others: Floats, potentials: Floats) -> tuple[KDTree, Floats]:
     """The least |x - y|² - potential(y) is a nearest neighbour, once y is lifted by a height."""
     lifted = np.column_stack([others, np.sqrt(potentials.max() - potentials)])
-    count = min(ROUTES_PER_CELL, len(others))
-    found = KDTree(lifted).query(np.pad(points, ((0, 0), (0, 1))), range(1, count + 1))[1]
-    return np.repeat(np.arange(len(points)), count), found.ravel()
+    return KDTree(lifted), np.pad(points, ((0, 0), (0, 1)))

@@ -8,10 +8,10 @@ from cgmviz.solver.barycenter import kernel
 @pytest.mark.parametrize(
     ("method", "limit", "remedy"),
     [
-        (cg.Barycenter(debiased=True), 1_000, ", or switch debiasing off"),
-        (cg.Barycenter(0), 2_000, ", or use a small ε above 0"),
-        (cg.Barycenter(0.3), 4_000, ", or lower ε"),
-        (cg.Barycenter(6, "squared"), 4_000, ", or lower ε"),
+        (cg.Barycenter(debiased=True), 1_000, ", or use `debiased=False`"),
+        (cg.Barycenter(0), 2_000, ", or use a small `epsilon` above 0"),
+        (cg.Barycenter(0.3), 4_000, ", or lower `epsilon`"),
+        (cg.Barycenter(6, "squared"), 4_000, ", or lower `epsilon`"),
         (cg.Barycenter(0.25), 52_000, ""),
         (cg.Barycenter(5, "squared"), 52_000, ""),
     ],

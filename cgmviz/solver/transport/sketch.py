@@ -7,11 +7,15 @@ degrees at its ends, which stands in for the effective resistance of Spielman an
 (2011), *Graph sparsification by effective resistances*.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from cgmviz.arrays import Floats, Ints
-from cgmviz.solver.barycenter.plan import GibbsPlan
 
+# A sketch is too stiff at its hubs. This much of the diagonal's own step makes up for that.
+SMOOTHING = 0.3
 # Fewer links take more conjugate gradient steps, and more make the factors slow.
 _LINKS_PER_END = 5.0
 # Links with slight odds are most of the entries. A row ignores those worth this many links at most.
@@ -22,7 +26,31 @@ _TETHER = 0.001
 _TINY = 1e-30
 
 
-def sketch(plan: GibbsPlan) -> tuple[Ints, Ints, Floats]:
+class Stack(NamedTuple):
+    """(tiles, cells, destinations) `blocks`, and where their rows and columns are listed."""
+
+    blocks: Floats
+    rows: slice
+    columns: slice
+
+
+class BlockPlan(NamedTuple):
+    """diag(u) K diag(v), for the K in `stacks`, whose columns are listed in `destinations`.
+
+    Its rows sum to `mass` and its columns to `arrivals`. `rounding` is the least curvature that
+    can be told from none, as a share of the arrivals.
+    """
+
+    stacks: Sequence[Stack]
+    destinations: Ints
+    u: Floats
+    v: Floats
+    mass: Floats
+    arrivals: Floats
+    rounding: float
+
+
+def sketch(plan: BlockPlan) -> tuple[Ints, Ints, Floats]:
     """The rows, columns and values of an (n, n) Laplacian close to the Hessian of `plan`."""
     hubs, degrees = _hubs(plan)
     origins, ends, weights, odds = _links(plan, hubs, _LINKS_PER_END / (degrees + _TINY))
@@ -40,30 +68,26 @@ def sketch(plan: GibbsPlan) -> tuple[Ints, Ints, Floats]:
     )
 
 
-def _hubs(plan: GibbsPlan) -> tuple[Ints, Floats]:
+def _hubs(plan: BlockPlan) -> tuple[Ints, Floats]:
     """Each row's hub, and the weight of all the links at each cell."""
-    kernel = plan.kernel
-    hubs, largest, v = (
-        np.empty_like(kernel.cells),
-        np.empty_like(plan.u),
-        plan.v[kernel.destinations].astype(kernel.precision),
-    )
-    for blocks, rows, columns in kernel.stacks:
+    hubs, largest = np.empty(len(plan.u), np.intp), np.empty_like(plan.u)
+    v = plan.v[plan.destinations].astype(plan.stacks[0].blocks.dtype)
+    for blocks, rows, columns in plan.stacks:
         count, height, width = blocks.shape
         shares = (blocks * v[columns].reshape(count, 1, width)).reshape(-1, width)
         places, each = shares.argmax(axis=1), np.arange(len(shares))
         largest[rows] = shares[each, places]
-        hubs[rows] = kernel.destinations[columns][each // height * width + places]
-    degrees = plan.arrivals + np.bincount(hubs, kernel.mass - 2 * plan.u * largest, len(plan.v))
+        hubs[rows] = plan.destinations[columns][each // height * width + places]
+    degrees = plan.arrivals + np.bincount(hubs, plan.mass - 2 * plan.u * largest, len(plan.v))
     return hubs, np.maximum(degrees, plan.rounding * plan.arrivals)
 
 
-def _links(plan: GibbsPlan, hubs: Ints, rates: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+def _links(plan: BlockPlan, hubs: Ints, rates: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """The hubs, other ends, weights and odds of the links that have a chance to be drawn."""
-    kernel, found = plan.kernel, []
-    for blocks, rows, columns in kernel.stacks:
+    found = []
+    for blocks, rows, columns in plan.stacks:
         count, height, width = blocks.shape
-        ends = kernel.destinations[columns].reshape(count, 1, width)
+        ends = plan.destinations[columns].reshape(count, 1, width)
         # The plan's entries times the sum of the rates at their ends, as a product of rank two.
         u, v = plan.u[rows], plan.v[ends]
         left = np.column_stack([u, u * rates[hubs[rows]]]).reshape(count, height, 2)
