@@ -12,6 +12,7 @@ from cgmviz.progress import Cancelled
 from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import follow_theme
 from cgmviz.ui.history import follow_history
+from cgmviz.ui.method_controls.trip_table import remember_table
 from cgmviz.ui.navigation import require_navigation
 from cgmviz.ui.wording import spoken
 
@@ -26,7 +27,7 @@ def page(title: str, lead: str | None = None) -> Iterator[None]:
     st.set_page_config(page_title=f"{title} · cgmviz", page_icon=icon, layout="wide")
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=icon)
     st.html(ASSETS / "app.css")
-    with st.container(key="frame_scripts"):
+    with (scripts := st.container(key="frame_scripts")):
         follow_history(title.lower())
         follow_theme()
     if lead:
@@ -36,6 +37,8 @@ def page(title: str, lead: str | None = None) -> Iterator[None]:
     # Cancelled work ends the page, where `Work.finish` has offered to resume it.
     with suppress(Cancelled), explained():
         yield
+    with scripts:
+        remember_table()
 
 
 @contextmanager

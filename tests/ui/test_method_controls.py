@@ -1,17 +1,13 @@
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 import pytest
 import shapely
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
 from cgmviz.methods.registry import METHODS
-from cgmviz.methods.transport.trip_tables import on_cells
-from cgmviz.model.coarsening import merge_cells
 from cgmviz.ui.method_controls import suited
-from cgmviz.ui.method_controls.trip_table import place_trips
 
 
 def script():
@@ -125,18 +121,6 @@ def test_a_survey_is_typed_in_kilometres_and_percent():
     assert app.session_state["method"] == cg.Survey(mean_trip=2500, moving=0.35)
     app.number_input[0].set_value(None).run()
     assert app.session_state["method"] == cg.Survey(moving=0.35)
-
-
-def test_a_trip_table_is_merged_as_the_cells_are_and_unknown_ids_are_named():
-    own = cg.Space.grid(2, 4)
-    blocks = merge_cells(own, 2)
-    rows = [("r0c0", "r1c3", 5), ("r1c1", "r0c2", 2), ("r0c0", "r0c1", 1), ("r0c0", "Oz", 2)]
-    table = pd.DataFrame(rows, columns=["origin", "destination", "count"])
-    placed = place_trips(table, own, blocks.block_of, blocks.space)
-    assert on_cells(placed.trips, blocks.space).tolist() == [[1, 7], [0, 0]]
-    assert "“Oz”" in placed.problem
-    assert "20% of all" in placed.problem
-    assert place_trips(table[3:], own, blocks.block_of, blocks.space).trips is None
 
 
 def test_a_value_between_the_stops_is_kept_exactly_and_can_be_gone_back_to():

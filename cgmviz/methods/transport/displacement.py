@@ -45,7 +45,7 @@ class Displacement(Method):
     key = "displacement"
     name = "Displacement"
     summary = "Optimal transport's own story: everyone goes in a straight line, at a steady speed."
-    colour = "#b8860b"
+    colour = "#dc2f45"
 
     def solve(self, pair: Pair) -> Interpolation:
         """Interpolate between two histograms."""

@@ -20,7 +20,7 @@ from cgmviz.methods.parameters import Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
 from cgmviz.methods.transport.distance import transport
-from cgmviz.methods.transport.trip_tables import as_trips, on_cells
+from cgmviz.methods.transport.trip_tables import Unusable, as_trips, on_cells
 from cgmviz.model import Snapshots, Space
 from cgmviz.solver.transport.moments import MatchedPlan, match_means
 from cgmviz.solver.walks.base import Walk, ratio
@@ -47,6 +47,7 @@ _MOVING = Number(
     "The share of people who are in another cell at the next snapshot.",
     low=0.01,
     high=0.99,
+    unit="share",
 )
 
 
@@ -91,7 +92,7 @@ class Survey(ComparedByContent, Clocked):
     key = "survey"
     name = "Survey"
     summary = "Flows fitted to what you know of trips: their mean length, or an earlier table."
-    colour = "#7b4fa3"
+    colour = "#8a56e2"
     parameters = (_MEAN_TRIP, _MOVING, CLOCK)
 
     trips: Any = field(default=None, kw_only=True)
@@ -107,7 +108,7 @@ class Survey(ComparedByContent, Clocked):
             raise InputError(
                 f"moving is a share, at most 1, but got {self.moving:g}. Write 0.3 for 30%."
             )
-        if self.trips is not None:
+        if not isinstance(self.trips, Unusable | None):
             object.__setattr__(self, "trips", as_trips(self.trips))
 
     def solve(self, pair: Pair) -> Interpolation:

@@ -1,5 +1,6 @@
 """A user's table of earlier trips, checked and put on the cells."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,13 @@ COLUMNS = ("origin", "destination", "count")
 _EXAMPLES = 3
 
 
+@dataclass(frozen=True)
+class Unusable:
+    """Stands for a table that was asked for but cannot be had, so that no solve does without it."""
+
+    reason: str
+
+
 def as_trips(trips: Any) -> pd.DataFrame | sparse.csr_array:
     """A checked copy: a matrix by position, or a table of `COLUMNS` by cell id."""
     if isinstance(trips, pd.DataFrame) and any(map(has_labels, trips.axes)):
@@ -32,8 +40,10 @@ def as_trips(trips: Any) -> pd.DataFrame | sparse.csr_array:
     return matrix
 
 
-def on_cells(trips: pd.DataFrame | sparse.csr_array, space: Space) -> Floats:
+def on_cells(trips: pd.DataFrame | sparse.csr_array | Unusable, space: Space) -> Floats:
     """The (n, n) counts of `trips`."""
+    if isinstance(trips, Unusable):
+        raise InputError(trips.reason)
     size = space.size
     if not isinstance(trips, pd.DataFrame):
         if trips.shape != (size, size):

@@ -1,57 +1,77 @@
-"""The session's table of earlier trips, put on whichever cells are on show."""
+"""The session's table of earlier trips. assets/frame/trips.js keeps it over a reload.
 
+The address names the table, so a link opened elsewhere knows that it lacks one.
+"""
+
+import base64
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
-from cgmviz.arrays import Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.io.trips import read_trips
 from cgmviz.methods.base import Method
 from cgmviz.methods.transport.survey import Survey
-from cgmviz.methods.transport.trip_tables import COLUMNS, as_trips
+from cgmviz.methods.transport.trip_tables import Unusable, as_trips
 from cgmviz.model import Snapshots, Space
-from cgmviz.model.alignment import positions_of
-from cgmviz.model.coarsening import merge_cells
-from cgmviz.text import format_count
+from cgmviz.paths import ASSETS
 from cgmviz.ui.data_choice import UPLOAD, data_choice
+from cgmviz.ui.method_controls.placing import PlacedTrips, place_at, possible_sizes
+from cgmviz.ui.resolution import Resolutions
 
-_STATE = "survey.tables"
-_EXAMPLES = 3
-_ENDS = list(COLUMNS[:2])
-
-
-@dataclass(frozen=True, eq=False)
-class PlacedTrips:
-    """`trips` by the ids of the cells on show, or None. `problem` says what was left out."""
-
-    trips: pd.DataFrame | None
-    summary: str = ""
-    problem: str = ""
+_PARAMETER = "trips"
+_TABLES, _WRITTEN, _KEEPER = "survey.tables", "survey.written", "frame-trips"
+# A larger file is not sent back to the browser, and has to be added again after a reload.
+_MOST_KEPT_BYTES = 3_500_000
 
 
 @dataclass
 class TripTable:
-    """An uploaded file: its `rows`, or else the `failure` to read it."""
+    """An uploaded file: its `rows`, or else the `failure` to read it.
+
+    `sizes` are the cell widths that its ids may go by, with 0 for the data's own cells, and
+    `size` is the one that they do, if that is known. A table that is `awaited` has only a name.
+    """
 
     name: str
-    rows: pd.DataFrame | None
+    rows: pd.DataFrame | None = None
     notes: list[str] = field(default_factory=list)
     failure: str = ""
-    _latest: tuple[Space, PlacedTrips] | None = None
+    awaited: bool = False
+    encoded: str = ""
+    sizes: dict[float, str] = field(default_factory=dict)
+    size: float | None = None
+    _latest: tuple[Space, float | None, PlacedTrips] | None = None
 
-    def on(self, space: Space) -> PlacedTrips:
-        """The trips between the cells of `space`, which is the session's data as it is shown."""
+    def on(self, data: Snapshots) -> PlacedTrips:
+        """The trips between the cells of `data`, which is the session's data as it is shown."""
         if self.rows is None:
             return PlacedTrips(None, problem=self.failure)
-        if self._latest is None or self._latest[0] is not space:
-            choice = data_choice()
-            cropped = bool(choice.key == UPLOAD and choice.upload and choice.upload.crop)
-            self._latest = space, place_trips(self.rows, *_own_cells(space), space, cropped)
-        return self._latest[1]
+        if (
+            self._latest is None
+            or self._latest[0] is not data.space
+            or self._latest[1] != self.size
+        ):
+            placed = self._placed(self.rows, data)
+            self._latest = data.space, self.size, placed
+        return self._latest[2]
+
+    def _placed(self, rows: pd.DataFrame, data: Snapshots) -> PlacedTrips:
+        choice = data_choice()
+        resolutions = choice.resolutions or Resolutions(data)
+        self.sizes = {one or 0: resolutions.label(one) for one in possible_sizes(rows, resolutions)}
+        if self.size not in self.sizes:
+            self.size = next(iter(self.sizes)) if len(self.sizes) == 1 else None
+        if self.size is None:
+            problem = (
+                "The trip table's ids fit several resolutions. Say which in Survey's settings."
+            )
+            return PlacedTrips(None, problem=problem)
+        cropped = bool(choice.key == UPLOAD and choice.upload and choice.upload.crop)
+        return place_at(rows, self.size or None, resolutions, data.space, cropped)
 
 
 def with_trips(method: Method, data: Snapshots) -> Method:
@@ -61,78 +81,66 @@ def with_trips(method: Method, data: Snapshots) -> Method:
     """
     if not isinstance(method, Survey):
         return method
-    table = session_table()
-    return replace(method, trips=table.on(data.space).trips if table else None)
+    if (table := session_table()) is None:
+        return replace(method, trips=None)
+    placed = table.on(data)
+    return replace(method, trips=Unusable(placed.problem) if placed.trips is None else placed.trips)
 
 
 def session_table() -> TripTable | None:
-    """The table that the user gave for the chosen data."""
-    return _tables().get(data_choice().key)
+    """The table that the user gave for the chosen data, or that a link names."""
+    name, key = st.query_params.get(_PARAMETER), data_choice().key
+    if name and name != st.session_state.get(_WRITTEN) and key not in _tables():
+        failure = (
+            f"The trip table “{name[:60]}” is not in this tab, since a link does not carry it. "
+            "Add it again in Survey's settings, or remove it there."
+        )
+        _tables()[key], st.session_state[_WRITTEN] = TripTable(name, None, [], failure, True), name
+    return _tables().get(key)
 
 
-def keep_table(file: NamedBytes) -> None:
+def keep_table(file: NamedBytes) -> TripTable:
+    table = _tables()[data_choice().key] = TripTable(file.name)
     try:
-        rows, notes = read_trips(file)
-        table = TripTable(file.name, as_trips(rows), notes)
+        rows, table.notes = read_trips(file)
+        table.rows = as_trips(rows)
     except InputError as error:
-        table = TripTable(file.name, None, failure=str(error))
-    _tables()[data_choice().key] = table
+        table.failure = str(error)
+    if len(file.content) <= _MOST_KEPT_BYTES:
+        table.encoded = base64.b64encode(file.content).decode()
+    return table
 
 
 def drop_table() -> None:
     _tables().pop(data_choice().key, None)
 
 
-def place_trips(
-    rows: pd.DataFrame, own: Space, block_of: Ints, shown: Space, cropped: bool = False
-) -> PlacedTrips:
-    """Add up `rows`, which go by the ids of `own`, between the cells of `shown`.
-
-    Cell k of `own` is part of cell `block_of[k]` of `shown`.
-    """
-    codes, names = pd.factorize(rows[_ENDS].to_numpy().ravel(), use_na_sentinel=False)
-    found = positions_of(names, own.ids)
-    ends = np.where(found < 0, -1, block_of[found])[codes].reshape(-1, 2)
-    counts, kept = rows["count"].to_numpy(), (ends >= 0).all(axis=1)
-    used, unknown, problem = counts[kept].sum(), names[found < 0], ""
-    if len(unknown):
-        problem = (
-            f"{len(unknown):,} of the table's {len(names):,} ids match no cell"
-            f"{' in the area that you kept' * cropped}, such as {_some(unknown)}. The cells' ids "
-            f"look like {_some(own.ids)}."
-        )
-    if not used:
-        return PlacedTrips(None, problem=f"{problem} No trip is left, so the table is not used.")
-    if len(unknown):
-        problem += f" Their trips, {100 * (1 - used / counts.sum()):.3g}% of all, are left out."
-    pairs, slots = np.unique(ends[kept] @ [shown.size, 1], return_inverse=True)
-    cells = dict(zip(_ENDS, np.divmod(pairs, shown.size), strict=True))
-    trips = pd.DataFrame(
-        {end: pd.Categorical.from_codes(at, pd.Index(shown.ids)) for end, at in cells.items()}
-    ).assign(count=np.bincount(slots, counts[kept]))
-    summary = f"{format_count(used, 6)} trips"
-    if shown.size != own.size:
-        summary += f", merged from the original {own.size:,} cells into these {shown.size:,}"
-    if (ends[kept, 0] != ends[kept, 1]).all():
-        summary += ". It lists nobody who stays in a cell, so give the share who move as well"
-    return PlacedTrips(trips, f"{summary}.", problem)
+def remember_table() -> None:
+    """Name the table in the address, and leave a copy with the browser. Call it as a page ends."""
+    if "data" not in st.query_params or not (
+        (table := session_table()) or _WRITTEN in st.session_state
+    ):
+        return
+    data: dict[str, Any] = {"name": table and table.name}
+    if table is None:
+        st.query_params.pop(_PARAMETER, None)
+    else:
+        data |= {"awaited": table.awaited, "content": table.encoded, "size": table.size}
+        if st.query_params.get(_PARAMETER) != table.name:
+            st.query_params[_PARAMETER] = table.name
+    st.session_state[_WRITTEN] = table.name if table else st.session_state[_WRITTEN]
+    script = (ASSETS / "frame" / "trips.js").read_text(encoding="utf-8")
+    keeper = st.components.v2.component("cgmviz_trips", js=script)
+    keeper(key=_KEEPER, data=data, on_found_change=_restore)
 
 
-def _own_cells(shown: Space) -> tuple[Space, Ints]:
-    """The data's cells before the app merged them, and the cell of `shown` that each went to."""
-    resolutions = data_choice().resolutions
-    for size, count in resolutions.cells.items() if resolutions else ():
-        if resolutions and size and count == shown.size and resolutions.data.space is not shown:
-            blocks = merge_cells(resolutions.data.space, size)
-            if np.array_equal(blocks.space.centres, shown.centres):
-                return resolutions.data.space, blocks.block_of
-    return shown, np.arange(shown.size)
+def _restore() -> None:
+    found, table = st.session_state[_KEEPER].get("found"), session_table()
+    if found and table and table.awaited:
+        file = NamedBytes(table.name, base64.b64decode(found["content"]))
+        keep_table(file).size = found["size"]
 
 
 def _tables() -> dict[str, TripTable]:
-    tables: dict[str, TripTable] = st.session_state.setdefault(_STATE, {})
+    tables: dict[str, TripTable] = st.session_state.setdefault(_TABLES, {})
     return tables
-
-
-def _some(ids: np.ndarray | tuple[object, ...]) -> str:
-    return ", ".join(f"“{str(one)[:30]}”" for one in ids[:_EXAMPLES])
