@@ -5,16 +5,22 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
 from cgmviz.model import Snapshots
+from cgmviz.solver.noise import are_people
 from cgmviz.text import escape_markdown
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.linked import Linked
 from cgmviz.ui.method_controls import log_steps
-from cgmviz.ui.method_controls.noise import AS_IN_THE_PAPER, error_setting
+from cgmviz.ui.method_controls.noise import error_setting
 from cgmviz.ui.transport.study import Disturbance, Model, models
+from cgmviz.ui.wording import AS_IN_THE_PAPER, PEOPLE_OBSERVED
 
 SETTINGS = Linked("transport")
 
+_EXAMPLE_DATA = ("tokyo", "city")
+_EXAMPLE = {"from": 11, "to": 12, "noise": "poisson"}
 _NOISES = {"none": "None", "gaussian": "Gaussian", "poisson": "Poisson"}
 _NOISE_SIZES = {size: f"{size:.0%}" for size in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)}
 
@@ -27,23 +33,26 @@ class Question:
     price: float
     models: dict[str, Model]
     disturbance: Disturbance | None
+    lacks_total: bool
 
 
-def settle_calibration() -> None:
-    """A link from before calibration has settings but no `paper`, and means the paper's models.
+def open_on_example(dataset: Dataset) -> None:
+    """Start a first visit to the simulated city on a quiet hour, with noise added.
 
-    Call it before anything else writes to the address.
+    In the rush hour the change dwarfs any noise, and all four models agree.
     """
-    if SETTINGS.read("paper", str, "") == "":
-        SETTINGS.write("paper", bool(st.query_params))
+    if dataset.key in _EXAMPLE_DATA:
+        for name, value in _EXAMPLE.items():
+            SETTINGS.write(name, value)
 
 
 def ask(dataset: Dataset) -> Question:
     """Draw the controls, and return what they say."""
     data = dataset.data
     SETTINGS.tie(("from", "to"), (dataset.key, data.timeline.labels))
-    SETTINGS.tie(("error",), data.fingerprint)
-    pair = _pair(dataset)
+    SETTINGS.tie(("noise", "observed"), dataset.key)
+    pair, disturbance = _pair(dataset), _disturbance()
+    SETTINGS.tie(("error",), (data.fingerprint, disturbance and disturbance.size))
     st.subheader("Models", anchor=False)
     price = SETTINGS.slide(
         "cost",
@@ -61,10 +70,12 @@ def ask(dataset: Dataset) -> Question:
         help="The reward for spreading people over many routes, in all models but Exact OT. At 1 "
         "the plan is the likeliest one of a crowd of random walkers.",
     )
-    total = float(data.counts[list(pair)].sum(axis=1).mean())
+    counts = data.counts[list(pair)]
     paper = SETTINGS.toggle("paper", AS_IN_THE_PAPER.label, False, help=AS_IN_THE_PAPER.help)
-    compared = models(epsilon, _error(data, paper), total, calibrated=not paper)
-    return Question(pair, price, compared, _disturbance())
+    error = _error(data, paper, disturbance and disturbance.error(counts))
+    observed = disturbance.observed(counts) if disturbance else _observed(counts)
+    compared = models(epsilon, error, observed, calibrated=not paper)
+    return Question(pair, price, compared, disturbance, not (observed or are_people(counts)))
 
 
 def _pair(dataset: Dataset) -> tuple[int, int]:
@@ -80,24 +91,55 @@ def _pair(dataset: Dataset) -> tuple[int, int]:
         return first, SETTINGS.pick(st.selectbox, "to", "To", labels, last, help=about)
 
 
-def _error(data: Snapshots, paper: bool) -> float:
+def _error(data: Snapshots, paper: bool, added: float | None) -> float:
     # The paper's fit strays by a few times the error's square, so its errors are near this root.
     root = math.sqrt(data.counts.mean())
     calibrated, start = error_setting(data)
     stops = log_steps(min(root / 100, start / 10), max(10 * root, calibrated.high))
-    usual = root / 4 if paper else start
+    usual = max(
+        (stop for stop in stops if stop <= (root / 4 if paper else start)), default=stops[0]
+    )
+    if added and not paper:
+        usual = float(f"{added:.2g}")
     return SETTINGS.slide(
         "error",
         f"Gaussian error, {escape_markdown(data.unit)}",
-        stops,
-        max((stop for stop in stops if stop <= usual), default=stops[0]),
+        sorted({*stops, usual}),
+        usual,
         help="The standard deviation that the Gaussian model expects of each count: the paper's "
-        "σ·√F for a total of F. Poisson has no setting.",
+        "σ·√F for a total of F. It starts at that of any noise that you add.",
     )
 
 
+def _observed(counts: Floats) -> float | None:
+    """How many the Poisson model is told were observed, where the counts do not tell."""
+    if are_people(counts):
+        return None
+    return SETTINGS.enter(
+        st.number_input,
+        "observed",
+        PEOPLE_OBSERVED.label,
+        _people,
+        None,
+        # Only a box that starts empty can be emptied again.
+        value=None,
+        min_value=float(PEOPLE_OBSERVED.low),
+        step=1000.0,
+        format="%.12g",
+        placeholder="For Poisson, such as 50000",
+        help=PEOPLE_OBSERVED.help,
+    )
+
+
+def _people(text: str) -> float | None:
+    if text == "None":
+        return None
+    if not PEOPLE_OBSERVED.low <= (people := PEOPLE_OBSERVED.parse(text)) < math.inf:
+        raise InputError(f"It must be {PEOPLE_OBSERVED.low} or more.")
+    return people
+
+
 def _disturbance() -> Disturbance | None:
-    st.subheader("Experiment", anchor=False)
     kind = SETTINGS.pick(
         st.segmented_control,
         "noise",
@@ -107,7 +149,8 @@ def _disturbance() -> Disturbance | None:
         required=True,
         width="stretch",
         help="Disturbs both snapshots at random, to show how far each model's answer moves. "
-        "Gaussian noise is as large in every cell; Poisson noise grows with the count.",
+        "Gaussian noise is as large in every cell. Poisson noise is that of a small sample, and "
+        "grows with the count. Both noise models are told its size.",
     )
     if kind == "none":
         return None

@@ -9,6 +9,7 @@ import cgmviz as cg
 from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.methods.flows import Flows
+from cgmviz.methods.transport.trip_tables import COLUMNS
 from cgmviz.solver.walks.flows import largest_moves
 from cgmviz.text import safe_cell
 
@@ -39,22 +40,36 @@ class Disturbance(NamedTuple):
     size: float
     seed: int
 
+    def error(self, counts: Floats) -> float:
+        """Its standard deviation in an average cell."""
+        return self.size * float(counts.mean())
+
+    def observed(self, counts: Floats) -> float:
+        """How many a sample with this much noise holds."""
+        return counts.shape[1] / self.size**2
+
     def apply(self, counts: Floats) -> tuple[Floats, int]:
         """The noisy counts, and how many fell below 0 and were set to it."""
-        rng, mean = np.random.default_rng(self.seed), counts.mean()
+        rng = np.random.default_rng(self.seed)
         if self.kind == "poisson":
             # As if each detection stood for this many, which also suits shares and densities.
-            weight = self.size**2 * mean
+            weight = self.size * self.error(counts)
             return weight * rng.poisson(counts / weight), 0
-        noisy = rng.normal(counts, self.size * mean)
+        noisy = rng.normal(counts, self.error(counts))
         return np.maximum(noisy, 0), int((noisy < 0).sum())
 
 
-def models(epsilon: float, error: float, total: float, calibrated: bool) -> dict[str, Model]:
-    """The four models. `error` is in the unit of the counts, whose mean total is `total`."""
-    in_the_paper = cg.Gaussian(error / np.sqrt(total))
+def models(
+    epsilon: float, error: float, observed: float | None, calibrated: bool
+) -> dict[str, Model]:
+    """The four models. `error` is in the unit of the counts, and `observed` is Poisson's total."""
     return {
-        "exact": Model("Exact OT", "The cheapest plan that meets both snapshots exactly.", 0.0),
+        "exact": Model(
+            "Exact OT",
+            "The cheapest plan that meets both snapshots exactly. Of equally cheap plans it takes "
+            "the one with the least squared distance.",
+            0.0,
+        ),
         "sinkhorn": Model(
             "Sinkhorn", "Meets both snapshots exactly, and is rewarded for spreading out.", epsilon
         ),
@@ -62,22 +77,24 @@ def models(epsilon: float, error: float, total: float, calibrated: bool) -> dict
             "Gaussian noise",
             "Like Sinkhorn, but may miss each count, and pays the square of what it misses by.",
             epsilon,
-            cg.Gaussian(people=error, calibrated=True) if calibrated else in_the_paper,
+            cg.Gaussian(people=error, calibrated=calibrated),
         ),
         "poisson": Model(
             "Poisson noise",
             "Like Sinkhorn, but may miss each count, a large one by more than a small one.",
             epsilon,
-            cg.Poisson(calibrated=calibrated),
+            cg.Poisson(total=observed, calibrated=calibrated),
         ),
     }
 
 
 def plan_csv(plan: Floats, space: cg.Space) -> str:
-    """A row for each route that carries more than rounding."""
+    """A row for each route that carries more than rounding, as `Survey` takes its trips."""
     ids = np.array([safe_cell(name) for name in space.ids], dtype=object)
     origins, destinations = np.nonzero(plan > ROUNDING * plan.sum())
-    routes = {"from": ids[origins], "to": ids[destinations], "count": plan[origins, destinations]}
+    routes = dict(
+        zip(COLUMNS, (ids[origins], ids[destinations], plan[origins, destinations]), strict=True)
+    )
     table, pieces = pd.DataFrame(routes), [",".join(routes) + "\n"]
     for start in range(0, len(table), _ROWS_PER_REPORT):
         progress.report(start / len(table))

@@ -1,6 +1,6 @@
 """Solves the four models, and lays out the travel they imply and one of their plans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import streamlit as st
@@ -18,16 +18,22 @@ from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.datasets import choose_dataset
 from cgmviz.ui.downloads import download_button, show_downloads
 from cgmviz.ui.page import explained
-from cgmviz.ui.transport.controls import SETTINGS, Question, ask, settle_calibration
+from cgmviz.ui.transport.controls import SETTINGS, Question, ask, open_on_example
 from cgmviz.ui.transport.figures import fit_figure, group_size, matrix_figure
+from cgmviz.ui.transport.sentences import contrast, percent, points, small_number
 from cgmviz.ui.transport.study import Model, plan_csv, strongest
-from cgmviz.ui.waiting import remembered
+from cgmviz.ui.wording import spoken
+from cgmviz.ui.work import result_of
 from cgmviz.viz.labels import length_label, number_label
 from cgmviz.viz.plotly.maps import LEGEND_HEIGHT, CellMap, map_figure, number
 from cgmviz.viz.scene.colours import fit_scale
 
+_VISITED = "transport.visited"
 _ARCS = 50
 _HEIGHT = 320
+# A smaller misfit is the solver's rounding.
+_NO_MISFIT = 1e-9
+_NEEDS_TOTAL = "These counts are shares or averages. Give `total` in the sidebar to see this model."
 _MISFIT = (
     "Misfit is χ² per count: how far the plan's own counts are from the observed ones, measured "
     "in the error that the model expects. Up to about 1, that error explains it."
@@ -45,14 +51,17 @@ class _Answer:
 
     result: Transport
     trips: Trips
-    clean: Transport | None
+    clean: "_Answer | None" = None
 
 
 def show_transport() -> None:
-    settle_calibration()
+    unasked = not st.query_params and _VISITED not in st.session_state
+    st.session_state[_VISITED] = True
     dataset = choose_dataset(start_cells=500, max_cells=1_500)
     if dataset is None:
         return
+    if unasked:
+        open_on_example(dataset)
     with st.sidebar:
         question = ask(dataset)
     data = dataset.data
@@ -62,13 +71,26 @@ def show_transport() -> None:
         raise cg.InputError("The noise left a snapshot empty. Add less, or try another seed.")
     answers = {}
     st.html(ASSETS / "transport.css")
+    sentence = st.empty()
     cards = st.container(horizontal=True, key="transport-cards")
     for key, model in question.models.items():
         with cards.container(border=True, height="stretch", gap="xxsmall"), explained():
-            before = _solve(data, clean, question.price, model) if question.disturbance else None
-            result = _solve(data, counts, question.price, model)
-            answers[key] = _Answer(result, Trips.in_plan(result.plan(), data.space), before)
-            _card(model, answers[key], data.space)
+            if key == "poisson" and question.lacks_total:
+                st.markdown(f"**{model.name}**")
+                st.caption(spoken(_NEEDS_TOTAL))
+                continue
+            answer = _solve(f"Solving {model.name}", data.space, counts, question.price, model)
+            if question.disturbance:
+                label = f"Solving {model.name} for the clean counts"
+                answer = replace(
+                    answer, clean=_solve(label, data.space, clean, question.price, model)
+                )
+            answers[key] = answer
+            _card(model, answer, data.space)
+    moving = {key: answer.trips.moving for key, answer in answers.items()}
+    before = {key: answer.clean.trips.moving for key, answer in answers.items() if answer.clean}
+    labels = [escape_markdown(data.timeline.labels[snapshot]) for snapshot in question.pair]
+    sentence.markdown(contrast(labels, moving, before))
     st.caption(_reading(question, answers, clipped))
     if answers:
         _details(question, answers, counts, data)
@@ -76,24 +98,24 @@ def show_transport() -> None:
     show_downloads()
 
 
-def _solve(data: cg.Snapshots, counts: Floats, price: float, model: Model) -> Transport:
-    def solve() -> Transport:
-        cost = price * data.space.distances()
-        return cg.transport(counts[0], counts[1], cost, model.epsilon, model.noise)
+def _solve(label: str, space: cg.Space, counts: Floats, price: float, model: Model) -> _Answer:
+    def solve() -> _Answer:
+        result = cg.transport(*counts, price * space.distances(), model.epsilon, model.noise)
+        return _Answer(result, Trips.in_plan(result.plan(), space))
 
-    key = (data.fingerprint, counts.tobytes(), price, model.epsilon, repr(model.noise))
-    return remembered(key, f"Solving {model.name}", solve)
+    return result_of(
+        label, (hash(space.positions.tobytes()), counts.tobytes(), price, model), solve
+    )
 
 
 def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
     result, trips, clean = answer.result, answer.trips, answer.clean
     st.metric(
         f"**{model.name}**",
-        f"{_percent(trips.moving)} move",
-        f"{100 * (trips.moving - Trips.in_plan(clean.plan(), space).moving):+.1f} points"
-        if clean
-        else None,
+        f"{percent(trips.moving)} move",
+        clean and points(trips.moving - clean.trips.moving),
         delta_color="off",
+        delta_arrow="off",
         help=f"{model.about}\n\n{_OBJECTIVE}" + f"\n\n{_MISFIT}" * bool(model.noise),
     )
     length = length_label(float(f"{trips.mean_trip:.3g}"), space)
@@ -102,44 +124,27 @@ def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
         lines.append("Meets the counts")
     elif any(note.startswith(POOR_FIT) for note in result.notes):
         lines.append(f":orange[Misfit **{number_label(result.misfit, 2)}**: a poor fit]")
+    elif result.misfit < _NO_MISFIT:
+        lines.append("Keeps the counts as they are")
     else:
-        lines.append(f"Misfit **{number_label(round(result.misfit, 2), 2)}**")
-    lines.append(f":gray[Objective {result.value:,.3f}]")
+        lines.append(f"Misfit **{small_number(result.misfit)}**")
+    lines.append(f":gray[Objective {result.value:z,.3f}]")
     if clean:
-        moved = misplaced_share(result.plan(), clean.plan())
+        moved = misplaced_share(result.plan(), clean.result.plan())
         lines.append(f"Rerouted **{moved:.1%}**")
     st.markdown("  \n".join(lines))
-    if clean:
-        st.progress(moved)
-
-
-def _percent(share: float) -> str:
-    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
 
 
 def _reading(question: Question, answers: dict[str, _Answer], clipped: int) -> str:
     """How to read the cards."""
     text = "To move is to end in another cell, and the mean trip is that of those who do. "
-    if any(answer.result.value < 0 for answer in answers.values()):
+    if any(round(answer.result.value, 3) < 0 for answer in answers.values()):
         text += "An objective is below 0 where the reward for spreading out exceeds the costs. "
-    fitted = [answer.result for key, answer in answers.items() if question.models[key].noise]
-    if any(result.misfit is not None and result.misfit < 0.005 for result in fitted):
-        text += "A misfit of 0 means that the model found the counts better left as they are. "
     if question.pair[0] == question.pair[1]:
         text += "**From and To are the same snapshot:** choose another to see movement. "
-    moving = {key: answer.trips.moving for key, answer in answers.items()}
-    for key, share in moving.items():
-        if share < 0.01 * moving.get("exact", 0):
-            text += (
-                f"{question.models[key].name} would rather doubt the counts than pay for travel: "
-                "lower the cost to see it move. "
-            )
     if question.disturbance is None:
         return text + "Add noise in the sidebar to see how far each answer moves."
-    text += (
-        "The small number is how far the noise changed the share who move, and the bar is the "
-        "share of people whom it put on another route. "
-    )
+    text += "“Rerouted” is the share of people whom the added noise gave another start or end. "
     if clipped:
         text += f"Noise took {clipped:,} of the counts below 0; they were set to 0."
     return text
@@ -167,7 +172,8 @@ def _details(
             f"plan-{key}.csv",
             lambda: plan_csv(result.plan(), data.space).encode(),
             icon=":material/download:",
-            help="This plan as a CSV file: a row for each route with over 1e-8 of the total.",
+            help="This plan as a CSV file: a row for each route with over 1e-8 of the total. "
+            "Survey takes it as a trip table.",
         )
     labels = [data.timeline.labels[snapshot] for snapshot in question.pair]
     with st.container(horizontal=True, gap="medium", key="transport-charts"):
@@ -187,7 +193,7 @@ def _map(answer: _Answer, counts: Floats, data: cg.Snapshots, dark: bool) -> Non
     show_chart(figure, key="transport-map", alt="The plan's largest moves, as arrows on the map")
     if len(flows.counts):
         widest = f"{number(flows.counts[0])} {escape_markdown(data.unit)}"
-        text = f"{_percent(answer.trips.moving)} change cell. The widest arrow is {widest}."
+        text = f"{percent(answer.trips.moving)} change cell. The widest arrow is {widest}."
     else:
         text = "Nobody changes cell."
     st.caption(text)
@@ -219,4 +225,4 @@ def _fit(
         missed = np.abs(fitted - counts).sum() / counts.sum()
         text = f"The fit is off the counts by {missed:.1%} of their total."
     scaling = ["The chart scales the fit back to each snapshot's total."] * rescaled
-    st.caption(escape_markdown(" ".join([text, *result.notes, *scaling])))
+    st.caption(escape_markdown(spoken(" ".join([text, *result.notes, *scaling]))))

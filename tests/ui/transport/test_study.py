@@ -5,7 +5,8 @@ import cgmviz as cg
 from cgmviz import progress
 from cgmviz.methods.flows import Trips
 from cgmviz.ui.transport.figures import matrix_figure
-from cgmviz.ui.transport.study import Disturbance, models, plan_csv, strongest
+from cgmviz.ui.transport.sentences import contrast
+from cgmviz.ui.transport.study import Disturbance, plan_csv, strongest
 
 
 @pytest.mark.parametrize("kind", ["gaussian", "poisson"])
@@ -24,10 +25,25 @@ def test_counts_that_noise_makes_negative_are_counted():
     assert clipped == (noisy == 0).sum() > 30
 
 
-def test_sigma_is_in_people():
-    noise = models(1, error=20, total=10_000, calibrated=False)["gaussian"].noise
-    one_sigma_off = 10_000 * noise.penalty(np.array([120 / 10_000]), np.array([100 / 10_000]))
-    assert one_sigma_off == pytest.approx(0.5)
+def test_added_poisson_noise_is_that_of_a_sample_of_the_stated_size():
+    counts, noise = np.full((2, 5000), 700.0), Disturbance("poisson", 0.1, 1)
+    seen = noise.apply(counts)[0] * noise.observed(counts) / counts[0].sum()
+    assert seen.var() == pytest.approx(seen.mean(), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("gaussian", "poisson", "verdict"),
+    [
+        (0.19, 0.2, "about the same: the change is kept."),
+        (0.1, 0.2, "The Gaussian model takes the rest for noise."),
+        (0.1, 0.001, "Both take the rest for noise."),
+        (0.0, 0.001, "Both take nearly all the change for noise."),
+        (0.3, 0.1, "**10.0%**."),
+    ],
+)
+def test_the_sentence_follows_its_numbers(gaussian, poisson, verdict):
+    moving = {"sinkhorn": 0.2, "gaussian": gaussian, "poisson": poisson}
+    assert contrast(["a", "b"], moving, {}).endswith(verdict)
 
 
 def test_measures_of_a_plan():
@@ -54,4 +70,4 @@ def test_a_long_download_reports_its_progress_and_loses_no_route():
 
 def test_the_download_lists_the_routes_in_use():
     lines = plan_csv(np.array([[5.0, 1.5], [1e-14, 2]]), cg.Space.grid(1, 2)).splitlines()
-    assert lines == ["from,to,count", "r0c0,r0c0,5", "r0c0,r0c1,1.5", "r0c1,r0c1,2"]
+    assert lines == ["origin,destination,count", "r0c0,r0c0,5", "r0c0,r0c1,1.5", "r0c1,r0c1,2"]
