@@ -8,6 +8,7 @@ from contextvars import ContextVar
 Watcher = Callable[[float], None]
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_fraction: ContextVar[float] = ContextVar("fraction", default=0.0)
 
 
 class Cancelled(Exception):
@@ -17,11 +18,12 @@ class Cancelled(Exception):
 @contextmanager
 def watching(watcher: Watcher) -> Iterator[None]:
     """Send the fraction done, from 0 to 1, of the work in this block to `watcher`."""
-    token = _watcher.set(watcher)
+    token, start = _watcher.set(watcher), _fraction.set(0.0)
     try:
         yield
     finally:
         _watcher.reset(token)
+        _fraction.reset(start)
 
 
 def current() -> Watcher:
@@ -32,7 +34,13 @@ def current() -> Watcher:
 def report(fraction: float) -> None:
     """Say how far the current work is. This is also where it can be cancelled."""
     if watcher := _watcher.get():
-        watcher(min(max(fraction, 0.0), 1.0))
+        _fraction.set(min(max(fraction, 0.0), 1.0))
+        watcher(_fraction.get())
+
+
+def check() -> None:
+    """Let the current work be cancelled here, without moving its bar."""
+    report(_fraction.get())
 
 
 def report_residual(residual: float, tolerance: float) -> None:

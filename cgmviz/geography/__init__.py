@@ -1,7 +1,7 @@
 """Coasts, rivers, borders and towns from packaged data, so that maps need no network."""
 
 from cgmviz.geography.geonames import Towns, towns
-from cgmviz.geography.gshhg import borders, on_land, rivers, shores
+from cgmviz.geography.gshhg import borders, on_land, rivers, shores, water
 from cgmviz.geography.lines import Bounds, Lines
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "rivers",
     "shores",
     "towns",
+    "water",
 ]
 
 CREDIT = "GSHHG, GeoNames"

@@ -11,9 +11,11 @@ database. Version 2.3.6, under the LGPL.
 
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cgmviz.arrays import Bools, Floats
 from cgmviz.geography.lines import Bounds, Lines, ramps
@@ -58,6 +60,25 @@ def on_land(lon_lat: Floats, bounds: Bounds) -> Bools:
     for ring in shores(bounds).each():
         inside ^= shapely.contains_xy(shapely.Polygon(ring), *lon_lat.T)
     return inside
+
+
+def water(bounds: Bounds, detail: float) -> NDArray[Any]:
+    """The seas and lakes in `bounds` as Shapely polygons, true to about `detail` degrees."""
+    import shapely
+
+    rings = [shapely.Polygon(ring) for ring in shores(bounds, (111 * detail) ** 2).each()]
+    land = shapely.make_valid(
+        shapely.simplify(np.array(rings, dtype=object), detail, preserve_topology=False),
+        method="structure",
+        keep_collapsed=False,
+    )
+    # Pairs are merged in rounds, so that a long coast is not cut again for each of its islands.
+    areas = np.append(land, shapely.box(*bounds))
+    while len(areas) > 1:
+        half = len(areas) // 2
+        merged = shapely.symmetric_difference(areas[:half], areas[half : 2 * half])
+        areas = np.append(merged, areas[2 * half :])
+    return np.asarray(shapely.get_parts(areas))
 
 
 def _read(layer: str, bounds: Bounds, smallest: float = -np.inf, fewest: int = 2) -> Lines:

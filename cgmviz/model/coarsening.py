@@ -41,7 +41,7 @@ def merge_cells(space: Space, size: float) -> Blocks:
         metric = earth.local_crs(centres, crs)
         crs, centres, step = metric, earth.transform(centres, crs, metric), np.full(2, size)
     coarse, block_of = _blocks(centres, start, step)
-    merged = Space.from_lattice(coarse, crs)
+    merged = Space.from_lattice(coarse, crs).on(space.terrain, space.crs)
     note = (
         f"Merged {space.size:,} cells into {merged.size:,} blocks "
         f"{merged.cell_width:,.0f} {unit} wide"

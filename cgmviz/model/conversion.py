@@ -7,28 +7,43 @@ JSON text, which pandas copies for free and file formats can store.
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
 
+from cgmviz.arrays import Bools, Floats
 from cgmviz.model import earth
-from cgmviz.model.timeline import time_texts
+from cgmviz.model.missing import Filling
+from cgmviz.model.saved import save_space
+from cgmviz.model.space import Space
+from cgmviz.model.timeline import Timeline, time_texts
 
 if TYPE_CHECKING:
     import geopandas
     import xarray
 
-    from cgmviz.model.snapshots import Snapshots
-
 RECORD = "cgmviz"
 
 
-def to_dataframe(data: Snapshots) -> pd.DataFrame:
+class Counts(Protocol):
+    """What is converted of `Snapshots`."""
+
+    space: Space
+    timeline: Timeline
+    unit: str
+    missing: Bools
+    filling: Filling
+
+    @property
+    def counts(self) -> Floats: ...
+
+
+def to_dataframe(data: Counts) -> pd.DataFrame:
     ids = np.array(data.space.ids, dtype=object)
     columns = {
-        "time": data.times.repeat(len(ids)),
-        "cell": np.tile(ids, len(data.times)),
+        "time": data.timeline.times.repeat(len(ids)),
+        "cell": np.tile(ids, len(data.timeline.times)),
         "count": data.counts.ravel(),
     }
     if data.missing.any():
@@ -38,28 +53,28 @@ def to_dataframe(data: Snapshots) -> pd.DataFrame:
     return table
 
 
-def to_geodataframe(data: Snapshots) -> geopandas.GeoDataFrame:
+def to_geodataframe(data: Counts) -> geopandas.GeoDataFrame:
     import geopandas
 
     space = data.space
     # Names must be text for GIS formats to hold them.
-    names = time_texts(data.times)
+    names = time_texts(data.timeline.times)
     counts = pd.DataFrame(data.counts.T, pd.Index(space.ids, name="cell"), names, copy=True)
     table = geopandas.GeoDataFrame(counts, geometry=space.polygons.copy(), crs=space.crs)
     gaps = {
         name: np.flatnonzero(row).tolist() for name, row in zip(names, data.missing, strict=True)
     }
-    zone = getattr(data.times, "tz", None)
+    zone = getattr(data.timeline.times, "tz", None)
     table.attrs = _about(data, missing=gaps, dated=data.timeline.dated, zone=zone and str(zone))
     return table
 
 
-def to_xarray(data: Snapshots) -> xarray.DataArray:
+def to_xarray(data: Counts) -> xarray.DataArray:
     import xarray
 
     space, lattice = data.space, data.space.lattice
     ids = np.array(space.ids, dtype=object)
-    coordinates: dict[str, Any] = {"time": data.times.rename("time")}
+    coordinates: dict[str, Any] = {"time": data.timeline.times.rename("time")}
     if lattice is None:
         dims: tuple[str, ...] = ("time", "cell")
         counts, missing = data.counts.copy(), data.missing.copy()
@@ -81,14 +96,7 @@ def to_xarray(data: Snapshots) -> xarray.DataArray:
     return xarray.DataArray(counts, coordinates, dims, "count", about)
 
 
-def _about(data: Snapshots, outlines: bool = False, **more: Any) -> dict[Any, Any]:
-    space, lattice = data.space, data.space.lattice
-    record = {"ids": space.ids, "crs": space.crs, "filling": data.filling, **more}
-    if lattice is not None:
-        record["lattice"] = {name: np.array(part).tolist() for name, part in vars(lattice).items()}
-    elif outlines:
-        import shapely
-
-        record["outlines"] = shapely.to_wkb(space.polygons, hex=True).tolist()
+def _about(data: Counts, outlines: bool = False, **more: Any) -> dict[Any, Any]:
+    record = {**save_space(data.space, outlines=outlines), "filling": data.filling, **more}
     about = {"unit": data.unit, "time_unit": data.timeline.unit, RECORD: json.dumps(record)}
     return {name: text for name, text in about.items() if text is not None}

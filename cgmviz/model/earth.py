@@ -74,6 +74,21 @@ def geocentric(xy: Floats, crs: str) -> Floats:
     return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), height])
 
 
+def metres(start: Floats, end: Floats, crs: str | None) -> Floats:
+    """The true lengths of short segments given in the units of the CRS."""
+    if crs is None or is_flat(crs):
+        return np.asarray(np.hypot(*(end - start).T) * metres_per_unit(crs))
+    return np.asarray(np.linalg.norm(geocentric(end, crs) - geocentric(start, crs), axis=1))
+
+
+def shifts(start: Floats, end: Floats, crs: str | None) -> Floats:
+    """How far each `end` lies from its `start` in x and y, by the short way round the Earth."""
+    apart = end - start
+    if is_geographic(crs):
+        apart[:, 0] -= 360 * np.round(apart[:, 0] / 360)
+    return apart
+
+
 def local_crs(xy: Floats, crs: str) -> str:
     """A metric CRS that suits these points: their UTM zone, or an equal-area one if they spread."""
     points = geocentric(xy, crs)

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cgmviz.arrays import Bools, Floats, as_counts, read_only
+from cgmviz.arrays import Bools, Floats, Ints, as_counts, read_only
 from cgmviz.errors import InputError
+from cgmviz.lazy import cached_property
 from cgmviz.model import conversion
 from cgmviz.model.coarsening import merge_cells
 from cgmviz.model.filling.readings import Readings, sum_columns
 from cgmviz.model.missing import Filling, as_mask, as_table, describe_missing
 from cgmviz.model.space import Space
 from cgmviz.model.timeline import Timeline
+from cgmviz.model.zones import as_zones
+from cgmviz.text import counted
 
 if TYPE_CHECKING:
     import geopandas
@@ -125,9 +128,7 @@ class Snapshots:
     def fingerprint(self) -> str:
         """A digest of the content, to key caches by."""
         digest = hashlib.sha256(np.ascontiguousarray(self._values).data)
-        digest.update(self.space.centres.tobytes())
-        space, line = self.space, self.timeline
-        about = (space.crs, space.cell_width, space.ids, list(self.times), line.unit, self.unit)
+        about = (self.space.fingerprint, list(self.times), self.timeline.unit, self.unit)
         digest.update(repr(about).encode())
         if self.missing.any():
             digest.update(self.filling.encode() + self._readings.counts.tobytes())
@@ -169,31 +170,63 @@ class Snapshots:
         but only those cells are estimated.
         """
         blocks = merge_cells(self.space, size)
-        gaps = self.missing.any()
-        return self._with(
-            counts=sum_columns(self._values, blocks.block_of),
-            space=blocks.space,
-            notes=(*self._notes, blocks.note),
-            missing=sum_columns(self.missing, blocks.block_of) > 0 if gaps else None,
-            readings=self._readings.merged(blocks.block_of) if gaps else None,
-        )
+        return self._merged(blocks.space, blocks.block_of, blocks.note)
+
+    def aggregate(self, zones: Any, *, name: str | None = None) -> Snapshots:
+        """Snapshots whose cells are the zones. Each cell goes whole to the zone with most of it.
+
+        Parameters
+        ----------
+        zones : GeoDataFrame, path or Series
+            Polygons named by their index, a file of polygons, or a zone's label by cell id.
+            Cells in no zone, and zones with no cell, are left out with a note.
+        name : str, optional
+            The column that names the zones, in place of the index.
+        """
+        found = as_zones(zones, self.space, name=name)
+        inside = found.zone_of >= 0
+        used, zone_of = np.unique(found.zone_of[inside], return_inverse=True)
+        names = [found.names[zone] for zone in used]
+        space = Space.from_polygons(found.outlines[used], self.space.crs, names)
+        note = f"Added up {inside.sum():,} cells into {counted(len(used), 'zone')}."
+        kept = self._within(inside, "Kept the zones'")
+        return kept._merged(space.on(self.space.terrain), zone_of, note, *found.notes)
 
     def crop(self, left: float, bottom: float, right: float, top: float) -> Snapshots:
         """Keep the cells whose centres lie in this box, given in the units of the CRS."""
         x, y = self.space.centres.T
-        inside = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
-        if inside.all():
+        return self._within((left <= x) & (x <= right) & (bottom <= y) & (y <= top), "Cropped to")
+
+    def with_routes(
+        self, lines: Any, speedup: float = 10, *, kinds: Any = None, stops: Any = None
+    ) -> Snapshots:
+        """The same counts on a space with fast routes: see `Space.with_routes`."""
+        return self.on(self.space.with_routes(lines, speedup, kinds=kinds, stops=stops))
+
+    def with_barriers(self, shapes: Any, *, kinds: Any = None) -> Snapshots:
+        """The same counts on a space with barriers: see `Space.with_barriers`."""
+        return self.on(self.space.with_barriers(shapes, kinds=kinds))
+
+    def with_water(self, shapes: Any = None, *, kinds: Any = None) -> Snapshots:
+        """The same counts on a space with water as a barrier: see `Space.with_water`."""
+        return self.on(self.space.with_water(shapes, kinds=kinds))
+
+    def with_outside(self, at: Any = "anywhere", turnover: float = 0) -> Snapshots:
+        """The same counts on a space that people enter and leave: see `Space.with_outside`."""
+        return self.on(self.space.with_outside(at, turnover))
+
+    def without_network(self) -> Snapshots:
+        """The same counts on plain ground, with no routes, barriers or water."""
+        return self.on(self.space.without_network())
+
+    def on(self, space: Space) -> Snapshots:
+        """The same counts on a space that has the same cells, and another terrain."""
+        if space is self.space:
             return self
-        space = self.space.subset(inside)
-        share = self.counts[:, ~inside].sum() / self.counts.sum()
-        note = f"Cropped to {space.size:,} cells, leaving out {share:.1%} of all counts."
-        return self._with(
-            counts=self._values[:, inside],
-            space=space,
-            notes=(*self._notes, note),
-            missing=self.missing[:, inside],
-            readings=self._readings.within(inside) if self.missing.any() else None,
-        )
+        data = copy.copy(self)
+        data.space = space
+        vars(data).pop("fingerprint", None)
+        return data
 
     def to_dataframe(self) -> pd.DataFrame:
         """A long table of time, cell and count, and of `missing` if any count is."""
@@ -212,10 +245,33 @@ class Snapshots:
         space, counts = self.space, np.where(self.missing, np.nan, self._values)
         return Readings(counts, np.arange(space.size), space.positions, space.areas)
 
+    def _within(self, inside: Bools, done: str) -> Snapshots:
+        if inside.all():
+            return self
+        space = self.space.subset(inside)
+        share = self.counts[:, ~inside].sum() / (self.counts.sum() or 1)
+        note = f"{done} {space.size:,} cells, leaving out {share:.1%} of all counts."
+        return self._with(
+            counts=self._values[:, inside],
+            space=space,
+            notes=(*self._notes, note),
+            missing=self.missing[:, inside],
+            readings=self._readings.within(inside) if self.missing.any() else None,
+        )
+
+    def _merged(self, space: Space, group_of: Ints, *notes: str) -> Snapshots:
+        gaps = self.missing.any()
+        return self._with(
+            counts=sum_columns(self._values, group_of),
+            space=space,
+            notes=(*self._notes, *notes),
+            missing=sum_columns(self.missing, group_of) > 0 if gaps else None,
+            readings=self._readings.merged(group_of) if gaps else None,
+        )
+
     def _check(self, counts: Floats) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
-            totals = counts.sum(axis=1)
-            sound = np.isfinite(totals) & (totals > 0) & (counts.min(axis=1) >= 0)
+            sound = np.isfinite(counts.sum(axis=1)) & (counts.min(axis=1) >= 0)
         for k in np.flatnonzero(~sound):
             as_counts(counts[k], f"The counts at {self.timeline.labels[k]}")
 

@@ -1,31 +1,35 @@
-"""The cells that counts are kept in: their places, distances and neighbours."""
+"""The cells that counts are kept in, and the ground that people cross between them."""
 
 from __future__ import annotations
 
+import copy
+import hashlib
+import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from cgmviz.arrays import Bools, Floats, Ints, as_whole, read_only
 from cgmviz.errors import InputError
+from cgmviz.lazy import cached_property
 from cgmviz.model import earth
+from cgmviz.model.cells import Cells
 from cgmviz.model.lattice import Lattice
-from cgmviz.model.measures import FiniteVolumes, finite_volumes, true_areas
-from cgmviz.model.neighbours import link_islands, symmetric_graph, touching_polygons
+from cgmviz.model.network import Network, inputs
+from cgmviz.model.network.rates import FiniteVolumes
+from cgmviz.model.network.terrain import Terrain
 
 # Cells are uneven if nine in ten geometric hop rates do not lie within this factor of each other.
 _UNEVEN_RATIO = 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Space:
+class Space(Cells):
     """A set of cells. Build one with `grid`, `from_lattice` or `from_polygons`.
 
     Attributes
@@ -36,6 +40,8 @@ class Space:
         The coordinate reference system, or None for plain coordinates.
     lattice : Lattice or None
         Each cell's row and column, if the cells lie on a regular raster.
+    terrain : Terrain
+        The routes, barriers, water and outside as they were given. `network` follows from it.
 
     Examples
     --------
@@ -43,26 +49,7 @@ class Space:
     array([2., 3., 2., 2., 3., 2.])
     """
 
-    centres: Floats
-    crs: str | None
-    lattice: Lattice | None
-    _ids: tuple[str, ...] | None = None
-    _polygons: NDArray[Any] | None = None
-    _graphs: dict[int, sparse.csr_array] = field(default_factory=dict, init=False)
-    _volumes: dict[int, FiniteVolumes] = field(default_factory=dict, init=False)
-
-    def __post_init__(self) -> None:
-        read_only(self.centres)
-        if self.size == 0 or not np.isfinite(self.centres).all():
-            raise InputError(
-                "A space needs at least one cell, and finite coordinates for each, but got "
-                f"{self.size} cells. Check the mask or the geometry."
-            )
-        if self._ids is not None and not len(set(self._ids)) == len(self._ids) == self.size:
-            raise InputError(
-                f"Each of the {self.size:,} cells needs an id of its own, but got "
-                f"{len(self._ids):,} ids, {len(set(self._ids)):,} of them distinct."
-            )
+    terrain: Terrain = field(default_factory=Terrain)
 
     @classmethod
     def grid(cls, rows: int, cols: int, mask: ArrayLike | None = None) -> Space:
@@ -135,45 +122,26 @@ class Space:
     def __repr__(self) -> str:
         return f"Space({self.size:,} cells, crs={self.crs and self.crs[:40]!r})"
 
-    @property
-    def size(self) -> int:
-        """The number of cells."""
-        return len(self.centres)
-
-    @property
-    def numbered(self) -> bool:
-        """Whether the cells' ids are no more than their positions."""
-        return self._ids is None and self.lattice is None
+    def __getstate__(self) -> dict[str, Any]:
+        # These follow from the terrain, and a network's tables can be large.
+        return {k: v for k, v in vars(self).items() if k not in ("network", "fingerprint")}
 
     @cached_property
-    def ids(self) -> tuple[str, ...]:
-        """Each cell's name: the data's own, or else its row and column, or else its number."""
-        if self._ids is not None:
-            return self._ids
+    def network(self) -> Network:
+        """How people travel between the cells: links, rates, costs and quickest ways."""
+        return Network(self, self.terrain)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the cells, their outlines and the terrain, to key caches by."""
         if self.lattice is None:
-            return tuple(str(cell) for cell in range(self.size))
-        places = zip(self.lattice.rows.tolist(), self.lattice.cols.tolist(), strict=True)
-        return tuple(f"r{row}c{col}" for row, col in places)
+            import shapely
 
-    @cached_property
-    def polygons(self) -> NDArray[Any]:
-        """Each cell's outline, as Shapely geometry in the units of `crs`."""
-        import shapely
-
-        if self.lattice is None:
-            return np.asarray(self._polygons)
-        half = np.array(self.lattice.step) / 2
-        return read_only(shapely.box(*(self.centres - half).T, *(self.centres + half).T))
-
-    @cached_property
-    def areas(self) -> Floats:
-        """Each cell's true area: square metres, or plain units with no CRS."""
-        return read_only(true_areas(self))
-
-    @cached_property
-    def cell_width(self) -> float:
-        """The side of a square with the median cell's area: metres, or plain units with no CRS."""
-        return float(np.sqrt(np.median(self.areas)))
+            outlines = b"".join(shapely.to_wkb(self.polygons))
+        else:
+            outlines = np.array(self.lattice.step, dtype=float).tobytes()
+        about = json.dumps([self.crs, self.ids, self.terrain.saved()]).encode()
+        return hashlib.sha256(self.centres.tobytes() + outlines + about).hexdigest()
 
     @cached_property
     def uneven(self) -> bool:
@@ -181,81 +149,121 @@ class Space:
         if self.lattice is not None and earth.is_flat(self.crs):
             low, high = np.sort(self.lattice.step) ** 2
         elif self.size > 1:
-            low, high = np.quantile(self.finite_volumes().rates.data, [0.05, 0.95])
+            rates = self.without_network().network.rates(geometric=True)
+            low, high = np.quantile(rates.data, [0.05, 0.95])
         else:
             return False
         return bool(high > _UNEVEN_RATIO * low)
 
-    @cached_property
-    def positions(self) -> Floats:
-        """Points whose straight-line distances are those between cells, in cell widths.
-
-        They are (n, 2) on a flat map. For degrees and Mercator they are (n, 3), on the globe.
-        """
-        if self.crs is None or earth.is_flat(self.crs):
-            points = self.centres * earth.metres_per_unit(self.crs)
-        else:
-            points = earth.geocentric(self.centres, self.crs)
-        return read_only((points - points.min(axis=0)) / self.cell_width)
-
-    def distances(self) -> Floats:
-        """The dense (n, n) distances between centres, in cell widths: a cost for `transport`."""
-        from scipy.spatial.distance import cdist
-
-        return np.asarray(cdist(self.positions, self.positions))
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed to make the cells usable."""
+        return self.network.notes
 
     def adjacency(self, neighbours: int = 4) -> sparse.csr_array:
         """The symmetric 0/1 matrix of neighbours, with each island linked to its nearest cell.
 
         With 4, neighbours share a side; with 8, a corner is enough. The same holds for polygons.
+        Barriers remove links, and routes add them.
         """
-        if neighbours not in (4, 8):
-            raise InputError(f"neighbours must be 4 or 8, but got {neighbours!r}.")
-        if neighbours not in self._graphs:
-            touching = self.sides if neighbours == 4 else self._touching(corners=True)
-            self._graphs[neighbours] = link_islands(touching, self.positions)
-        return self._graphs[neighbours].copy()
+        return self.network.links(neighbours)
 
     def finite_volumes(self, neighbours: int = 4) -> FiniteVolumes:
         """The hop rates under which a walk is Brownian motion, however the map is cut."""
-        if neighbours not in self._volumes:
-            self._volumes[neighbours] = finite_volumes(self, neighbours)
-        volumes = self._volumes[neighbours]
-        return FiniteVolumes(volumes.rates.copy(), volumes.bounded)
+        rates = self.network.rates(neighbours, geometric=True)
+        return FiniteVolumes(rates, self.network.bounded(neighbours), self.areas)
 
-    @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed to make the cells usable."""
-        islands = connected_components(self.sides, directed=False)[0] - 1
-        if islands == 0:
-            return ()
-        subject = "1 island shares" if islands == 1 else f"{islands:,} islands share"
-        return (f"{subject} no side with the rest; each is linked to its nearest cell.",)
+    def travel_distances(self) -> Floats:
+        """The (n, n) costs of the quickest ways, in cell widths at walking pace.
+
+        They are the straight lines of `distances` where nothing blocks or beats those, and inf
+        where there is no way.
+        """
+        return np.require(self.network.costs(), requirements="W")
+
+    def with_routes(
+        self, lines: Any, speedup: float = 10, *, kinds: Any = None, stops: Any = None
+    ) -> Space:
+        """The same space with fast routes, beside any that it has.
+
+        A route links the cells that it passes in turn, across barriers and holes in the map.
+
+        Parameters
+        ----------
+        lines : Shapely geometry, GeoSeries, GeoDataFrame or path
+            Lines, and any stops as points. A file may also be a GTFS feed or an OpenStreetMap
+            extract. Shapes with no CRS are taken to be in that of the space.
+        speedup : float
+            How many times as fast as walking.
+        kinds : str or sequence of str, optional
+            The kinds to keep, such as "rail" and "metro". By default all are kept, but of an
+            OpenStreetMap extract only rail, metro and tram.
+        stops : shapes or False, optional
+            Points at which alone people get on and off, in place of those among `lines`. With
+            False they do so in every cell.
+
+        Examples
+        --------
+        >>> from shapely import LineString
+        >>> space = Space.grid(1, 5).with_routes(LineString([(0.5, 0.5), (2.5, 0.5)]), speedup=4)
+        >>> space.travel_distances()[0]
+        array([0.  , 0.25, 0.5 , 1.5 , 2.5 ])
+        """
+        routes = inputs.routes_on(self, lines, speedup, kinds, stops)
+        return self.on(replace(self.terrain, routes=self.terrain.routes + routes))
+
+    def with_barriers(self, shapes: Any, *, kinds: Any = None) -> Space:
+        """The same space with lines or polygons that only a route crosses, beside any it has.
+
+        A link goes if the line between its cells' centres touches one, so a cell whose centre
+        lies in a barrier is cut off. `shapes` and `kinds` are as in `with_routes`.
+        """
+        barriers = np.append(self.terrain.barriers, inputs.barriers_on(self, shapes, kinds))
+        return self.on(replace(self.terrain, barriers=barriers))
+
+    def with_water(self, shapes: Any = None, *, kinds: Any = None) -> Space:
+        """The same space with water as a barrier: the packaged seas and lakes, or `shapes`.
+
+        Unlike a barrier, water cuts nobody off. A cell whose centre lies in it keeps one link
+        towards the shore, and land that no route reaches gets a ferry.
+        """
+        added = (
+            inputs.coasts_of(self) if shapes is None else inputs.barriers_on(self, shapes, kinds)
+        )
+        return self.on(replace(self.terrain, water=np.append(self.terrain.water, added)))
+
+    def with_outside(self, at: Any = "anywhere", turnover: float = 0) -> Space:
+        """The same space with a world outside it, from which people enter and to which they leave.
+
+        Parameters
+        ----------
+        at : "anywhere", "edge" or shapes
+            Where they do so: in place, as by birth and death; over the map's outer border; or in
+            the cells that these shapes touch, such as an airport.
+        turnover : float
+            The share of the smaller total, from 0 to 1, who leave and are replaced in each
+            interval, beyond the change in the total.
+        """
+        return self.on(replace(self.terrain, outside=inputs.outside_of(self, at, turnover)))
+
+    def without_network(self) -> Space:
+        """The same space on plain ground, with no routes, barriers or water."""
+        return self if self.terrain.plain else self.on(Terrain(outside=self.terrain.outside))
+
+    def on(self, terrain: Terrain, crs: str | None = None) -> Space:
+        """The same cells on this terrain, whose shapes are in `crs` if that is another."""
+        space = copy.copy(self)
+        object.__setattr__(space, "terrain", terrain.moved(crs, self.crs))
+        return space
 
     def subset(self, cells: Ints | Bools) -> Space:
-        """The chosen cells alone, keeping their ids."""
+        """The chosen cells alone, keeping their ids and the terrain."""
         ids = tuple(np.array(self.ids, dtype=object)[cells])
         if not ids:
             raise InputError("At least one cell must be kept, but none was. Choose a larger area.")
         if self.lattice is not None:
-            return Space.from_lattice(self.lattice.subset(cells), self.crs, ids)
-        return Space(self.centres[cells], self.crs, None, ids, self.polygons[cells])
-
-    @property
-    def sides(self) -> sparse.csr_array:
-        """The symmetric 0/1 matrix of cells that share a side, with no links to islands."""
-        return self._sides.copy()
-
-    @cached_property
-    def _sides(self) -> sparse.csr_array:
-        return self._touching(corners=False)
-
-    def _touching(self, corners: bool) -> sparse.csr_array:
-        if self.lattice is None:
-            return symmetric_graph(*touching_polygons(self.polygons, corners), self.size)
-        span = self.lattice.shape[1] * self.lattice.step[0]
-        wraps = abs(span - 360) < self.lattice.step[0] / 2 and earth.is_geographic(self.crs)
-        return symmetric_graph(*self.lattice.touching(corners, wraps), self.size)
+            return Space.from_lattice(self.lattice.subset(cells), self.crs, ids).on(self.terrain)
+        return Space(self.centres[cells], self.crs, None, ids, self.polygons[cells], self.terrain)
 
 
 def has_labels(index: pd.Index) -> bool:

@@ -23,7 +23,7 @@ def test_rates_follow_borders_distances_and_areas():
     slant = 1 / np.hypot(2, 0.5)
     expected = [[0, slant * 1.5, slant * 1.5], [slant, 0, 3], [slant, 3, 0]]
     space = cg.Space.from_polygons(boxes)
-    np.testing.assert_allclose(space.finite_volumes().rates.toarray(), expected, rtol=1e-9)
+    np.testing.assert_allclose(space.network.rates(geometric=True).toarray(), expected, rtol=1e-9)
     assert space.uneven
 
 
@@ -50,7 +50,9 @@ def test_cells_in_degrees_are_measured_on_the_ground():
     drawn = cg.Space(raster.centres, raster.crs, None, None, raster.polygons)
     for space in (raster, drawn):
         # At 60° a degree of longitude is half as long as one of latitude.
-        np.testing.assert_allclose(space.finite_volumes().rates[0].toarray(), [0, 2, 0.5, 0], 0.01)
+        np.testing.assert_allclose(
+            space.network.rates(geometric=True)[0].toarray(), [0, 2, 0.5, 0], 0.01
+        )
         assert space.uneven
 
 
@@ -86,8 +88,8 @@ def test_slivers_and_enclaves_are_bounded_with_a_note():
     cells += [shapely.box(1.01 + x, 0, 2.01 + x, 1) for x in range(8)]
     space = cg.Space.from_polygons(cells)
     result = cg.interpolate(np.ones(11), np.arange(11), space, cg.CTMC(rates="geometric"))
-    assert any("3 of the cells are slivers or enclaves" in note for note in result.notes)
-    assert space.finite_volumes().rates.sum(axis=1).max() < 100
+    assert any("1 of the cells are slivers" in note for note in result.notes)
+    assert space.network.rates(geometric=True).sum(axis=1).max() < 100
 
 
 def test_chains_with_matrices_compare_and_hash_by_content():

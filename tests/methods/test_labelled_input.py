@@ -91,7 +91,7 @@ def test_values_under_masks_in_a_list_are_never_counted():
 
 def test_editing_what_a_space_hands_out_changes_no_later_solve():
     space = cg.Space.grid(2, 3)
-    for matrix in (space.adjacency(), space.sides, space.finite_volumes().rates):
+    for matrix in (space.adjacency(), space.sides, space.network.rates(geometric=True)):
         matrix.data[:] = 50
     for array in (space.centres, space.areas, space.polygons, space.lattice.rows):
         with pytest.raises(ValueError, match="read-only"):

@@ -80,7 +80,7 @@ def test_a_single_time_asks_for_a_second():
         ([[1, 2], [2, 1]], [0, np.nan], "missing"),
         ([[1, 2], [2, 1]], ["dawn", "dusk"], "ISO 8601"),
         ([[1, 2, 3], [2, 1, 3]], [0, 1], "shape"),
-        ([[1, 2], [0, 0]], [0, 1], "at 1 must have a positive total"),
+        ([[1, 2], [0, -1]], [0, 1], "at 1 must be non-negative"),
     ],
 )
 def test_bad_snapshots_are_named(counts, times, cause):
