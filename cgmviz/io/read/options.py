@@ -151,7 +151,7 @@ class Options:
         "The area that values are per. Each is multiplied by its cell's true area.",
         {unit: f"Per {name}" for unit, name in AREAS.items()} | {"no": "Counts"},
     )
-    scale: float | None = _option("Multiply by", "1000, say, for counts in thousands.", "number")
+    multiplier: float | None = _option("Multiply by", "1000 for counts in thousands.", "number")
     level: str | None = _choice(
         "Areas within areas",
         "Which to keep. With all, people count in each area that they are in.",
@@ -225,6 +225,11 @@ def _checked(name: str, value: Any) -> Any:
         if step and number % step:
             raise InputError(f"{quoted} must be a multiple of {step}, but got {value!r}.")
         return int(number) if step else number
+    if name == "encoding":
+        try:
+            "a".encode(value)
+        except (LookupError, TypeError, ValueError) as error:
+            raise InputError(f"{quoted} must be a name like 'cp932', not {value!r}.") from error
     if option.kind == "one" or name == "unit":
         return str(value)
     return value if name == "crs" and not isinstance(value, str) else visible(str(value)).strip()
@@ -317,7 +322,6 @@ class Reading:
     offers: dict[str, list[str]] = field(default_factory=dict)
     filters: dict[str, list[str]] = field(default_factory=dict)
     summary: dict[str, str] = field(default_factory=dict)
-    encodings: dict[str, str] = field(default_factory=dict)
     head: pd.DataFrame | None = None
     pixels: int = 0
     picture_size: tuple[int, int] | None = None

@@ -1,18 +1,16 @@
 """The steps from what was given to snapshots."""
 
-import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cgmviz import progress
 from cgmviz.errors import InputError
-from cgmviz.io.read.content import Content, Raster
+from cgmviz.io.read.content import Content
 from cgmviz.io.read.finishing import finish_exact
 from cgmviz.io.read.formats import check_self_contained, format_of, load, tracks
-from cgmviz.io.read.formats.decoding import encoding_by_words
 from cgmviz.io.read.formats.sheets import laid_out
 from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.rasters.assembly import from_rasters
@@ -25,7 +23,6 @@ from cgmviz.model import Snapshots
 _EXPORTS = {"text": ".csv", "geopackage": ".gpkg", "geotiff": ".tif", "netcdf": ".nc"}
 # These change nothing in how the places, times and counts are found.
 _NAMING: dict[str, Any] = dict.fromkeys(("unit", "missing", "time_unit", "time_start", "skip"))
-_MOST_WORDS, _SEARCHED_BYTES = 200, 2**20
 
 
 def read_into(reading: Reading, sources: Sequence[Any]) -> Snapshots:
@@ -39,7 +36,7 @@ def read_into(reading: Reading, sources: Sequence[Any]) -> Snapshots:
         return finish_exact(data, reading)
     with tempfile.TemporaryDirectory(prefix="cgmviz-") as folder:
         files = gather(stored, Path(folder)) if stored else []
-        if plain and len(files) == 1 and (exported := _own_export(files[0], Path(folder))):
+        if plain and len(files) == 1 and (exported := _own_export(files[0])):
             return finish_exact(exported, reading)
         items = [*memory.contents(held, reading), *_loaded(files, reading)]
     tables, outlines, rasters = select(laid_out(tracks.together(items), reading), reading)
@@ -47,7 +44,7 @@ def read_into(reading: Reading, sources: Sequence[Any]) -> Snapshots:
     return from_rasters(rasters, reading) if rasters else from_tables(tables, outlines, reading)
 
 
-def _own_export(file: File, folder: Path) -> Snapshots | None:
+def _own_export(file: File) -> Snapshots | None:
     """The frames in a file that cgmviz wrote, which carries an exact record of them."""
     from cgmviz.io.export import read_export
 
@@ -55,31 +52,11 @@ def _own_export(file: File, folder: Path) -> Snapshots | None:
     if kind not in _EXPORTS or (kind == "text" and b"cgmviz" not in file.head(4096)):
         return None
     check_self_contained(file)
-    return read_export(Path(shutil.copyfile(file.path, folder / f"export{_EXPORTS[kind]}")))
+    with file.isolated(_EXPORTS[kind]) as path:
+        return read_export(path)
 
 
-def _loaded(files: list[File], reading: Reading) -> list[Content]:
-    """What the files hold. One that declares no encoding gets that which fits another's names."""
-    found: dict[str, Sequence[Content]] = {}
+def _loaded(files: list[File], reading: Reading) -> Iterator[Content]:
     for done, file in enumerate(files):
         progress.report(done / (len(files) + 1))
-        found[file.name] = load(file, reading)
-    for file in (file for file in files if file.name in reading.encodings):
-        guessed = reading.encodings[file.name]
-        others = [item for name in list(found)[:5] if name != file.name for item in found[name]]
-        if words := _foreign_words(others):
-            with file.companions.get(".dbf", file.path).open("rb") as stream:
-                better = encoding_by_words(stream.read(_SEARCHED_BYTES), words, guessed)
-            if better != guessed:
-                reading.encodings[file.name] = better
-                found[file.name] = load(file, reading)
-        reading.found["encoding"] = encoding = reading.encodings[file.name]
-        reading.note(f"{file.name!r} is not UTF-8, and was read as {encoding}.")
-    return [item for items in found.values() for item in items]
-
-
-def _foreign_words(items: list[Content]) -> list[str]:
-    frames = [item.frame.iloc[:_MOST_WORDS, :20] for item in items if not isinstance(item, Raster)]
-    values = (value for frame in frames for value in frame.to_numpy(dtype=object).ravel())
-    words = (value for value in values if isinstance(value, str) and not value.isascii())
-    return list(dict.fromkeys(words))[:_MOST_WORDS]
+        yield from load(file, reading)

@@ -93,6 +93,7 @@ IN_METRES = {
         "a.npz": saved(np.savez, pop=GRIDS, year=[2020, 2021], x=METRES[:2, 0], y=METRES[::2, 1])
     },
 }
+WITH_NO_CRS = {"x and y", "wkt", "variable per time", "wkb", "ascii", "npz"}
 PLAIN = {
     "row and column": wide("row,col,t1,t2", "{row},{col},{a},{b}"),
     "npy": {"a.npy": saved(np.save, GRIDS)},
@@ -112,7 +113,9 @@ def test_forms_in_metres(read, form):
     data = read(IN_METRES[form])
     assert_city(data, METRES)
     assert list(data.times) == [2020, 2021]
-    assert data.space.crs == "EPSG:3067" or noted(data, "No CRS")
+    stated = form not in WITH_NO_CRS
+    assert data.space.crs == ("EPSG:3067" if stated else None)
+    assert noted(data, "No CRS") != stated
     assert read(IN_METRES[form], crs=3067).space.crs == "EPSG:3067"
 
 
@@ -131,7 +134,7 @@ def test_cells_given_by_their_edges(read):
     assert_city(data, METRES + 125)
 
 
-@pytest.mark.parametrize("engine", ["scipy", "h5netcdf"])
+@pytest.mark.parametrize("engine", ["scipy", "netcdf4"])
 def test_netcdf_with_its_axes_in_any_order(tmp_path, engine):
     times = pd.to_datetime(city.HOURS)
     axes = {"time": times, "lat": DEGREES[::2, 1], "lon": DEGREES[:2, 0]}

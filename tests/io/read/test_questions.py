@@ -17,6 +17,7 @@ from tests.io.read.city import COUNTS, assert_city, geojson, long, saved, wide, 
 
 GRIDS = COUNTS.reshape(2, 2, 2)
 AXES = ("time", "y", "x")
+CLASSIC = bytes(xarray.DataArray(GRIDS + 0.1, dims=AXES).to_netcdf(engine="scipy"))
 # The files, words of the cause, an answer in both spellings, and the counts that it gives.
 QUESTIONS = {
     "count": (
@@ -227,6 +228,9 @@ def test_a_question_names_the_cause_and_the_option_that_settles_it(write, name):
         ({"a.csv": "id,n\nq,1\n", "b.geojson": geojson(id=city.NAMES)}, "No id .* matches"),
         ({"a.xlsx": city.xlsx(a=wide())[:900]}, "cut short"),
         ({"a.tif": city.geotiff(GRIDS)[:200]}, "cut short"),
+        ({"a.tif": city.geotiff(np.ones((99, 99)))[:-999]}, r"cut short\. Download"),
+        *(({"a.nc": CLASSIC[:-cut]}, "cut short") for cut in (1, 40, len(CLASSIC) // 2)),
+        ({"a.geojson": geojson(n=[1, 2, 3, 4])[:-9]}, "at line 1, and may be damaged or cut"),
         ({"a.asc": "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3"}, "4 numbers"),
         ({"a.shp": b"\0\0\x27\x0a" + bytes(96)}, "lacks its .dbf and .shx"),
         ({"a.npy": saved(np.save, np.array([{}]))}, "pickled"),

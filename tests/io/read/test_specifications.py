@@ -120,7 +120,7 @@ def test_groups_inherit_their_axes_and_may_be_times(tmp_path):
         "2020": first.drop_vars(["lat", "lon"]),
         "2021": second.drop_vars(["lat", "lon"]),
     }
-    xarray.DataTree.from_dict(groups).to_netcdf(tmp_path / "a.nc", engine="h5netcdf")
+    xarray.DataTree.from_dict(groups).to_netcdf(tmp_path / "a.nc", engine="netcdf4")
     data = cg.read(tmp_path / "a.nc")
     assert_city(data, DEGREES)
     assert list(data.times) == [2020, 2021]
@@ -130,17 +130,22 @@ def test_groups_inherit_their_axes_and_may_be_times(tmp_path):
     ("encoding", "label", "names"),
     [
         ("cp1251", "ANSI 1251", ["Тверь", "Орёл", "Омск", "Уфа"]),
-        ("cp1250", "System", ["Łódź", "Gdańsk", "Kraków", "Płock"]),
-        ("cp1254", "", ["Muş", "Ağrı", "Iğdır", "Van"]),
+        ("cp1250", "1250", ["Łódź", "Gdańsk", "Kraków", "Płock"]),
+        ("cp1254", None, ["Muş", "Ağrı", "Iğdır", "Van"]),
         ("cp932", "932\r\n", ["港区", "北区", "髙田", "中野"]),
-        ("cp1252", "UTF-8", ["Töölö", "Åbo", "b", "c"]),
+        ("cp932", None, ["港区", "北区", "新宿区", "中野区"]),
+        ("cp1252", "88591", ["Töölö", "Åbo", "b", "c"]),
     ],
 )
-def test_a_shapefiles_names_match_whatever_its_cpg_says(write, tmp_path, encoding, label, names):
+def test_a_shapefiles_names_are_read_by_its_cpg_or_their_bytes(
+    write, tmp_path, encoding, label, names
+):
     layer = geopandas.GeoDataFrame({"name": names}, geometry=city.SQUARES, crs=4326)
     layer.to_file(tmp_path / "b.shp", encoding=encoding)
     rows = (f"{name},{a},{b}\n" for name, a, b in zip(names, *COUNTS, strict=True))
-    table, _ = write({"a.csv": "name,2020,2021\n" + "".join(rows), "b.cpg": label})
+    table, cpg = write({"a.csv": "name,2020,2021\n" + "".join(rows), "b.cpg": label or ""})
+    if label is None:
+        cpg.unlink()
     assert_city(cg.read(table, tmp_path / "b.shp"), DEGREES)
 
 

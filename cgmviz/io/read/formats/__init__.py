@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from json import JSONDecodeError
 
 from cgmviz.errors import InputError
 from cgmviz.io.read.content import Content
@@ -15,11 +16,11 @@ _SIGNATURES = {
     (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): "geotiff",
     (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "netcdf",
     (b"\x93NUMPY",): "numpy_arrays",
-    (b"fgb\x03fgb",): "flatgeobuf",
+    (b"fgb\x03fgb",): "layers",
     (b"\x89PNG", b"\xff\xd8\xff"): "picture",
     (b"PAR1",): "parquet",
     (b"SQLite format 3\0",): "geopackage",
-    (b"\0\0\x27\x0a",): "shapefile",
+    (b"\0\0\x27\x0a",): "layers",
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "workbook",
 }
 _FOREIGN = (b"%PDF", b"GIF8", b"7z\xbc", b"Rar!", b"\x80\x04", b"\x80\x05")
@@ -58,11 +59,17 @@ def _explained(file: File) -> Iterator[None]:
         yield
     except (InputError, MemoryError, ImportError):
         raise
+    except UnicodeError as error:
+        raise InputError(
+            f"{file.name!r} is damaged, or its text is not in the encoding that was expected. "
+            "Pass `encoding`, such as 'cp932' or 'cp1252', or save it as UTF-8."
+        ) from error
     except Exception as error:
         # Each library has errors of its own for a damaged file, and they share no base class.
-        reason = " ".join(str(error).replace(str(file.path.parent), "").split())[:160]
+        # Their words are for programmers, who find them in the error's cause.
+        where = f" at line {error.lineno:,}" if isinstance(error, JSONDecodeError) else ""
         raise InputError(
-            f"{file.name!r} could not be read, and may be damaged or cut short ({reason}). "
+            f"{file.name!r} could not be read{where}, and may be damaged or cut short. "
             "Download or export it again."
         ) from error
 

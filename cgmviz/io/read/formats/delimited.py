@@ -90,27 +90,6 @@ def _delimiter(lines: list[str]) -> str:
     return next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= 0.8 * best)
 
 
-def _even_cells(content: bytes, delimiter: str, width: int) -> pd.DataFrame | None:
-    """The fields of text with no quotes, if every line has all. Arrow splits it much faster."""
-    import pyarrow
-    from pyarrow import csv as arrow
-
-    names = [str(number) for number in range(width)]
-    try:
-        table = arrow.read_csv(
-            pyarrow.BufferReader(content),
-            arrow.ReadOptions(column_names=names, use_threads=False),
-            arrow.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
-            arrow.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.large_string())),
-        )
-    except ValueError:
-        return None
-    columns = {
-        at: pd.array(table[name].combine_chunks(), dtype="str") for at, name in enumerate(names)
-    }
-    return pd.DataFrame(columns, index=range(1, len(table) + 1))
-
-
 def _cells(text: str, name: str, delimiter: str, width: int) -> pd.DataFrame:
     """Every field as text, indexed by line."""
     if "#" in text:
@@ -119,12 +98,6 @@ def _cells(text: str, name: str, delimiter: str, width: int) -> pd.DataFrame:
         header = rf"(?:[^{mark}\n]*{mark}){{{width - 1}}}[^{mark}\n]*$"
         text = re.sub(rf"(?m)^#(?!{header}).*$" if width > 1 else r"(?m)^#.*$", "", text)
     content = text.encode()
-    if (
-        delimiter != " "
-        and '"' not in text
-        and (even := _even_cells(content, delimiter, width)) is not None
-    ):
-        return even
     for columns in (width, width + _SPARE_COLUMNS):
         try:
             # A first line of full width keeps pandas from taking surplus fields as an index.

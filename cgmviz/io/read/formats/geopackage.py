@@ -1,11 +1,8 @@
 """GeoPackage."""
 
 import re
-import shutil
 import sqlite3
-import tempfile
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -27,8 +24,7 @@ _SPATIAL_INDEX = re.compile(
 def load(file: File, reading: Reading) -> list[Table]:
     check_self_contained(file)
     layers = _stored_layers(file)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(shutil.copyfile(file.path, Path(folder) / "layers.gpkg"))
+    with file.isolated(".gpkg") as path:
         return [
             read_layer(path, f"{file.name}:{layer}" if len(layers) > 1 else file.name, layer)
             for layer in layers

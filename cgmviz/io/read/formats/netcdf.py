@@ -3,10 +3,14 @@
 import math
 import threading
 import warnings
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+import netCDF4
 import xarray
+from xarray.backends import NetCDF4DataStore
 
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
@@ -18,36 +22,46 @@ from cgmviz.io.read.sources.files import File
 NETCDF_LOCK = threading.RLock()
 """Hold this while a file is open: the NetCDF library is not safe for threads."""
 
-_RAW: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
+# From memory, the library reads a classic header in blocks that may pass the end of the file.
+_PADDING = 8192
 
 
 def load(file: File, reading: Reading) -> list[Table | Raster]:
-    check_self_contained(file)
-    with NETCDF_LOCK, warnings.catch_warnings(), ExitStack() as stack:
-        warnings.simplefilter("ignore")
-        groups = _groups(file, stack)
-        for group in groups.values():
-            stack.enter_context(group)
+    with opened(file.path, file.name, decode_times=False, decode_timedelta=False) as groups:
         return from_groups(groups, file.name, reading)
 
 
-def _groups(file: File, stack: ExitStack) -> dict[str, Any]:
-    """The file's data sets by their paths. Libraries get its bytes, and never its name."""
-    stream = stack.enter_context(file.path.open("rb"))
-    if file.head().startswith(b"\x89HDF"):
-        return xarray.open_groups(stream, engine="h5netcdf", **_RAW)
-    if not file.head().startswith(b"CDF\x05"):
-        return {"/": xarray.open_dataset(stream, engine="scipy", **_RAW)}
-    import netCDF4
+@contextmanager
+def opened(path: Path, name: str, **decoding: Any) -> Iterator[dict[str, xarray.Dataset]]:
+    """A checked file's groups by their paths. The library gets its bytes, and never its name."""
+    check_self_contained(File(name, path))
+    content = path.read_bytes()
+    with NETCDF_LOCK, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if content.startswith(b"CDF") and _ends(content, b"\0") != _ends(content, b"\1"):
+            raise InputError(f"{name!r} is cut short. Download or export it again.")
+        with netCDF4.Dataset("memory", memory=content + bytes(_PADDING)) as root:
+            for size in map(len, root.dimensions.values()):
+                limits.check("raster pixels", size, limits.MAX_PIXELS, f"Clip {name!r} first.")
+            groups = [root]
+            for group in groups:
+                groups += group.groups.values()
+            yield {g.path: xarray.open_dataset(NetCDF4DataStore(g), **decoding) for g in groups}
 
-    root = netCDF4.Dataset("memory", memory=stream.read())
-    for size in map(len, root.dimensions.values()):
-        limits.check("raster pixels", size, limits.MAX_PIXELS, f"Clip {file.name!r} first.")
-    return {"/": xarray.open_dataset(xarray.backends.NetCDF4DataStore(root), **_RAW)}
+
+def _ends(content: bytes, filler: bytes) -> list[bytes]:
+    """Each variable's last value, which depends on the `filler` if the file stops before it."""
+    with netCDF4.Dataset("memory", memory=content + filler * _PADDING) as root:
+        root.set_auto_chartostring(False)
+        root.set_auto_maskandscale(False)
+        return [one[(-1,) * one.ndim].tobytes() for one in root.variables.values() if one.size]
 
 
 def check_self_contained(file: File) -> None:
-    """Refuse an HDF5 file that draws on other files, or whose arrays are too large to open."""
+    """Refuse an HDF5 file that draws on other files, or whose arrays are too large to open.
+
+    The NetCDF library follows such links without a word, so only h5py can tell.
+    """
     if not file.head().startswith(b"\x89HDF"):
         return
     import h5py

@@ -6,10 +6,13 @@ import io
 import lzma
 import os
 import re
+import shutil
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -65,6 +68,14 @@ class File:
     def head(self, size: int = 512) -> bytes:
         with self.path.open("rb") as stream:
             return stream.read(size)
+
+    @contextmanager
+    def isolated(self, suffix: str, *companions: str) -> Iterator[Path]:
+        """A copy under a plain name, in a folder where a library finds only these companions."""
+        with tempfile.TemporaryDirectory(prefix="cgmviz-") as folder:
+            for ending in self.companions.keys() & companions:
+                shutil.copyfile(self.companions[ending], Path(folder, f"data{ending}"))
+            yield shutil.copyfile(self.path, Path(folder, f"data{suffix}"))
 
 
 def gather(sources: list[Any], folder: Path) -> list[File]:
