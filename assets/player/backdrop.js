@@ -71,7 +71,7 @@ export class Backdrop {
 }
 
 /** @param {Lines} lines */
-function pathOf({ points, starts }) {
+export function pathOf({ points, starts }) {
   const path = new Path2D();
   for (let line = 0; line + 1 < starts.length; line++) {
     path.moveTo(points[2 * starts[line]], points[2 * starts[line] + 1]);

@@ -8,6 +8,7 @@ const AXIS_MARGIN = 26;
 export class Camera {
   width = 1;
   height = 1;
+  axes = true;
 
   // The view is kept when the new cells cover much the same place, as after coarsening.
   setGeometry(geometry) {
@@ -45,7 +46,7 @@ export class Camera {
 
   get scale() {
     const [across, down] = this.geometry.size;
-    const margin = this.geometry.kind === "plane" ? 2 * AXIS_MARGIN : 0;
+    const margin = this.geometry.kind === "plane" && this.axes ? 2 * AXIS_MARGIN : 0;
     const room = (side) => Math.max(side - margin, 1);
     return this.zoom * this.geometry.fill * Math.min(room(this.width) / across, room(this.height) / down);
   }

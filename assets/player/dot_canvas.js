@@ -1,13 +1,13 @@
-// Dots and their trails, as cgmviz/viz/raster/dot_layer.py draws them. They go straight into
+// Dots and their trails, as cgmviz/viz/figures/marks.py draws them. They go straight into
 // pixels, since thousands of stroked paths are slow where graphics are emulated. The most opaque
 // mark wins each pixel. A picture depends on the time alone, so scrubbing back is right too.
 
 import { pixelRatio } from "./dom.js";
 import { clamp } from "./numbers.js";
 
-/** @import { Crowd, DotStyle } from "./types.js" */
+/** @import { Crowd, Dots, DotStyle } from "./types.js" */
 
-const LARGEST_PLACE = 65535;
+const LAST_KEY_CODE = 65535;
 
 export class DotCanvas {
   #image = new ImageData(1, 1);
@@ -28,12 +28,12 @@ export class DotCanvas {
    * @param {string} rim The colour round each dot.
    */
   draw(crowds, time, { matrix, width, height }, style, rim) {
-    const present = crowds.filter(({ dots }) => dots.times[0] <= time && time <= dots.times[dots.times.length - 1]);
+    const present = crowds.filter(({ dots }) => Math.abs(codeOf(time, dots) / LAST_KEY_CODE - 0.5) <= 0.5);
     if (present.length === 0 && this.#blank) return;
     this.#blank = present.length === 0;
     const ratio = pixelRatio();
     this.#clear(Math.max(Math.round(width * ratio), 1), Math.max(Math.round(height * ratio), 1));
-    const toPixels = new DOMMatrix().scale(ratio).multiply(matrix).scale(1 / LARGEST_PLACE);
+    const toPixels = new DOMMatrix().scale(ratio).multiply(matrix);
     const side = Math.sqrt(Math.abs(matrix.a * matrix.d - matrix.b * matrix.c));
     const zoom = clamp(Math.sqrt(side / style.usual_side), ...style.zooms);
     for (const crowd of present) this.#add(crowd, time, toPixels, style, zoom * ratio, packedColour(rim));
@@ -60,43 +60,43 @@ export class DotCanvas {
    * @param {number} ratio Pixels to one of the style's.
    * @param {number} rim
    */
-  #add({ dots, chosen, colour }, time, { a, b, c, d, e, f }, style, ratio, rim) {
-    const { times, places, opacity } = dots;
-    const count = dots.origins.length;
-    const moves = places.length > 2 * count;
-    const pieces = moves ? style.trail_pieces : 0;
-    const keys = Array.from({ length: pieces + 1 }, (_, at) => keyAt(times, time - (dots.trail * at) / (pieces || 1)));
-    const [ink, longest, now] = [packedColour(colour), style.longest_trail * ratio, keys[0]];
+  #add({ dots, chosen, colour }, time, matrix, style, ratio, rim) {
+    const { starts, times, places, opacity, across } = dots;
+    const { a, b, c, d, e, f } = matrix.translate(across[0], across[0]).scale(across[1]);
+    const [now, trail] = [codeOf(time, dots), dots.trail / dots.during[1]];
+    const [ink, longest] = [packedColour(colour), style.longest_trail * ratio];
+    /** @type {(key: number) => number} */
+    const xOf = (key) => a * places[2 * key] + c * places[2 * key + 1] + e;
+    /** @type {(key: number) => number} */
+    const yOf = (key) => b * places[2 * key] + d * places[2 * key + 1] + f;
 
     for (const dot of chosen) {
-      const first = opacity[now.before * count + dot];
-      const alpha = first + now.share * (opacity[now.after * count + dot] - first);
+      const first = starts[dot];
+      let key = starts[dot + 1] - 2;
+      if (now < times[first] || now > times[key + 1]) continue;
+      while (times[key] > now) key--;
+      const share = (now - times[key]) / (times[key + 1] - times[key] || 1);
+      const alpha = opacity[key] + share * (opacity[key + 1] - opacity[key]);
       if (alpha < 1) continue;
-      let nearX = 0, nearY = 0, travelled = 0;
-      for (let piece = 0; piece <= pieces; piece++) {
-        const { before, after, share } = keys[piece];
-        const from = 2 * (moves ? before * count + dot : dot);
-        const to = 2 * (moves ? after * count + dot : dot);
-        const across = places[from] + share * (places[to] - places[from]);
-        const down = places[from + 1] + share * (places[to + 1] - places[from + 1]);
-        const x = a * across + c * down + e;
-        const y = b * across + d * down + f;
-        if (piece === 0) {
-          this.#stamp(x, y, (style.radius + style.rim) * ratio, alpha * style.rim_opacity, rim);
-          this.#stamp(x, y, style.radius * ratio, alpha, ink);
-        } else {
-          const length = Math.sqrt((x - nearX) ** 2 + (y - nearY) ** 2);
-          // A mark for each pixel of the way.
-          for (let step = 0.5; step < Math.min(length, longest - travelled); step++) {
-            const along = step / length;
-            const age = Math.max((piece - 1 + along) / pieces, (travelled + step) / longest);
-            const strength = alpha * style.trail_opacity * (1 - age);
-            this.#stamp(nearX + along * (x - nearX), nearY + along * (y - nearY), style.trail_radius * ratio, strength, ink);
-          }
-          travelled += length;
+      let x = xOf(key) + share * (xOf(key + 1) - xOf(key));
+      let y = yOf(key) + share * (yOf(key + 1) - yOf(key));
+      this.#stamp(x, y, (style.radius + style.rim) * ratio, alpha * style.rim_opacity, rim);
+      this.#stamp(x, y, style.radius * ratio, alpha, ink);
+
+      // The trail goes back from key to key, with a mark for each pixel of the way.
+      for (let then = now, travelled = 0, step = 0.5; key >= first && now - then < trail && step < longest; key--) {
+        const runX = xOf(key) - x, runY = yOf(key) - y;
+        const length = Math.sqrt(runX ** 2 + runY ** 2);
+        for (; step < travelled + length; step++) {
+          const along = (step - travelled) / length;
+          const age = Math.max((now - then + along * (then - times[key])) / trail, step / longest);
+          if (age >= 1) break;
+          this.#stamp(x + along * runX, y + along * runY, style.trail_radius * ratio, alpha * style.trail_opacity * (1 - age), ink);
         }
-        nearX = x;
-        nearY = y;
+        x += runX;
+        y += runY;
+        then = times[key];
+        travelled += length;
       }
     }
   }
@@ -128,14 +128,12 @@ export class DotCanvas {
 }
 
 /**
- * The keys on either side of a time, and how far it is from one to the other.
- * @param {number[]} times
+ * A time on the scale of the dots' keys. Rounding must not take an end of it outside them.
  * @param {number} time
+ * @param {Dots} dots
  */
-function keyAt(times, time) {
-  const before = Math.max(times.findLastIndex((key) => key <= time), 0);
-  const after = Math.min(before + 1, times.length - 1);
-  return { before, after, share: after > before ? Math.max(time - times[before], 0) / (times[after] - times[before]) : 0 };
+function codeOf(time, { during: [least, step] }) {
+  return Math.round((1024 * (time - least)) / step) / 1024;
 }
 
 /**

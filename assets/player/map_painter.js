@@ -65,6 +65,7 @@ export class MapPainter {
       backdrop.drawLines(context, this.matrix, inks);
       backdrop.drawNames(context, this.matrix, inks, this.camera, theme.family);
     }
-    (this.geometry.kind === "map" ? drawScaleBar : drawAxes)(context, this.camera, theme);
+    if (this.geometry.kind === "map") drawScaleBar(context, this.camera, theme);
+    else if (this.camera.axes) drawAxes(context, this.camera, theme);
   }
 }

@@ -1,4 +1,4 @@
-// One panel: its heading, its four canvases, and what it says about its picture.
+// One panel: its heading, its canvases, and what it says about its picture.
 
 import { blank, element, iconButton, setShown, setText } from "./dom.js";
 import { DotCanvas } from "./dot_canvas.js";
@@ -23,7 +23,7 @@ export class Panel {
     this.edit = iconButton("sliders", "Show this panel's settings in the sidebar", () =>
       actions.wish("edit", { panel: index }),
     );
-    const layers = ["ground", "values", "dots", "overlay"].map((name) => part(name, "canvas"));
+    const layers = ["ground", "values", "network", "dots", "overlay"].map((name) => part(name, "canvas"));
     this.dotCanvas = new DotCanvas(this.dots);
     this.surface = element("div", { class: "surface", tabindex: 0, role: "img" }, ...layers);
     this.coarsen = element("button", { class: "offer", onclick: () => actions.wish("coarsen") }, "Use larger cells");
@@ -93,6 +93,8 @@ export class Panel {
     const { painter, camera } = view;
     if (stale.ground) {
       blank(this.ground, camera.width, camera.height).drawImage(view.ground, 0, 0, camera.width, camera.height);
+      setShown(this.network, view.network.shapes.length);
+      if (!this.network.hidden) view.network.draw(blank(this.network, camera.width, camera.height), painter.matrix, view.inks);
     }
 
     const [picture, standIn] = this.#pictureAt(view, moment);

@@ -12,6 +12,7 @@ import { Inspector } from "./inspector.js";
 import { listenForKeys } from "./keys.js";
 import { MapPainter } from "./map_painter.js";
 import { missingNear } from "./missing.js";
+import { Network } from "./network.js";
 import { Notice } from "./notice.js";
 import { dotSource } from "./people.js";
 import { pickedCells } from "./picking.js";
@@ -76,9 +77,9 @@ class Player {
     const { view } = this;
     const scene = (this.scene = sharedStore.read(payload));
     this.missing = sharedStore.missing(scene);
-    const needed = [scene.geometry, scene.timeline, scene.style, scene.backdrop, scene.observed];
+    const needed = [scene.geometry, scene.timeline, scene.style, scene.backdrop, scene.network, scene.observed];
     if (needed.some((key) => key in this.missing)) return;
-    const [[geometry], [timeline], [style], backdrop] = needed.map((key) => sharedStore.parts(key));
+    const [[geometry], [timeline], [style], backdrop, network] = needed.map((key) => sharedStore.parts(key));
 
     if (geometry !== view.geometry) {
       view.camera.setGeometry(geometry);
@@ -87,6 +88,7 @@ class Player {
       this.arranged = null;
     }
     if (backdrop[0] !== this.backdrop?.place) [this.backdrop, this.arranged] = [new Backdrop(backdrop), null];
+    if (network !== view.network?.parts) [view.network, this.arranged] = [new Network(network), null];
     if (timeline !== view.timeline) {
       view.clock.setTimeline(timeline);
       view.observed = new Track(sharedStore.parts(scene.observed), timeline.offsets, true);
@@ -95,6 +97,7 @@ class Player {
     if (scene.source !== view.scene?.source) view.streets = false;
     Object.assign(view, { scene, geometry, timeline, style: { ...style, ...scene.restyle } });
     this.node.classList.toggle("compact", Boolean(scene.compact));
+    view.camera.axes = !scene.compact;
     setShown(this.node, true);
     this.#refresh();
   }

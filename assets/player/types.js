@@ -11,6 +11,7 @@
  *
  * @typedef {object} Lines Line k has the points from `starts[k]` up to `starts[k + 1]`.
  * @property {string} kind
+ * @property {boolean} [filled] Whether they are the rings of an area.
  * @property {Float32Array} points
  * @property {Int32Array} starts
  *
@@ -25,10 +26,14 @@
  * @property {string} ink
  * @property {string} dots
  * @property {string} arrows
- * @property {Record<string, [string, number, number]>} strokes Colour, width and opacity.
+ * @property {Record<string, [string, number, number, number[]]>} strokes Colour, width, opacity and dashes.
+ * @property {Record<string, [string, number]>} fills Colour and opacity.
  *
- * @typedef {object} Dots Key frames, as `Dots` in cgmviz/viz/scene/dots.py has them.
- * @property {number[]} times
+ * @typedef {object} Dots As `Dots` in cgmviz/viz/scene/dots.py has them.
+ * @property {Int32Array} starts Dot k has the keys from `starts[k]` up to `starts[k + 1]`.
+ * @property {[number, number]} during The time that the code 0 stands for, and the step of a code.
+ * @property {[number, number]} across The same for places.
+ * @property {Uint16Array} times
  * @property {Uint16Array} places
  * @property {Uint8Array} opacity
  * @property {Int32Array} origins
@@ -42,7 +47,6 @@
  * @property {number} rim_opacity
  * @property {number} trail_radius
  * @property {number} trail_opacity
- * @property {number} trail_pieces
  * @property {number} longest_trail
  * @property {number} usual_side
  * @property {[number, number]} zooms

@@ -44,6 +44,17 @@ def frames_after(line: Timeline, first: int, last: int, fill_gaps: bool = False)
     return frames
 
 
+def visible_snapshots(
+    count: int, first: int, last: int, step: int, outage: bool = False
+) -> tuple[int, ...]:
+    """The positions, among `count`, of the snapshots that methods see: see `Span`."""
+    return tuple(
+        index
+        for index in range(count)
+        if (index - first) % step == 0 or (outage and not first <= index <= last)
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Span:
     """Snapshots `first` to `last` of `data`, of which methods see only every `step`-th.
@@ -118,14 +129,15 @@ class Span:
         return range(self.first, self.last + 1)
 
     @cached_property
+    def timeline(self) -> Timeline:
+        """The times of its snapshots, the hidden ones included."""
+        return Timeline(self.data.times[self.first : self.last + 1], self.data.timeline.unit)
+
+    @cached_property
     def visible(self) -> tuple[int, ...]:
         """The positions of the snapshots that methods see."""
-        return tuple(
-            index
-            for index in range(len(self.data.times))
-            if (index - self.first) % self.step == 0
-            or (self.outage and index not in self.snapshots)
-        )
+        count = len(self.data.times)
+        return visible_snapshots(count, self.first, self.last, self.step, self.outage)
 
     @cached_property
     def seen(self) -> Snapshots:

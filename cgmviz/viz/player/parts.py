@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cgmviz.arrays import Floats
+from cgmviz.geography import Lines
 from cgmviz.model import Space
 from cgmviz.viz.scene import Display
 from cgmviz.viz.scene.backdrop import Backdrop
@@ -20,7 +21,8 @@ from cgmviz.viz.scene.colours import (
     unequal,
 )
 from cgmviz.viz.scene.dots import Dots, DotStyle
-from cgmviz.viz.scene.look import DARK, LIGHT, STROKES
+from cgmviz.viz.scene.look import DARK, DASHES, FILLS, LIGHT, STROKES
+from cgmviz.viz.scene.network import network_lines
 from cgmviz.viz.scene.outlines import FILL, Outlines
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.span import Span
@@ -35,8 +37,12 @@ def style() -> Part:
     """The colours and sizes that pictures use too."""
     part: Part = {"dot": DotStyle()._asdict()}
     for name, theme in (("light", LIGHT), ("dark", DARK)):
-        strokes = {kind: (theme.stroke(kind), *line) for kind, line in STROKES.items()}
-        part[name] = asdict(theme) | {"strokes": strokes}
+        strokes = {
+            kind: (theme.stroke(kind), *line, DASHES.get(kind, ()))
+            for kind, line in STROKES.items()
+        }
+        fills = {kind: (theme.stroke(kind), opacity) for kind, opacity in FILLS.items()}
+        part[name] = asdict(theme) | {"strokes": strokes, "fills": fills}
         part[f"{name}Plain"], part[f"{name}Signed"] = (
             colour_table(signed, theme is DARK) for signed in (False, True)
         )
@@ -65,10 +71,20 @@ def backdrop(place: Backdrop) -> list[Part]:
     """The facts, the water, and then each kind of line."""
     return [
         {"bounds": place.bounds, "names": place.names, "credit": place.credit},
-        *(
-            {"kind": kind, "points": one.points.astype("<f4"), "starts": one.starts.astype("<i4")}
-            for kind, one in {"water": place.water, **place.strokes}.items()
-        ),
+        *_lines({"water": place.water, **place.strokes}),
+    ]
+
+
+def network(space: Space) -> list[Part]:
+    """The areas, and then the lines."""
+    fills, strokes = network_lines(space)
+    return [part | {"filled": True} for part in _lines(fills)] + _lines(strokes)
+
+
+def _lines(kinds: dict[str, Lines]) -> list[Part]:
+    return [
+        {"kind": kind, "points": one.points.astype("<f4"), "starts": one.starts.astype("<i4")}
+        for kind, one in kinds.items()
     ]
 
 
@@ -136,13 +152,23 @@ def encode_frame(counts: Floats, least: float = 0) -> Part:
 
 
 def dots(found: Dots) -> Part:
-    """Places go in 16 bits, and opacities in 8."""
+    """Times and places go in 16 bits, and opacities in 8."""
+    (during, times), (across, places) = _spread(found.times), _spread(found.tracks.points)
     return {
-        "times": found.times.tolist(),
+        "during": during,
+        "across": across,
         "people": found.people,
         "trail": found.trail,
-        "places": np.rint(found.places.clip(0, 1) * _LARGEST_CODE).astype("<u2"),
+        "starts": found.tracks.starts.astype("<i4"),
+        "times": times,
+        "places": places,
         "opacity": np.rint(255 * found.opacity).astype(np.uint8),
         "origins": found.origins.astype("<i4"),
         "destinations": found.destinations.astype("<i4"),
     }
+
+
+def _spread(values: Floats) -> tuple[tuple[float, float], np.ndarray]:
+    """The least value and the step of one code, and the codes."""
+    least, step = float(values.min()), float(np.ptp(values) or 1) / _LARGEST_CODE
+    return (least, step), np.rint((values - least) / step).astype("<u2")

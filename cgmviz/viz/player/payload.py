@@ -17,6 +17,8 @@ from typing import Any
 
 import numpy as np
 
+from cgmviz.model import Space
+from cgmviz.model.network.terrain import Terrain
 from cgmviz.viz.player import parts
 from cgmviz.viz.player.parts import Part
 from cgmviz.viz.scene import Scene
@@ -26,9 +28,9 @@ from cgmviz.viz.scene.band import Band
 from cgmviz.viz.scene.captions import captions, dot_basis, dot_key
 from cgmviz.viz.scene.colours import negligible
 from cgmviz.viz.scene.headline import headline
+from cgmviz.viz.scene.outlines import per_space
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.scene.people import People
-from cgmviz.viz.span import Span
 
 # Gives a stream's parts from an index on.
 Stream = Callable[[int], list[Part]]
@@ -83,11 +85,12 @@ def pack(
 
 
 def _describe(scene: Scene) -> dict[str, Any]:
-    span, display = scene.span, scene.display
+    span, display, cells = scene.span, scene.display, _cells_key(scene.span.data.space)
     return {
         "style": "style",
-        "geometry": f"geometry:{_space_key(span)}",
-        "backdrop": f"backdrop:{_space_key(span)}",
+        "geometry": f"geometry:{cells}",
+        "backdrop": f"backdrop:{cells}",
+        "network": f"network:{span.data.space.fingerprint}",
         "timeline": f"timeline:{span.key}",
         "observed": f"observed:{span.key}",
         "panels": [_panel_facts(scene, panel) for panel in scene.panels],
@@ -173,6 +176,7 @@ def _streams(
         description["backdrop"]: fixed(
             lambda: parts.backdrop(place or backdrop_of(span.data.space))
         ),
+        description["network"]: fixed(lambda: parts.network(span.data.space)),
         description["timeline"]: fixed(lambda: [parts.timeline(span)]),
         **{_frames_key(p): partial(parts.frames, p) for p in panels},
         **{
@@ -184,10 +188,10 @@ def _streams(
     }
 
 
-def _space_key(span: Span) -> str:
-    space = span.data.space
-    about = repr((space.crs, space.cell_width, hash(space.ids))).encode()
-    return hashlib.sha256(about + space.centres.tobytes()).hexdigest()[:24]
+@per_space
+def _cells_key(space: Space) -> str:
+    """A new route or wall leaves the cells, and so the player's view of them, as they are."""
+    return space.on(Terrain()).fingerprint
 
 
 def _frames_key(panel: Panel) -> str:

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cgmviz.arrays import Floats, Ints
+from cgmviz.geography.lines import Lines, ramps
+
+# Keeps a division defined where two keys have one time.
+_INSTANT = 1e-100
 
 
 class DotStyle(NamedTuple):
@@ -37,14 +40,16 @@ class DotStyle(NamedTuple):
 class Dots:
     """n dots that together stand for `people`, in random order, so any first few are a fair sample.
 
+    Each has keys of its own, two or more, and is drawn from its first to its last.
+
     Attributes
     ----------
-    times : (k,) array
-        The time of each key, as in `Span.offsets`. Outside them the dots are not drawn.
-    places : (k, n, 2) array
-        Points of the box of `Outlines`, or (1, n, 2) for dots that never move.
-    opacity : (k, n) array
-        From 0 to 1.
+    tracks : Lines
+        A line for each dot, with a point of the box of `Outlines` for each key.
+    times : array
+        The time of each key, as in `Span.offsets`.
+    opacity : array
+        Of each key, from 0 to 1.
     origins, destinations : (n,) arrays
         The cells that each dot leaves and reaches, or -1 for none.
     people : float
@@ -52,9 +57,9 @@ class Dots:
         How far back in time a trail reaches.
     """
 
+    tracks: Lines
     times: Floats
-    places: NDArray[np.floating]
-    opacity: NDArray[np.floating]
+    opacity: Floats
     origins: Ints
     destinations: Ints
     people: float
@@ -69,10 +74,13 @@ class Dots:
 
     def only(self, chosen: slice | np.ndarray) -> Dots:
         """The chosen dots, which still stand for all of `people`."""
+        lengths = self.tracks.lengths[chosen]
+        keys = np.repeat(self.tracks.starts[:-1][chosen], lengths) + ramps(lengths)
         return replace(
             self,
-            places=self.places[:, chosen],
-            opacity=self.opacity[:, chosen],
+            tracks=Lines.of_lengths(self.tracks.points[keys], lengths),
+            times=self.times[keys],
+            opacity=self.opacity[keys],
             origins=self.origins[chosen],
             destinations=self.destinations[chosen],
         )
@@ -83,12 +91,19 @@ class Dots:
         return starts & ~ends, ends & ~starts
 
     def places_at(self, time: float) -> Floats:
-        return self._blend(self.places, time)
+        key, share = self._keys_at(time)
+        before, after = self.tracks.points[key], self.tracks.points[key + 1]
+        return np.asarray(before + share.clip(0, 1)[:, None] * (after - before))
 
     def opacity_at(self, time: float) -> Floats:
-        return self._blend(self.opacity, time) * (self.times[0] <= time <= self.times[-1])
+        key, share = self._keys_at(time)
+        before, after = self.opacity[key], self.opacity[key + 1]
+        return np.where((share >= 0) & (share <= 1), before + share * (after - before), 0)
 
-    def _blend(self, keys: NDArray[np.floating], time: float) -> Floats:
-        key, share = divmod(float(np.interp(time, self.times, range(len(self.times)))), 1)
-        before, after = (keys[min(int(key) + step, len(keys) - 1)] for step in (0, 1))
-        return np.asarray(before + share * (after - before))
+    def _keys_at(self, time: float) -> tuple[Ints, Floats]:
+        """Each dot's key before `time`, and how far it is from there to the next."""
+        starts = self.tracks.starts
+        passed = np.diff(np.append(0, np.cumsum(self.times <= time))[starts])
+        key = starts[:-1] + np.clip(passed - 1, 0, self.tracks.lengths - 2)
+        before, after = self.times[key], self.times[key + 1]
+        return key, (time - before) / np.maximum(after - before, _INSTANT)

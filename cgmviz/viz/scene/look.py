@@ -9,9 +9,22 @@ WIDTHS = range(480, 3841)
 # Layouts are measured as if every picture were this many pixels wide.
 UNITS = 1280
 
-
 # The width in pixels and the opacity of each kind of line on a map.
-STROKES = {"river": (1.3, 0.8), "state": (0.7, 0.35), "border": (0.9, 0.6), "coast": (0.9, 0.85)}
+STROKES = {
+    "river": (1.3, 0.8),
+    "state": (0.7, 0.35),
+    "border": (0.9, 0.6),
+    "coast": (0.9, 0.85),
+    "stream": (2.4, 0.9),
+    "barrier": (2.4, 0.9),
+    "gate": (1.8, 0.9),
+    "ferry": (1.3, 0.9),
+    "route": (1.3, 0.75),
+}
+# The lengths of a dash and a gap, in pixels.
+DASHES = {"ferry": (3, 2)}
+# The opacity of each kind of area that is drawn over the cells.
+FILLS = {"water": 0.7, "barrier": 0.85, "gate": 0.35}
 
 
 @dataclass(frozen=True)
@@ -30,10 +43,20 @@ class Theme:
     coast: str
     river: str
     dots: str
+    route: str
 
     def stroke(self, kind: str) -> str:
-        """The colour of one of the `STROKES`."""
-        return {"river": self.river, "coast": self.coast}.get(kind, self.quiet)
+        """The colour of one of the `STROKES` or `FILLS`."""
+        return {
+            "river": self.river,
+            "stream": self.river,
+            "coast": self.coast,
+            "water": self.water,
+            "barrier": self.ink,
+            "gate": self.arrows,
+            "ferry": self.accent,
+            "route": self.route,
+        }.get(kind, self.quiet)
 
 
 LIGHT = Theme(
@@ -49,6 +72,7 @@ LIGHT = Theme(
     coast="#6c8ba3",
     river="#7fa9c9",
     dots="#12357f",
+    route="#3f8f6b",
 )
 DARK = Theme(
     paper="#10151c",
@@ -63,6 +87,7 @@ DARK = Theme(
     coast="#6189a8",
     river="#4d7da3",
     dots="#dcf6ff",
+    route="#5fbf8f",
 )
 
 

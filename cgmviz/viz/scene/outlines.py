@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cgmviz.arrays import Floats, Ints
+from cgmviz.geography import Lines
 from cgmviz.model import Space, earth
 
 _Value = TypeVar("_Value")
@@ -79,15 +80,21 @@ class Outlines:
         """(n, 2) coordinates with no CRS as points of the box."""
         return np.asarray((xy * [1, -1] - self.origin) / self.extent)
 
-    def place(self, xy: Floats, cells: Ints, crs: str | None) -> Floats:
-        """(n, 2) coordinates in `crs`, each in its one of `cells`, as points of the box."""
+    def place(self, xy: Floats, cells: Ints | None, crs: str | None) -> Floats:
+        """(n, 2) coordinates in `crs` as points of the box: each by its cell, if it has one."""
         if crs is None:
             return self.from_plane(xy)
-        lon_lat, centres = earth.transform(xy, crs, earth.LON_LAT), self.centres[cells]
+        lon_lat = earth.transform(xy, crs, earth.LON_LAT)
+        near = np.divide(self.size, 2) if cells is None else self.centres[cells]
         on_globe = np.isfinite(lon_lat).all(axis=1, keepdims=True)
-        points = np.where(on_globe, self.from_degrees(np.where(on_globe, lon_lat, 0)), centres)
-        points[:, 0] -= np.rint((points - centres)[:, 0] * self.extent) / self.extent
+        points = np.where(on_globe, self.from_degrees(np.where(on_globe, lon_lat, 0)), near)
+        points[:, 0] -= np.rint((points - near)[:, 0] * self.extent) / self.extent
         return points
+
+    def rings_of(self, cell: int) -> Lines:
+        first, last = np.searchsorted(self.cells, [cell, cell + 1])
+        starts = self.starts[first : last + 1]
+        return Lines(self.points[starts[0] : starts[-1]], starts - starts[0])
 
     def view(
         self, width: float, height: float, pose: tuple[float, float, float] | None = None

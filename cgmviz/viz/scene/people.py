@@ -10,7 +10,8 @@ from cgmviz.arrays import Floats, Ints
 from cgmviz.methods.result import Interpolation
 from cgmviz.viz.scene.colours import negligible, next_round
 from cgmviz.viz.scene.dots import Dots
-from cgmviz.viz.scene.motion import fades, journeys
+from cgmviz.viz.scene.fades import fades
+from cgmviz.viz.scene.journeys import journeys
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task

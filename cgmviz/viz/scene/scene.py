@@ -11,12 +11,14 @@ import numpy as np
 from cgmviz import progress
 from cgmviz.arrays import Ints
 from cgmviz.errors import InputError
+from cgmviz.geography import Lines
 from cgmviz.methods.bands import FEWEST_SNAPSHOTS
 from cgmviz.methods.base import Method
 from cgmviz.model import Space
 from cgmviz.viz.scene.arrows import Arrows
 from cgmviz.viz.scene.band import Band
 from cgmviz.viz.scene.colours import Scale, scale_for, unequal
+from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.scene.people import People, people_per_dot
 from cgmviz.viz.scene.region import cells_in
@@ -176,6 +178,22 @@ class Scene:
     @cached_property
     def picked(self) -> Ints | None:
         return self.display.picked(self.span.data.space)
+
+    @property
+    def picked_outline(self) -> Lines:
+        """The rings of the picked cell or region, in the box of `Outlines`."""
+        space, display = self.span.data.space, self.display
+        if self.picked is None:
+            return Lines()
+        if display.region is None or display.cell in space.ids:
+            return Outlines.of(space).rings_of(self.picked[0])
+        ring = np.reshape([*display.region, *display.region[:2]], (-1, 2))
+        return Lines.of_lengths(ring, np.array([len(ring)]))
+
+    def arrows_of(self, panel: Panel) -> Arrows | None:
+        """Those out of and into the picked cells, or with none picked the largest of all."""
+        own = [one for one in self.moves if one.panel is panel]
+        return max(own, key=lambda one: one.cell is not None, default=None)
 
     def slow_work(self, panel: Panel) -> list[Task]:
         """The arrows and the band of a panel, which can take as long as the panel did."""
