@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from cgmviz.model import Snapshots, Space
     from cgmviz.samples import sample
     from cgmviz.solver.noise import Gaussian, Poisson
+    from cgmviz.viz.figures.frames import plot
     from cgmviz.viz.notebook import play
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "evaluate",
     "interpolate",
     "play",
+    "plot",
     "propagate",
     "read",
     "reconstruct",
@@ -79,6 +81,7 @@ _MODULES = {
     "evaluate": "evaluation.holdout",
     "interpolate": "methods.interpolation",
     "play": "viz.notebook",
+    "plot": "viz.figures.frames",
     "propagate": "methods.chains.propagation",
     "read": "io.read.reader",
     "reconstruct": "methods.interpolation",

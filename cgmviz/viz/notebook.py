@@ -1,6 +1,6 @@
 """The player in a notebook: a page of its own in a frame, so it needs no server or network."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -68,7 +68,8 @@ class Player:
         ----------
         path : str or Path
             Its extension picks the format. The animation: .html, .gif, .mp4, .webm, or .png for
-            one frame. Numbers: .csv, .gpkg, .tif or .nc, and for paths .csv or .geojson.
+            one frame. A figure for print: .pdf or .svg.
+            Numbers: .csv, .gpkg, .tif or .nc, and for paths .csv or .geojson.
         method : str, optional
             For numbers, the name of the panel. It is needed if several methods play.
         table : {"counts", "bands", "flows", "paths"}, optional
@@ -172,6 +173,22 @@ def play(
     >>> cg.play(cg.sample("line"), {"ctmc": cg.CTMC(q=1), "blend": cg.Linear()})
     Player(ctmc, blend; 61 frames)
     """
+    methods = checked_methods(data, methods)
+    if show not in SHOWS:
+        raise InputError(f"show must be one of {', '.join(SHOWS)}, but got {show!r}.")
+    height, span = as_whole(height, "height", _LEAST_HEIGHT), span_of(data, pair, every)
+    display = Display(show, flows=flows, people=people)
+    if obstacle := display.obstacle(span):
+        raise InputError(f"{obstacle} Choose another pair or every.")
+    scene = Scene.solved(span, list(methods.values()), display)
+    titled(scene.panels, methods)
+    return Player(scene, Look(title, credit, dark=dark), tuple(map(str, methods)), height)
+
+
+def checked_methods(
+    data: Snapshots, methods: Mapping[str, Method | None] | None
+) -> Mapping[str, Method | None]:
+    """The first two arguments of `play` and `plot`. Returns the methods, or the usual ones."""
     require(data, Snapshots, "data", "Snapshots(counts, times, space)")
     methods = {"ctmc": CTMC(), "barycenter": Barycenter()} if methods is None else methods
     require(methods, Mapping, "methods", "{'ctmc': CTMC()}")
@@ -180,21 +197,18 @@ def play(
     for name, method in methods.items():
         if method is not None:
             require(method, Method, f"methods[{name!r}]", "CTMC(q=0.01)")
-    if show not in SHOWS:
-        raise InputError(f"show must be one of {', '.join(SHOWS)}, but got {show!r}.")
-    height, span = as_whole(height, "height", _LEAST_HEIGHT), _span(data, pair, every)
-    display = Display(show, flows=flows, people=people)
-    if obstacle := display.obstacle(span):
-        raise InputError(f"{obstacle} Choose another pair or every.")
-    scene = Scene.solved(span, list(methods.values()), display)
-    names = tuple(map(str, methods))
-    for name, panel in zip(names, scene.panels, strict=True):
+    return methods
+
+
+def titled(panels: Sequence[Panel], names: Iterable[str]) -> Sequence[Panel]:
+    """Put the user's name for each panel in its title."""
+    for name, panel in zip(map(str, names), panels, strict=True):
         if not panel.title.lower().startswith(name.lower()):
             panel.title = f"{name}: {panel.title}"
-    return Player(scene, Look(title, credit, dark=dark), names, height)
+    return panels
 
 
-def _span(data: Snapshots, pair: tuple[int, int] | None, every: int) -> Span:
+def span_of(data: Snapshots, pair: tuple[int, int] | None, every: int) -> Span:
     every, last = as_whole(every, "every", 1), len(data.times) - 1
     if pair is None:
         if every > last > 0:

@@ -1,6 +1,7 @@
 """A scene as a file, made without a browser: an animation, one picture, or a page that plays."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cgmviz.errors import InputError
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
@@ -8,15 +9,31 @@ from cgmviz.viz.player.page import write_page
 from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.look import WIDTHS, Look
 
-__all__ = ["RENDER_FORMATS", "WIDTHS", "Look", "font_advice", "render"]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-RENDER_FORMATS = dict.fromkeys((".gif", ".mp4", ".webm", ".png", ".html"))
+__all__ = [
+    "FIGURE_FORMATS",
+    "RENDER_FORMATS",
+    "WIDTHS",
+    "Look",
+    "font_advice",
+    "render",
+    "save_figure",
+]
+
+RENDER_FORMATS = dict.fromkeys((".gif", ".mp4", ".webm", ".png", ".html", ".pdf", ".svg"))
+FIGURE_FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
+DPIS = range(50, 1201)
+# Drawing takes some 70 bytes for each.
+_MOST_PIXELS = 30_000_000
 
 
 def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
-    """Write a solved scene as .gif, .mp4, .webm, .png or .html.
+    """Write a solved scene as .gif, .mp4, .webm, .png, .html, .pdf or .svg.
 
-    A PNG shows the frame `scene.display.frame`, or else one in the middle.
+    A PNG shows the frame `scene.display.frame`, or else one in the middle. The last two are the
+    figure for print that `plot` draws.
     """
     format_of(path, RENDER_FORMATS)
     suffix = Path(path).suffix.lower()
@@ -32,6 +49,12 @@ def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
             "A scene solved with still=True holds one frame, and makes only a PNG of that frame. "
             "Solve it again without."
         )
+    if suffix in (".pdf", ".svg"):
+        from cgmviz.viz.figures.frames import plot_scene
+
+        look = look or Look()
+        save_figure(path, plot_scene(scene, title=look.title, credit=look.credit))
+        return
     if suffix == ".html":
         write = write_page
     else:
@@ -41,6 +64,22 @@ def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
         write = WRITERS[suffix]
     with draft_of(path) as draft:
         write(draft, scene, look or Look())
+
+
+def save_figure(path: FilePath, figure: "Figure", dpi: int = 300) -> None:
+    """Write a figure as .pdf, .svg or .png. In the first two, `dpi` is that of the cells."""
+    format_of(path, FIGURE_FORMATS)
+    if dpi not in DPIS:
+        raise InputError(
+            f"dpi must be a whole number from {DPIS[0]} to {DPIS[-1]}, but got {dpi!r}."
+        )
+    if (pixels := figure.get_figwidth() * figure.get_figheight() * dpi**2) > _MOST_PIXELS:
+        raise InputError(
+            f"A figure is limited to {_MOST_PIXELS:,} pixels, but this one has {pixels:,.0f} at "
+            f"{dpi} dpi. Take a lower dpi, or a smaller width."
+        )
+    with draft_of(path) as draft:
+        figure.savefig(draft, dpi=dpi)
 
 
 def font_advice(scene: Scene, look: Look) -> str | None:

@@ -22,13 +22,13 @@ def legend_title(scale: Scale) -> str:
     return scale.title + " (log scale)" * (scale.knee is not None)
 
 
-def add_legend(sheet: Sheet, bar: Box, scale: Scale, style: Lettering) -> None:
+def add_legend(sheet: Sheet, bar: Box, scale: Scale, style: Lettering, opacity: float = 1) -> None:
     """The scale's colours in `bar`, with its title above and its numbers below."""
     theme, land = sheet.theme, np.array(to_rgb(sheet.theme.land))
     above = (bar.left, bar.top - style.size / 2)
     write(sheet.page, legend_title(scale), above, style, theme.ink, bar.width)
     table = colour_table(scale.signed, theme is DARK) / 255
-    colours = land + table[:, 3:] * (table[:, :3] - land)
+    colours = land + opacity * table[:, 3:] * (table[:, :3] - land)
     ramp = ListedColormap(colours[1:-1]).with_extremes(under=colours[0], over=colours[-1])
     legend = sheet.colorbar(
         ScalarMappable(Normalize(0, 1), ramp),

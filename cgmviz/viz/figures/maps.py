@@ -17,16 +17,19 @@ from cgmviz.arrays import Floats, Ints
 from cgmviz.geography import Lines
 from cgmviz.model import Space
 from cgmviz.viz.figures.lettering import Lettering
-from cgmviz.viz.figures.sheet import CELLS, GROUND, LABELS, LINES, Box, Sheet, write
+from cgmviz.viz.figures.sheet import CELLS, GROUND, LABELS, LINES, NAMES, Box, Sheet, write
 from cgmviz.viz.labels import scale_bar, tick_label
 from cgmviz.viz.scene.backdrop import backdrop_of
 from cgmviz.viz.scene.cell_image import cell_image, fill_rings
 from cgmviz.viz.scene.colours import Scale
 from cgmviz.viz.scene.look import DARK, STROKES
 from cgmviz.viz.scene.outlines import Outlines
+from cgmviz.viz.zone_map import ZoneMap
 
 # Areas are drawn this much larger and then shrunk, which smooths their edges.
 _FINER = 2
+# In font sizes.
+_LONGEST_NAME = 12
 
 
 class Plot:
@@ -78,8 +81,10 @@ class Map(Plot):
                 width, opacity = STROKES[kind]
                 self.stroke(lines, theme.stroke(kind), width, alpha=opacity, gid=kind)
 
-    def show(self, values: Floats, scale: Scale, colour: str = "") -> list[Artist]:
-        colours = scale.colours(values, self.theme is DARK)
+    def show(
+        self, values: Floats, scale: Scale, colour: str = "", opacity: float = 1
+    ) -> list[Artist]:
+        colours = scale.colours(values, self.theme is DARK) * np.array([1, 1, 1, opacity])
         return [self.pane.add_artist(_Areas(self.cell_image, colours, CELLS))]
 
     def fill(self, rings: Lines, colour: Sequence[float], zorder: int) -> None:
@@ -92,17 +97,51 @@ class Map(Plot):
         if len(rings.points):
             self.pane.add_artist(_Areas(inside, np.rint(255 * np.array(colour)), zorder))
 
-    def stroke(self, lines: Lines, colour: str, width: float, **more: object) -> None:
+    def stroke(self, lines: Lines, colour: str, width: float, **more: object) -> Artist:
         """Lines of the outlines' box."""
         style = {"color": colour, "lw": width * self.thickness, "joinstyle": "round", **more}
-        drawn = LineCollection(
-            Lines(self.place(lines.points), lines.starts).each(), zorder=LINES, snap=False
+        # A vector file would keep all that lies beyond the pane.
+        corners = (
+            (-self.size, -self.size),
+            (self.box.width + self.size, self.box.height + self.size),
         )
-        self.pane.add_collection(drawn, autolim=False).update(style)
+        near = Lines(self.place(lines.points), lines.starts).clamped(*corners)
+        drawn = LineCollection(near.each(), zorder=LINES, snap=False)
+        drawn.update(style)
+        return self.pane.add_collection(drawn, autolim=False)
 
-    def label(self, text: str, at: tuple[float, float], bold: bool = False, **more: str) -> None:
+    def outline(self, rings: Lines) -> list[Artist]:
+        """Mark what the user has picked."""
+        theme = self.theme
+        return [self.stroke(rings, theme.paper, 4), self.stroke(rings, theme.ink, 2, gid="picked")]
+
+    def outline_zones(self, zones: ZoneMap, focus: int | None = None) -> list[Artist]:
+        borders = self.stroke(Lines.joined(zones.borders), self.theme.quiet, 0.8, gid="zones")
+        return [borders, *([] if focus is None else self.outline(zones.borders[focus]))]
+
+    def name_zones(
+        self, zones: ZoneMap, focus: int | None = None, first: Sequence[int] = ()
+    ) -> None:
+        """Those that have room: `focus` before `first` before the rest."""
+        style, box = Lettering(self.size, bold=True), self.box
+        texts = [style.line(str(name), _LONGEST_NAME * self.size) for name in zones.names]
+        sizes = np.array([(style.width(text) + self.size / 2, 1.3 * self.size) for text in texts])
+        for zone in zones.named(sizes / self.scale, focus, first):
+            (x, y), half = self.place(zones.anchors[zone]), sizes[zone] / 2
+            if 0 < x < box.width and 0 < y < box.height:
+                x, y = np.clip((x, y), half, (box.width, box.height) - half)
+                self.label(texts[zone], (x, y + self.size / 3), zone == focus, NAMES, ha="center")
+
+    def label(
+        self,
+        text: str,
+        at: tuple[float, float],
+        bold: bool = False,
+        zorder: int = LABELS,
+        **more: str,
+    ) -> None:
         style, theme = Lettering(self.size, bold), self.theme
-        write(self.pane, text, at, style, theme.ink, math.inf, theme.land, zorder=LABELS, **more)
+        write(self.pane, text, at, style, theme.ink, math.inf, theme.land, zorder=zorder, **more)
 
     def name_towns(self) -> None:
         """Those that have room, and are clear of the scale bar."""

@@ -1,5 +1,6 @@
 """A Matplotlib figure that is laid out in points from its top left corner."""
 
+import io
 import math
 import threading
 from collections.abc import Iterator
@@ -17,9 +18,10 @@ from cgmviz.viz.scene.look import Theme
 
 POINTS_PER_INCH = 72
 # The order of drawing. Film keeps LINES and LABELS as they are from frame to frame.
-GROUND, CELLS, LINES, MARKS, LABELS, ARROWS = range(10, 70, 10)
+GROUND, CELLS, LINES, MARKS, LABELS, ARROWS, NAMES = range(10, 80, 10)
 # Hinting would space small letters unevenly. The other two keep text as text in vector files.
 _SETTINGS = {"text.hinting": "no_hinting", "svg.fonttype": "none", "pdf.fonttype": 42}
+_NOTEBOOK_DPI = 130
 _LOCK = threading.RLock()
 
 
@@ -53,6 +55,15 @@ class Sheet(Figure):
         super().__init__(inches, dpi, facecolor=theme.paper, layout="none")
         self.box, self.theme = Box(0, 0, width, height), theme
         self.page = self.pane(self.box)
+
+    @drawing()
+    def savefig(self, *where: Any, **options: Any) -> None:
+        super().savefig(*where, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it without pyplot."""
+        self.savefig(file := io.BytesIO(), format="png", dpi=_NOTEBOOK_DPI)
+        return file.getvalue()
 
     def axes_at(self, box: Box) -> Axes:
         width, height = self.box.width, self.box.height

@@ -2,6 +2,8 @@
 
 import base64
 import io
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -40,6 +42,8 @@ class Canvas:
 
         self._space, self._outlines = space, Outlines.of(space)
         self._theme, self._height = DARK if dark else LIGHT, height
+        halo = ", ".join(f"0 0 {blur}px {self._theme.land}" for blur in (1, 2, 2, 3))
+        self.font = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
         box = np.array(self._outlines.size)
         self.size = box + 2 * _RIM
         self.size[0] = max(self.size[0], aspect * self.size[1])
@@ -48,47 +52,54 @@ class Canvas:
         across, down = np.ceil(self.size * self._scale).astype(int).tolist()
         view = (self._scale, -self.corner * self._scale)
         sheet = Sheet(across + 1e-3, down + 1e-3, self._theme, POINTS_PER_INCH)
-        self._map = Map(sheet, sheet.box, space, _SHARPNESS * (_FONT + 1), view)
+        self.map = Map(sheet, sheet.box, space, _SHARPNESS * (_FONT + 1), view)
         self._film = Film(sheet)
 
         self.centres = self._outlines.centres
         self.spots: Floats = self.centres
         self.spot_cells: Ints = np.arange(space.size)
         if space.lattice is None:
-            cells = self._map.cell_image(across, down)[::_HOVER_STRIDE, ::_HOVER_STRIDE]
+            cells = self.map.cell_image(across, down)[::_HOVER_STRIDE, ::_HOVER_STRIDE]
             pixels = _HOVER_STRIDE * np.argwhere(cells >= 0)[:, ::-1]
             self.spots = np.vstack([self.spots, (pixels + 0.5) / self._scale + self.corner])
             self.spot_cells = np.concatenate([self.spot_cells, cells[cells >= 0]])
 
     def picture(self, values: Floats, scale: Scale) -> go.Image:
         """The map with each cell in the colour of its value."""
+        return self.picture_of(self.map.show(values, scale))
+
+    def picture_of(self, drawn: Sequence[Any]) -> go.Image:
+        """The ground under these artists, which have just been added to `map`."""
         file, step = io.BytesIO(), 1 / self._scale
-        self._film.picture(self._map.show(values, scale)).save(file, "PNG", compress_level=3)
+        self._film.picture(drawn).save(file, "PNG", compress_level=3)
         source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
         x0, y0 = self.corner + step / 2
         return go.Image(
             source=source, x0=x0, y0=y0, dx=step, dy=step, zsmooth="fast", hoverinfo="skip"
         )
 
-    def labels(self, narrowest: float) -> list[go.Scatter]:
+    def pixel(self, width: float) -> float:
+        """The size of a pixel of the screen in the box, where the map has this many across."""
+        return float(max(self.size[0] / width, self.size[1] / self._height))
+
+    def labels(self, narrowest: float, towns: bool = True) -> list[go.Scatter]:
         """Names, a scale bar and the credit, with room for them down to this width in pixels."""
         backdrop, outlines = backdrop_of(self._space), self._outlines
         if outlines.kind != "map" or self._height < _LOWEST_LABELLED:
             return []
-        pixel = max(self.size[0] / narrowest, self.size[1] / self._height)
+        pixel = self.pixel(narrowest)
         (left, top), (right, bottom) = self.corner + 6 * pixel, self.corner + self.size - 6 * pixel
         names = [
             name
             for name in backdrop.names
-            if name.least * _FONT * pixel <= 1
+            if towns
+            and name.least * _FONT * pixel <= 1
             and top + _FONT * pixel < name.y < bottom - 2 * _FONT * pixel
             and min(name.x - left, right - name.x) > name.half_width * _FONT * pixel
         ]
         metres = outlines.metres(outlines.size[1] / 2)
         length, distance = scale_bar(metres, (right - left) / 5, self._space)
-        halo = f"0 0 2px {self._theme.land}, 0 0 3px {self._theme.land}"
-        font = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
-        quiet = {"textfont": font, "hoverinfo": "skip"}
+        quiet = {"textfont": self.font, "hoverinfo": "skip"}
         return [
             go.Scatter(
                 x=[name.x for name in names],

@@ -173,7 +173,7 @@ class MapSheet:
         return arc_traces(starts, ends, bends, sizes, labels, self._dark)
 
 
-def colour_axis(scale: Scale, dark: bool) -> dict[str, Any]:
+def colour_axis(scale: Scale, dark: bool, opacity: float = 1) -> dict[str, Any]:
     """A Plotly colour axis for `scale.position(values)`, with its legend under the figure."""
     title = escape_html(scale.title) + " (log scale)" * (scale.knee is not None)
     clipped = {scale.top: "≥", -scale.top: "≤"} if scale.signed else {}
@@ -199,7 +199,7 @@ def colour_axis(scale: Scale, dark: bool) -> dict[str, Any]:
     places = np.interp(levels, levels[[0, -1]], (cap, 1 - cap)).tolist()
     stops = [(0, 0), (cap, 0), *zip(places, levels, strict=True), (1 - cap, -1), (1, -1)]
     colours = [
-        (place, "rgba({}, {}, {}, {:.3f})".format(*table[at, :3], table[at, 3] / 255))
+        (place, "rgba({}, {}, {}, {:.3f})".format(*table[at, :3], opacity * table[at, 3] / 255))
         for place, at in stops
     ]
     beyond = cap / (1 - 2 * cap)
