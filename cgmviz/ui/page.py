@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 import streamlit as st
 
 from cgmviz.errors import ConvergenceError, InputError
+from cgmviz.methods.plugins import load_plugins
 from cgmviz.paths import ASSETS
 from cgmviz.progress import Cancelled
 from cgmviz.text import escape_markdown
@@ -36,6 +37,7 @@ def page(title: str, lead: str | None = None) -> Iterator[None]:
             st.caption(lead)
     # Cancelled work ends the page, where `Work.finish` has offered to resume it.
     with suppress(Cancelled), explained():
+        load_plugins()
         yield
     with scripts:
         remember_table()

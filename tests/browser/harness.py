@@ -21,6 +21,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from playwright.sync_api import Browser, expect, sync_playwright
 
+from cgmviz.ui.navigation import MENUS
 from tests.loopback import Loopback, helsinki_archive, loopback
 
 PATIENCE = 60
@@ -145,9 +146,16 @@ class Tab:
 
     def go_to(self, title):
         """Change page by the navigation bar."""
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        self.nav_link(title).click()
         self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
         return self.settle()
+
+    def nav_link(self, title):
+        """The link to a page in the navigation bar, with its menu opened."""
+        if menu := next(menu for menu, titles in MENUS.items() if title in titles):
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=menu).first.click()
+        link = "stTopNavDropdownLink" if menu else "stTopNavLink"
+        return self.page.get_by_test_id(link).filter(has_text=title).first
 
     def choose(self, label, option, within=None):
         """Pick an option in the first select box with this label."""
@@ -199,7 +207,7 @@ def check_page(tab, title):
     """Assert that this page is on show in the app's frame and theme, with content and no error."""
     page = tab.page
     expect(page).to_have_title(f"{title} · cgmviz")
-    expect(page.get_by_test_id("stTopNavLink").filter(has_text="Learn").first).to_be_visible()
+    expect(page.get_by_test_id("stTopNavLink").filter(has_text="Data").first).to_be_visible()
     expect(page.get_by_test_id("stApp")).to_have_css("color", "rgb(28, 36, 48)")
     page.wait_for_function("() => document.querySelector('img.stLogo')?.naturalWidth > 0")
     main = page.get_by_test_id("stMain")

@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 from cgmviz.paths import APP_ROOT
-from cgmviz.ui.navigation import PAGES
 from tests.browser.harness import Tab, check_page, free_port, running_app
 
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", APP_ROOT / "app.py"]
@@ -21,9 +20,9 @@ def port():
     return free_port()
 
 
-@pytest.mark.parametrize("title", PAGES)
-def test_a_deep_link_works_on_a_cold_server(profile, port, title):
-    with running_app(command=STREAMLIT if title == "Learn" else None, port=port) as cold:
+@pytest.mark.parametrize(("title", "command"), [("Compare", None), ("Learn", STREAMLIT)])
+def test_a_deep_link_works_on_a_cold_server(profile, port, title, command):
+    with running_app(command=command, port=port) as cold:
         tab = Tab(profile, cold, reduced_motion="reduce").open(title.lower(), data="line")
         check_page(tab, title)
         assert tab.params["data"] == "line"

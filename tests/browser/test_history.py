@@ -72,8 +72,10 @@ def test_a_late_request_of_the_players_does_not_leave_the_next_page_blank(new_ta
 
     def wait_until_held(count):
         for _ in range(20 * PATIENCE):
-            if len(sent) < count:
-                user.page.wait_for_timeout(50)
+            if len(sent) >= count:
+                return
+            user.page.wait_for_timeout(50)
+        raise AssertionError(f"The page sent {len(sent)} requests, and not {count}.")
 
     hold = False
     user.page.route_web_socket("**/stream", connect)
@@ -81,7 +83,7 @@ def test_a_late_request_of_the_players_does_not_leave_the_next_page_blank(new_ta
     hold = True
     user.press("Change")
     wait_until_held(1)
-    user.page.get_by_test_id("stTopNavLink").filter(has_text="Learn").first.click()
+    user.tab.nav_link("Learn").click()
     wait_until_held(2)
     hold = False
     servers[0].send(sent[1])

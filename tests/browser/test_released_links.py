@@ -4,7 +4,7 @@ import time
 
 from tests.browser.harness import PATIENCE
 from tests.released.checks import shown
-from tests.released.releases import amended, each
+from tests.released.releases import CURRENT, each
 
 _CONTROLS = "input:not([type=file]), select, textarea, [role=radio], [role=switch], [aria-pressed]"
 _DESCRIBE = """controls => controls.map(control => {
@@ -41,15 +41,14 @@ def never_shown(page, texts):
 
 
 @each("links.json")
-def test_every_parameter_of_a_link_takes_effect(release, name, promise, new_tab):
+def test_every_parameter_of_a_link_takes_effect(name, promise, new_tab):
     tab = new_tab(reduced_motion="reduce").open(promise["url"].removeprefix("/"))
     for step in (promise, *promise.get("then", ())):
         if "click" in step:
             tab.page.get_by_role("button", name=step["click"]).first.click()
         if "upload" in step:
-            tab.page.locator("input[type=file]").first.set_input_files(release / step["upload"])
-        texts = {k: amended(text, release, "links", name, k) for k, text in step["shows"].items()}
-        assert never_shown(tab.page, texts) == {}, lines_of(tab.page)
+            tab.page.locator("input[type=file]").first.set_input_files(CURRENT / step["upload"])
+        assert never_shown(tab.page, step["shows"]) == {}, lines_of(tab.page)
     trouble = "[data-testid=stAlertContentError], [data-testid=stException]"
     assert tab.page.locator(trouble).all_inner_texts() == []
     assert not shown("The link's", lines_of(tab.page))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.released.releases import RELEASES
+from tests.released.releases import CURRENT
 
 # What the server drew in the charts, without the template that Streamlit restyles by itself.
 _DRAWN = """JSON.stringify([...document.querySelectorAll(".js-plotly-plot")].map(
@@ -27,7 +27,7 @@ def switch(tab, theme):
 def test_charts_are_redrawn_as_if_the_page_had_opened_in_that_theme(visit, path):
     tab = visit(path, dark=True, **PAGES[path])
     if path == "data":
-        tab.page.locator("input[type=file]").set_input_files(RELEASES[0] / "inputs" / "plain.csv")
+        tab.page.locator("input[type=file]").set_input_files(CURRENT / "inputs" / "plain.csv")
     tab.page.locator(".js-plotly-plot").first.wait_for()
     dark = tab.settle().page.evaluate(_DRAWN)
     switch(tab, "Light")

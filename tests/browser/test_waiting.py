@@ -53,7 +53,7 @@ def cancel_and_start_again(tab, gate, work):
     tab.settle()
     expect(page.get_by_role("progressbar")).to_be_hidden()
     gate.unlink()
-    page.get_by_role("button", name="Start again").first.click()
+    page.get_by_role("button", name="Resume").first.click()
 
 
 def test_a_solve_and_a_reading_can_be_cancelled_and_started_again(tab, gates):
@@ -66,7 +66,7 @@ def test_a_solve_and_a_reading_can_be_cancelled_and_started_again(tab, gates):
 
     tab.settle()
     (gates / "transport").touch()
-    page.get_by_test_id("stTopNavLink").filter(has_text="Transport").first.click()
+    tab.nav_link("Transport").click()
     cancel_and_start_again(tab, gates / "transport", "Solving Exact OT")
     expect(page.get_by_test_id("stMetricValue")).to_have_count(4)
 
