@@ -13,7 +13,7 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import reconstruct
 from cgmviz.model import Snapshots, Space
 from cgmviz.viz.figures.footer import legend_title
-from cgmviz.viz.figures.maps import Bars, Map, Plot
+from cgmviz.viz.figures.maps import Bars, Map, Plot, ground_key
 from cgmviz.viz.figures.paper import (
     GAP,
     HEADING,
@@ -138,6 +138,7 @@ def plot_scene(
         notes.append("Percentages are the share misplaced at a snapshot hidden from the methods.")
     paper, plots = _draw(data.space, rows, scene.scale, title, notes, credit, width, scene.display)
     for one in plots:
+        one.outline(scene.picked_outline)
         if zone_map:
             one.outline_zones(zone_map)
             if one is plots[0] or one.box.width >= _USUAL_MAP:
@@ -244,7 +245,11 @@ def _draw(
     lines = max(len(TEXT.lines(tile.caption, across, 2)) for row in rows for tile in row.tiles)
     heading = _LINE * (lines + bool(rows[0].title)) + 2
     pitch = heading + down + GAP + _BARS_RULER * bars
-    small_print = [*notes, *credits_of(credit, space if display.basemap else None)]
+    small_print = [
+        *notes,
+        *ground_key(space),
+        *credits_of(credit, space if display.basemap else None),
+    ]
     height = pitch * len(rows) - GAP
     paper = Paper(width, height + (_LINE + GAP if bars else KEY_HEIGHT), title, "", small_print)
     body, page, ink, maps = paper.body, paper.page, paper.theme.ink, []

@@ -1,7 +1,7 @@
 """One value for each cell: as a map with its place round it, or as bars for a line of cells."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -22,7 +22,8 @@ from cgmviz.viz.labels import scale_bar, tick_label
 from cgmviz.viz.scene.backdrop import backdrop_of
 from cgmviz.viz.scene.cell_image import cell_image, fill_rings
 from cgmviz.viz.scene.colours import Scale
-from cgmviz.viz.scene.look import DARK, STROKES
+from cgmviz.viz.scene.look import DARK, DASHES, FILLS, STROKES
+from cgmviz.viz.scene.network import network_lines
 from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.zone_map import ZoneMap
 
@@ -30,6 +31,17 @@ from cgmviz.viz.zone_map import ZoneMap
 _FINER = 2
 # In font sizes.
 _LONGEST_NAME = 12
+
+
+def ground_key(space: Space) -> list[str]:
+    """Sentences on the lines that are drawn for the space's network."""
+    names = ", ".join(dict.fromkeys(route.name for route in space.terrain.routes if route.name))
+    words = {
+        "route": "Green lines are routes" + f" ({names})" * bool(names),
+        "ferry": "Dashed lines are assumed ferries",
+        "barrier": "Heavy lines are barriers",
+    }
+    return [f"{said}." for kind, said in words.items() if kind in network_lines(space).strokes]
 
 
 class Plot:
@@ -54,6 +66,43 @@ class Plot:
         """Add one value for each cell. Bars take the `colour` of their method."""
         raise NotImplementedError
 
+    def fill(self, rings: Lines, colour: Sequence[float], zorder: int) -> None:
+        """What an odd number of these rings of the outlines' box hold."""
+
+        def inside(width: int, height: int) -> Ints:
+            pixels = Lines(self.place(rings.points) * width / self.box.width, rings.starts)
+            return fill_rings(pixels, np.zeros_like(rings.lengths), width, height)
+
+        if len(rings.points):
+            self.pane.add_artist(_Areas(inside, np.rint(255 * np.array(colour)), zorder))
+
+    def stroke(self, lines: Lines, colour: str, width: float, **more: object) -> Artist:
+        """Lines of the outlines' box."""
+        points = self.place(lines.points)
+        # A vector file would keep the pieces that lie wholly beyond one side of the pane.
+        beyond = np.hstack([points < 0, points > (self.box.width, self.box.height)])
+        near = Lines(points, lines.starts).without((beyond & np.roll(beyond, 1, 0)).any(axis=1))
+        drawn = LineCollection(near.each(), zorder=LINES, snap=False, joinstyle="round")
+        drawn.update({"color": colour, "lw": width * self.thickness, **more})
+        return self.pane.add_collection(drawn, autolim=False)
+
+    def outline(self, rings: Lines) -> list[Artist]:
+        """Mark what the user has picked."""
+        theme = self.theme
+        return [self.stroke(rings, theme.paper, 4), self.stroke(rings, theme.ink, 2, gid="picked")]
+
+    def _stroke_kinds(self, strokes: Mapping[str, Lines]) -> None:
+        for kind, lines in strokes.items():
+            width, opacity = STROKES[kind]
+            dashes = (0, np.divide(DASHES[kind], width)) if kind in DASHES else "solid"
+            self.stroke(lines, self.theme.stroke(kind), width, alpha=opacity, ls=dashes, gid=kind)
+
+    def _add_network(self) -> None:
+        fills, strokes = network_lines(self.space)
+        for kind, rings in fills.items():
+            self.fill(rings, to_rgba(self.theme.stroke(kind), FILLS[kind]), LINES)
+        self._stroke_kinds(strokes)
+
 
 class Map(Plot):
     """`view` is the (scale, shift) of `Outlines.view`. Without `basemap` the ground is plain."""
@@ -77,43 +126,14 @@ class Map(Plot):
         self.pane.add_artist(land)
         if basemap or self.outlines.kind != "map":
             self.fill(backdrop.water, to_rgba(theme.water), GROUND)
-            for kind, lines in backdrop.strokes.items():
-                width, opacity = STROKES[kind]
-                self.stroke(lines, theme.stroke(kind), width, alpha=opacity, gid=kind)
+            self._stroke_kinds(backdrop.strokes)
+        self._add_network()
 
     def show(
         self, values: Floats, scale: Scale, colour: str = "", opacity: float = 1
     ) -> list[Artist]:
         colours = scale.colours(values, self.theme is DARK) * np.array([1, 1, 1, opacity])
         return [self.pane.add_artist(_Areas(self.cell_image, colours, CELLS))]
-
-    def fill(self, rings: Lines, colour: Sequence[float], zorder: int) -> None:
-        """What an odd number of these rings of the outlines' box hold."""
-
-        def inside(width: int, height: int) -> Ints:
-            pixels = Lines(self.place(rings.points) * width / self.box.width, rings.starts)
-            return fill_rings(pixels, np.zeros_like(rings.lengths), width, height)
-
-        if len(rings.points):
-            self.pane.add_artist(_Areas(inside, np.rint(255 * np.array(colour)), zorder))
-
-    def stroke(self, lines: Lines, colour: str, width: float, **more: object) -> Artist:
-        """Lines of the outlines' box."""
-        style = {"color": colour, "lw": width * self.thickness, "joinstyle": "round", **more}
-        # A vector file would keep all that lies beyond the pane.
-        corners = (
-            (-self.size, -self.size),
-            (self.box.width + self.size, self.box.height + self.size),
-        )
-        near = Lines(self.place(lines.points), lines.starts).clamped(*corners)
-        drawn = LineCollection(near.each(), zorder=LINES, snap=False)
-        drawn.update(style)
-        return self.pane.add_collection(drawn, autolim=False)
-
-    def outline(self, rings: Lines) -> list[Artist]:
-        """Mark what the user has picked."""
-        theme = self.theme
-        return [self.stroke(rings, theme.paper, 4), self.stroke(rings, theme.ink, 2, gid="picked")]
 
     def outline_zones(self, zones: ZoneMap, focus: int | None = None) -> list[Artist]:
         borders = self.stroke(Lines.joined(zones.borders), self.theme.quiet, 0.8, gid="zones")
@@ -200,6 +220,7 @@ class Bars(Plot):
         stretch = np.diag([room, lane / outlines.size[1 - along]])
         self.matrix = np.vstack([stretch[[along, 1 - along]], (left, size + lane)])
         self._middles = self.place(outlines.centres)[:, 0]
+        self._add_network()
 
         for tick, y in zip(scale.ticks, self._heights(np.array(scale.ticks), scale), strict=True):
             rule = self.theme.line if tick else quiet

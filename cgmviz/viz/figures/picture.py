@@ -13,7 +13,7 @@ from cgmviz.viz.figures.film import Film, Frozen
 from cgmviz.viz.figures.footer import TimeTrack, add_legend, legend_title
 from cgmviz.viz.figures.layout import INNER, MARGIN, Layout
 from cgmviz.viz.figures.lettering import Lettering
-from cgmviz.viz.figures.maps import Bars, Map, Plot
+from cgmviz.viz.figures.maps import Bars, Map, Plot, ground_key
 from cgmviz.viz.figures.marks import add_arrows, add_dots
 from cgmviz.viz.figures.playback import Moment, values
 from cgmviz.viz.figures.sheet import MARKS, POINTS_PER_INCH, Box, Sheet, drawing, write
@@ -52,6 +52,8 @@ class Pictures:
             width, height, look.theme, POINTS_PER_INCH * look.pixels_per_unit
         )
         self._plots = [self._plot(box, outlines) for box in plan.maps]
+        for plot in self._plots:
+            plot.outline(scene.picked_outline)
         self._per_dot, self._top_flow = scene.per_dot(picked), _top_flow(scene)
         self._clock_room = min(max(map(_CLOCK.width, scene.span.labels)), INNER / 2)
         self._write_words()
@@ -190,6 +192,7 @@ def _small_print(scene: Scene, credit: str) -> str:
         parts.insert(0, f"Dots are those who {who}: {dot_basis(scene)}.")
     if scene.span.data.missing[scene.span.snapshots].any():
         parts.append(f"Counts marked × are {missing_word(scene.span.data)}.")
+    parts += ground_key(scene.span.data.space)
     if scene.display.basemap and (source := backdrop_of(scene.span.data.space).credit):
         parts.append(f"Map: {source}.")
     return " ".join(parts)

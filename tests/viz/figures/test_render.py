@@ -4,6 +4,7 @@ from dataclasses import replace
 import imageio_ffmpeg
 import numpy as np
 import pytest
+import shapely
 from matplotlib.text import Text
 from PIL import Image, ImageColor, ImageSequence
 
@@ -14,6 +15,7 @@ from cgmviz.viz.figures.picture import Pictures
 from cgmviz.viz.figures.playback import Moment, moments
 from cgmviz.viz.render import Look, font_advice, render
 from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.span import Span
 
@@ -221,3 +223,46 @@ def test_what_cannot_be_rendered_is_explained(tmp_path):
             render(tmp_path / name, bad)
     with pytest.raises(cg.InputError, match="480 to 3840"):
         Look(width=10)
+
+
+def pixels_at(picture, scene, points):
+    """The colours at these points of the outlines' box, in the first panel."""
+    box = Pictures(scene, Look()).layout.maps[0]
+    scale, shift = Outlines.of(scene.span.data.space).view(box.width, box.height, scene.display.map)
+    places = np.array(points) * scale + shift
+    assert ((places >= 0) & (places <= (box.width, box.height))).all()
+    across, down = (places + box[:2]).astype(int).T
+    return np.asarray(picture)[down, across, :3].astype(int)
+
+
+@pytest.mark.parametrize(
+    ("picked", "on_edge"),
+    [({"cell": "r0c0"}, (0.5, 0.25)), ({"region": (0, 0, 9, 0, 0, 0.45)}, (0.5, 0.425))],
+)
+def test_a_picture_outlines_what_is_picked(tmp_path, picked, on_edge):
+    scene = scene_of(frame=30, **picked)
+    edge, elsewhere = pixels_at(png(tmp_path, scene, Look()), scene, [on_edge, (0.5, 0.75)])
+    np.testing.assert_allclose(edge, ImageColor.getrgb(LOOK.theme.ink), atol=12)
+    assert elsewhere.max() > 200
+
+
+@pytest.mark.parametrize("aspect", [0.4, 3])
+def test_a_zoomed_picture_keeps_all_that_was_in_view(tmp_path, aspect):
+    outlines, pose = Outlines.of(DATA.space), (0.5, 0.5, 4)
+    reach = np.array([aspect, 1]) / 2 / outlines.view(aspect, 1, pose)[0]
+    scene = scene_of(frame=0, map=outlines.covering(pose, aspect))
+    corners = pixels_at(
+        png(tmp_path, scene, Look()), scene, [0.5 - 0.98 * reach, 0.5 + 0.98 * reach]
+    )
+    assert corners[0].max() < 150 < corners[1].min()
+
+
+def test_routes_and_barriers_are_drawn_and_explained(tmp_path, written):
+    data = DATA.with_barriers(shapely.LineString([(1, -1), (1, 0.9)]))
+    data = data.with_routes(shapely.LineString([(0.5, 0.5), (1.5, 0.5)]))
+    scene = Scene.solved(Span.pair(data, 0, 2), [None], Display(frame=0, basemap=False))
+    picture = png(tmp_path, scene, Look())
+    wall, *route = pixels_at(picture, scene, [(0.5, 0.9), (0.6, 0.749), (0.6, 0.75), (0.6, 0.751)])
+    assert wall.max() < 80
+    assert any(green > red + 25 for red, green, _ in route)
+    assert "Green lines are routes. Heavy lines are barriers." in " ".join(written)
