@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import cgmviz as cg
-from benchmarks import release
+from benchmarks.chains import relative
 from benchmarks.inputs import Problem, helsinki, morning, synthetic_city
 from benchmarks.row import Row
 from benchmarks.timing import CAP_SECONDS, Failed, duration, measure
@@ -35,7 +35,8 @@ def against_pot() -> Iterator[Row]:
 
 
 def finest() -> Iterator[Row]:
-    yield release.compare(_middle, 250, prepare=morning).row("WB ε = 0.1, one frame, 250 m")
+    own, chain = (measure(work, 250, prepare=morning) for work in (_middle, _chain))
+    yield relative("WB ε = 0.1, one frame, 250 m", own, chain, "the plain CTMC's time")
 
 
 def largest() -> Iterator[Row]:
@@ -46,7 +47,8 @@ def largest() -> Iterator[Row]:
 
 def whole_day() -> Iterator[Row]:
     work = "WB ε = 0.1, a whole day at 1 km, as Explore plays it (93 frames)"
-    yield release.compare(_played, 1000, prepare=helsinki).row(work)
+    timing = measure(_played, 1000, prepare=helsinki)
+    yield Row(work, str(timing), timing.memory)
 
 
 def _pot_until_cap(
@@ -75,6 +77,10 @@ def _frames(problem: Problem, epsilon: float, times: Sequence[float]) -> Floats:
 
 def _middle(problem: Problem) -> Floats:
     return cg.interpolate(*problem, cg.Barycenter(_EPSILON)).at(0.5)
+
+
+def _chain(problem: Problem) -> Floats:
+    return cg.interpolate(*problem, cg.CTMC()).at(0.5)
 
 
 def _played(data: cg.Snapshots) -> Floats:

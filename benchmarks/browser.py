@@ -2,6 +2,8 @@
 
 import os
 import re
+import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +11,6 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks import release
 from benchmarks.browser_crowd import crowd
 from benchmarks.row import Row
 from benchmarks.timing import Failed
@@ -19,6 +20,13 @@ from tests.browser.harness import App, Tab, chromium, running_app
 _HELSINKI = "data=helsinki-workday"
 _FINEST = f"{_HELSINKI}&size=full&pair=7-9"
 _DEFAULT_PANELS = "panel1=ctmc&panel2=barycenter&panel3=auto"
+_BARE = "import pandas, pyproj, scipy.sparse.linalg, shapely, streamlit; streamlit.text('Ready')"
+_QUIET = (
+    "--server.headless=true",
+    "--server.address=localhost",
+    "--browser.gatherUsageStats=false",
+    "--logger.hideWelcomeMessage=true",
+)
 _REPEATS = 5
 _FPS_SECONDS = 4
 
@@ -76,22 +84,36 @@ def _visit(browser: Any, app: App, query: str = "") -> Iterator[Explorer]:
 
 
 def _starts(browser: Any) -> Row:
-    """Today's first screen and the release's, in turns."""
-    released = {"PYTHONPATH": str(release.unpacked())}
-    turns = [(_start(browser, {}), _start(browser, released)) for _ in range(_REPEATS)]
-    today, before = map(median, zip(*turns, strict=True))
+    """The first screen, and a page with nothing on it, in turns."""
+    turns = [(first_map(browser), _bare_page(browser)) for _ in range(_REPEATS)]
+    ours, bare = map(median, zip(*turns, strict=True))
     measured = (
-        f"{today / before:.2f} × the time of {release.COMMIT}: {today:.1f} s against {before:.1f} s"
+        f"{ours / bare:.2f} × a bare Streamlit page's time: {ours:.1f} s against {bare:.1f} s"
     )
     return Row("Command to first moving map", measured)
 
 
-def _start(browser: Any, env: dict[str, str]) -> float:
+def first_map(browser: Any, env: dict[str, str] | None = None) -> float:
     """A new server and an empty browser cache, until a computed picture has moved."""
     started = time.monotonic()
     with running_app(env) as app, _visit(browser, app) as user:
         user.solved("CTMC").wait_for_change(user.pixels())
         return time.monotonic() - started
+
+
+def _bare_page(browser: Any) -> float:
+    """The same for a page that imports the numerical libraries, and writes one word."""
+    with tempfile.TemporaryDirectory() as folder:
+        (script := Path(folder, "bare.py")).write_text(_BARE)
+        command = [sys.executable, "-m", "streamlit", "run", script, "--server.port={port}"]
+        started = time.monotonic()
+        with running_app(command=[*command, *_QUIET]) as app:
+            tab = Tab(browser, app)
+            tab.page.goto(app.url)
+            tab.page.get_by_text("Ready").wait_for()
+            seconds = time.monotonic() - started
+            tab.close()
+    return seconds
 
 
 def _answers(browser: Any, app: App) -> Iterator[Row]:

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 import cgmviz as cg
-from benchmarks import release
 from benchmarks.inputs import Problem, morning, synthetic_city
 from benchmarks.row import Row
 from benchmarks.timing import Timing, in_turns, measure
@@ -17,6 +16,7 @@ from cgmviz.methods.result import Interpolation
 _Q = 0.01
 _CTMC = cg.CTMC(q=_Q)
 _VARIANTS = ("sinkhorn", "sinkhorn_stabilized", "sinkhorn_log")
+_PAPER = cg.Poisson(calibrated=False)
 _PATHS = 20_000
 
 
@@ -30,16 +30,14 @@ def against_pot_at_500_m() -> Iterator[Row]:
 
 
 def finest() -> Iterator[Row]:
-    yield release.compare(_middle, 250, prepare=morning).row("CTMC, 250 m (13,231 cells)")
+    finer, coarser = in_turns(*(partial(measure, _middle, morning(size)) for size in (250, 500)))
+    yield relative("CTMC, 250 m (13,231 cells)", finer, coarser, "the time at 500 m")
 
 
 def city() -> Iterator[Row]:
-    small = release.compare(_middle, 256, prepare=synthetic_city)
-    yield small.row("CTMC, a simulated city of 65,536 cells")
-    large = release.compare(_middle, 512, prepare=synthetic_city)
-    row = large.row("The same city in 262,144 cells")
-    growth = large.today.seconds / small.today.seconds
-    yield row._replace(measured=f"{row.measured}; {growth:.1f} × the time of the row above")
+    small, large = (measure(_middle, side, prepare=synthetic_city) for side in (256, 512))
+    yield Row("CTMC, a simulated city of 65,536 cells", str(small), small.memory)
+    yield relative("The same city in 262,144 cells", large, small, "the time of the row above")
 
 
 def million() -> Iterator[Row]:
@@ -57,8 +55,8 @@ def after_the_solve() -> Iterator[Row]:
 def other_methods() -> Iterator[Row]:
     cases = [
         ("Gravity", 250, cg.Gravity()),
-        ("CTMC with the paper's Poisson noise", 250, cg.CTMC(_Q, noise=cg.Poisson())),
-        ("CTMC with calibrated Poisson noise", 500, cg.CTMC(_Q, noise=cg.Poisson(calibrated=True))),
+        ("CTMC with the paper's Poisson noise", 250, cg.CTMC(_Q, noise=_PAPER)),
+        ("CTMC with calibrated Poisson noise", 500, cg.CTMC(_Q, noise=cg.Poisson())),
         ("Displacement", 500, cg.Displacement()),
     ]
     for name, metres, method in cases:

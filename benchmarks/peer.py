@@ -9,7 +9,6 @@ import ot
 from scipy import sparse
 
 from benchmarks.inputs import Problem
-from benchmarks.release import difference
 from benchmarks.timing import CAP_SECONDS, Failed, Timing, measure
 from cgmviz.arrays import Floats
 from cgmviz.methods.chains.generators import hop_generator
@@ -128,3 +127,8 @@ def _scalings(a: Floats, b: Floats, cost: Floats, variant: str) -> tuple[Floats,
         if not threshold > 0:
             break
     raise Failed(f"broke down at a residual of {residual:.0e}")
+
+
+def difference(frames: Floats, others: Floats) -> float:
+    """The largest L1 distance between two frames at the same time, as a share of the total."""
+    return float(np.max(np.abs(frames - others).sum(axis=-1) / others.sum(axis=-1)))

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 import cgmviz as cg
-from benchmarks import release
 from benchmarks.chains import relative
 from benchmarks.inputs import helsinki, synthetic_city
 from benchmarks.row import Row
@@ -22,12 +21,13 @@ _USUAL_SIDE, _LARGE_SIDE, _USUAL_SNAPSHOTS = 60, 190, 24
 
 
 def whole_day() -> Iterator[Row]:
-    yield release.compare(_middles, 250, prepare=helsinki).row("CTMC, a whole day at 250 m")
+    timing = measure(_middles, 250, prepare=helsinki)
+    yield Row("CTMC, a whole day at 250 m", str(timing), timing.memory)
 
 
 def one_picture() -> Iterator[Row]:
-    timed = release.compare(_render_harbour)
-    yield Row("`cgmviz render`, one PNG of `harbour`", str(timed), memory=timed.today.memory)
+    timed = measure(_render_harbour)
+    yield Row("`cgmviz render`, one PNG of `harbour`", str(timed), memory=timed.memory)
 
 
 def growth() -> Iterator[Row]:

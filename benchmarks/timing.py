@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import pickle
 import statistics
 import sys
 import time
@@ -11,6 +10,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
+
+from cgmviz import ConvergenceError
 
 CAP_SECONDS = 60.0
 # The fewest whose median drops one disturbed turn.
@@ -55,18 +56,14 @@ def measure(
     *arguments: Any,
     prepare: Callable[..., Any] | None = None,
     cap: float | None = None,
-    source: Path | None = None,
 ) -> Timing:
     """Time `work(*arguments)`, or `work(prepare(*arguments))` without its preparation.
 
-    Quick work is repeated. A first run that passes `cap` seconds is stopped. `source` is a folder
-    with another version of cgmviz, to run in place of the installed one.
+    Quick work is repeated. A first run that passes `cap` seconds is stopped.
     """
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
-    # Unpickling the job imports cgmviz, which must wait until the process has chosen its version.
-    job = pickle.dumps((work, arguments, prepare))
-    process = context.Process(target=_serve, args=(sender, job, source))
+    process = context.Process(target=_serve, args=(sender, work, arguments, prepare))
     process.start()
     sender.close()
     finished = False
@@ -107,19 +104,17 @@ def _answers_within(receiver: Connection, pid: int | None, cap: float) -> bool:
     return True
 
 
-def _serve(sender: Connection, job: bytes, source: Path | None) -> None:
+def _serve(
+    sender: Connection,
+    work: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    prepare: Callable[..., Any] | None,
+) -> None:
     """Send a signal at the start, another after the first run, then a Timing or a complaint."""
-    if source:
-        sys.path.insert(0, str(source))
-    import cgmviz
-
-    work, arguments, prepare = pickle.loads(job)
     clock = time.process_time if os.environ.get(CPU_CLOCK) else time.perf_counter
     times: list[float] = []
     sender.send(None)
     try:
-        if source and not Path(cgmviz.__file__).is_relative_to(source):
-            raise Failed(f"{cgmviz.__file__} was imported before the version in {source} could be")
         began = clock()
         while len(times) < _MOST_RUNS and _time_for_more(len(times), clock() - began):
             given = (prepare(*arguments),) if prepare else arguments
@@ -129,7 +124,7 @@ def _serve(sender: Connection, job: bytes, source: Path | None) -> None:
             if len(times) == 1:
                 sender.send(None)
         sender.send(Timing(statistics.median(times), len(times), _peak_memory(), answer))
-    except (Failed, cgmviz.ConvergenceError) as error:
+    except (Failed, ConvergenceError) as error:
         if not times:
             sender.send(None)
         sender.send(str(error))

@@ -84,7 +84,7 @@ def test_a_changed_result(value, promised):
 
 def test_changed_snapshots():
     exports = HERE / "8b840e4" / "exports"
-    promised = recorded(exports, "expected.json")["grid-frames.csv"]["read"]
+    promised = recorded("expected.json", exports)["grid-frames.csv"]["read"]
     data = cg.read(exports / "grid-frames.csv")
     east, north = promised["first_centre"]
     for change in ({"unit": "people"}, {"zone": "UTC"}, {"first_centre": [east + 1, north]}):

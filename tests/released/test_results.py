@@ -1,10 +1,10 @@
 """Released calls give what they gave."""
 
 from tests.released.checks import evaluated, value_breaks
-from tests.released.releases import amended, each, recorded
+from tests.released.releases import each, recorded
 
 
 @each("golden.json", "cases")
-def test_a_call_gives_the_released_result(release, name, promise, inputs):
-    value = evaluated(recorded(release, "golden.json")["setup"], promise["call"])
-    assert list(value_breaks(value, amended(promise["value"], release, "results", name))) == []
+def test_a_call_gives_the_released_result(name, promise, inputs):
+    value = evaluated(recorded("golden.json")["setup"], promise["call"])
+    assert list(value_breaks(value, promise["value"])) == []
