@@ -15,6 +15,7 @@ from cgmviz.errors import ConvergenceError, InputError
 if TYPE_CHECKING:
     from cgmviz.evaluation.auto import Auto
     from cgmviz.evaluation.holdout import evaluate
+    from cgmviz.evaluation.summary import rank
     from cgmviz.io.read.reader import read
     from cgmviz.methods.baselines.linear import Linear
     from cgmviz.methods.baselines.pchip import Pchip
@@ -56,6 +57,7 @@ __all__ = [
     "play",
     "plot",
     "propagate",
+    "rank",
     "read",
     "reconstruct",
     "sample",
@@ -83,6 +85,7 @@ _MODULES = {
     "play": "viz.notebook",
     "plot": "viz.figures.frames",
     "propagate": "methods.chains.propagation",
+    "rank": "evaluation.summary",
     "read": "io.read.reader",
     "reconstruct": "methods.interpolation",
     "sample": "samples",

@@ -9,7 +9,7 @@ import pandas as pd
 import cgmviz as cg
 from benchmarks.accuracy.data import bike_departures, helsinki, read
 from benchmarks.accuracy.page import table
-from cgmviz.evaluation.summary import percent, ranking
+from cgmviz.evaluation.summary import percent, rank
 from cgmviz.methods.base import Method
 from cgmviz.viz.labels import method_label
 
@@ -75,7 +75,7 @@ def auto_table(cases: Sequence[Case]) -> str:
     for case in cases:
         auto, pchip = _ratio(case, cg.Auto()), _ratio(case, cg.Pchip())
         both = pd.concat([_scores(case, cg.Auto()), _scores(case, cg.Pchip())])
-        against = ranking(both, cg.Pchip.name).loc[cg.Auto.name]
+        against = rank(both, cg.Pchip.name).loc[cg.Auto.name]
         blend = _scores(case, cg.Linear())["misplaced"]
         lower = f"{'Auto' if auto < pchip else 'PCHIP'}{'' if against['clear'] else ' (noise)'}"
         rows.append(

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from math import inf
 from multiprocessing import get_context
 from pathlib import Path
+from pkgutil import resolve_name
 
 import click
 import pandas as pd
@@ -17,10 +18,12 @@ from cgmviz.evaluation import lineup
 from cgmviz.evaluation.coverage import score_bands
 from cgmviz.evaluation.folds import to_hide
 from cgmviz.evaluation.holdout import Estimate, estimate, score
-from cgmviz.evaluation.summary import METRICS, percent, ranking, standings, verdict
-from cgmviz.io.export.destination import format_of
+from cgmviz.evaluation.metrics import Metric
+from cgmviz.evaluation.summary import METRICS, percent, rank, standings, verdict
+from cgmviz.io.export.destination import draft_of, format_of
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.linear import Linear
+from cgmviz.methods.plugins import load_plugins
 from cgmviz.text import format_count
 from cgmviz.viz.labels import method_label
 
@@ -75,10 +78,11 @@ _WORKER_STOPPED = (
 )
 @click.option(
     "--metric",
-    type=click.Choice(list(METRICS)),
+    metavar="NAME",
     default="misplaced",
     show_default=True,
-    help="What to rank by: the share of people in the wrong cell, or the mean relative error.",
+    help="What to rank by: misplaced, the share of people in the wrong cell; mape, the mean "
+    "relative error; or MODULE:FUNCTION, your own function of an estimate and its truth.",
 )
 @click.option(
     "--out",
@@ -114,16 +118,16 @@ def evaluate(
     cgmviz evaluate --sample city -m ctmc -m gravity --sweep --jobs 4
     cgmviz evaluate --sample week -m auto --outage 6 --most 36
     """
-    data = source.data
+    data, own = source.data, {} if metric in METRICS else {metric: _own_metric(metric)}
     if out is not None:
         format_of(out, {".csv": None})
         source.protect(out)
     hidden = to_hide(data, gap, outage, most)
-    suited = source.sample.methods if source.sample else ()
-    methods = methods or lineup.contenders(suited, cells=data.space.size)
+    tuned = source.sample.methods if source.sample else ()
+    methods = methods or lineup.contenders(tuned, cells=data.space.size)
     if sweep:
         methods += tuple(other for method in methods for other in lineup.sweep(method).values())
-    named = {method_label(method): method for method in lineup.with_baselines(methods)}
+    named = {method_label(method, data.space): method for method in lineup.with_baselines(methods)}
     failures: dict[str, str] = {}
     with _executor(jobs, scheduler) as executor, progress_bar("Scoring"):
         estimates = estimate(
@@ -138,19 +142,34 @@ def evaluate(
         )
         found = sorted(estimates, key=lambda one: (list(named).index(one.method), one.hidden))
     scored = [name for name in named if name not in failures]
-    scores = score(data, found, scored)
+    scores = score(data, found, scored, own)
     for note in (*data.notes, *_notes(found)):
         click.echo(f"Note: {note}", err=True)
     how = f"with a gap of {gap}" if outage is None else f"in outages of {outage}"
     click.echo(f"Hid {len(hidden):,} of {len(data.times):,} snapshots, {how}.\n")
-    click.echo(_aligned(standings(ranking(scores, Linear.name, metric), Linear.name, metric)))
+    click.echo(_aligned(standings(rank(scores, Linear.name, metric), Linear.name, metric)))
     click.echo(f"\n{verdict(scores, Linear.name, metric)}")
     if out is not None:
-        scores.to_csv(out, index=False, encoding="utf-8-sig")
+        with draft_of(out) as draft:
+            scores.to_csv(draft, index=False, encoding="utf-8-sig")
     if level is not None:
         click.echo(f"\n{_aligned(_coverage(score_bands(data, found, scored, level), level))}")
     if failures:
         raise InputError(" ".join(failures[name] for name in named if name in failures))
+
+
+def _own_metric(name: str) -> Metric:
+    try:
+        metric: Metric = resolve_name(name)
+        if not callable(metric):
+            raise ValueError("it is not a function")
+    except (ImportError, AttributeError, ValueError) as error:
+        raise click.BadParameter(
+            f"Give misplaced, mape or MODULE:FUNCTION, but {name!r} is none of them ({error}). "
+            "A module must be installed, on PYTHONPATH, or named by --plugin.",
+            param_hint="--metric",
+        ) from error
+    return metric
 
 
 def _notes(estimates: Sequence[Estimate]) -> list[str]:
@@ -194,7 +213,7 @@ def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor | No
 @contextmanager
 def _processes(count: int) -> Iterator[Executor]:
     try:
-        with ProcessPoolExecutor(count, get_context("spawn")) as executor:
+        with ProcessPoolExecutor(count, get_context("spawn"), load_plugins) as executor:
             yield executor
     except BrokenExecutor as error:
         raise InputError(_WORKER_STOPPED) from error

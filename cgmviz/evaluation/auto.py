@@ -28,8 +28,10 @@ _MOST_STAGES = 96
 class Auto(Method):
     """The CGM that best recovers snapshots hidden from the series it is given.
 
-    It chooses the chain, q, reach and clock. The first of a result's `notes` says what it chose
-    and why. With two snapshots nothing can be hidden, and it uses its default: `Gravity` with q
+    It chooses the chain, q, reach, trip duration and clock. The first of a result's `notes` says
+    what it chose and why.
+
+    With two snapshots nothing can be hidden, and it uses its default: `Gravity` with q
     equal to the share of people who must move, and a third of the usual reach or one cell width.
 
     Long intervals get proportionally more movement. Where snapshots are missing from a series with
@@ -47,6 +49,7 @@ class Auto(Method):
     name = "Auto"
     summary = "The best CGM for this data, chosen by hiding snapshots and trying to recover them."
     colour = "#cc79a7"
+    takes_outside = True
 
     def choose(self, data: Snapshots) -> Selection:
         """The `method` that `data` gets, the `reason`, and the `trials` behind it."""

@@ -1,5 +1,6 @@
 """Hide snapshots, estimate them from the rest, and score the estimates."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,7 +8,8 @@ from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,16 +17,17 @@ import pandas as pd
 from cgmviz import parallel, progress
 from cgmviz.arrays import Floats
 from cgmviz.errors import ConvergenceError, InputError
+from cgmviz.evaluation.flows import evaluate_flows
 from cgmviz.evaluation.folds import folds
-from cgmviz.evaluation.folds import scorable as scorable
-from cgmviz.evaluation.metrics import against_observed, mape, misplaced_share
+from cgmviz.evaluation.metrics import Metric, mape, misplaced_share, total_error
 from cgmviz.methods.bands import as_level
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
 from cgmviz.methods.series import Reconstruction
 from cgmviz.model import Snapshots
-from cgmviz.model.timeline import spread_out as spread_out
 from cgmviz.solver.threads import one_thread
+
+_COLUMNS = ("method", "time", "misplaced", "mape", "seconds", "total_error")
 
 
 class Estimate(NamedTuple):
@@ -56,8 +59,12 @@ def evaluate(
     outage: int | None = None,
     hidden: Sequence[int] | None = None,
     executor: Executor | None = None,
+    metrics: Mapping[str, Metric] | None = None,
+    trips: Any = None,
+    between: tuple[Any, Any] | None = None,
+    zones: Any = None,
 ) -> pd.DataFrame:
-    """Score each method on snapshots that it has not seen.
+    """Score each method on snapshots that it has not seen, or on true trips.
 
     Missing counts are estimated afresh from the snapshots that a method sees, and are never scored.
 
@@ -75,36 +82,95 @@ def evaluate(
         The positions to score, by default all that have a visible snapshot on both sides. With
         `outage`, a run starts at each that no earlier run holds, and is scored whole.
     executor : concurrent.futures.Executor, optional
-        Where to work, in a task for each method and visible series. By default, on the free cores.
+        Where to work, in a task for each method and visible series. By default, on threads.
+    metrics : mapping of str to callable, optional
+        Errors of your own, by the names of their columns. Each gets the estimated and the true
+        counts of the observed cells, and returns a number for which lower is better.
+    trips : DataFrame or array_like, optional
+        The true trips, in any form that `Survey` takes. The methods' flows are then scored instead,
+        and two snapshots are enough.
+    between : (start, end), optional
+        The times that `trips` are of. By default, the whole series.
+    zones : optional
+        Score `trips` between these zones, as for `zone_flows`. They may then go by their names.
 
     Returns
     -------
     DataFrame
         A row for each `method` and `time`. `misplaced` is the share of people put in the wrong
         cell, `mape` the mean relative error over cells that are not empty, and `seconds` the
-        processor time taken, with work on the whole series shared among its estimates.
+        processor time taken, with work on the whole series shared among its estimates. The
+        misplaced share ignores the total, so `total_error` is how far that is off, as a share.
+
+        With `trips`, a row for each method that has flows. `movers` and `true_movers` end in
+        another cell or zone. `recovered` is Σ min(inferred, true) over the larger of the two, and
+        `pattern` the same with both scaled to one total, for trips that are only a sample.
 
     Examples
     --------
     >>> import cgmviz as cg
     >>> data = cg.Snapshots([[8, 0], [6, 2], [0, 8]], [7, 8, 9], cg.Space.grid(1, 2))
     >>> cg.evaluate(data, {"blend": cg.Linear()}).drop(columns="seconds").round(3)
-      method  time  misplaced   mape
-    0  blend   8.0       0.25  0.667
+      method  time  misplaced   mape  total_error
+    0  blend   8.0       0.25  0.667          0.0
     """
+    _check(data, methods)
+    if trips is not None:
+        if (gap, outage, hidden, metrics) != (1, None, None, None):
+            raise InputError(
+                "With trips nothing is hidden, so leave out gap, outage, hidden and metrics."
+            )
+        return evaluate_flows(data, methods, trips, between, zones)
+    if between is not None or zones is not None:
+        raise InputError("between and zones say what true trips are of, so give trips too.")
+    metrics = _checked_metrics(metrics or {})
     found = estimate(data, methods, gap, outage=outage, hidden=hidden, executor=executor)
-    return score(data, found, methods)
+    return score(data, found, methods, metrics)
 
 
-def score(data: Snapshots, estimates: Iterable[Estimate], names: Iterable[str]) -> pd.DataFrame:
+def _check(data: Snapshots, methods: Mapping[str, Method]) -> None:
+    require(data, Snapshots, "data", "Snapshots(counts, times, space)")
+    require(methods, Mapping, "methods", "{'blend': Linear()}")
+    if not methods:
+        raise InputError("methods must name at least one method, such as {'blend': Linear()}.")
+    for name, method in methods.items():
+        require(method, Method, f"methods[{name!r}]", "CTMC(q=0.01)")
+
+
+def _checked_metrics(metrics: Mapping[str, Metric]) -> Mapping[str, Metric]:
+    require(metrics, Mapping, "metrics", "{'worst': lambda ours, true: abs(ours - true).max()}")
+    for name, metric in metrics.items():
+        if name in _COLUMNS:
+            raise InputError(f"The scores have a column {name!r} already. Rename your metric.")
+        if not callable(metric):
+            raise InputError(f"metrics[{name!r}] must be a function of an estimate and its truth.")
+    return metrics
+
+
+def score(
+    data: Snapshots,
+    estimates: Iterable[Estimate],
+    names: Iterable[str],
+    metrics: Mapping[str, Metric] | None = None,
+) -> pd.DataFrame:
     """The rows of `evaluate` for the methods in `names`, in that order and then by time."""
-    rows: defaultdict[str, list[tuple[object, ...]]] = defaultdict(list)
-    for one in estimates:
-        both = against_observed(one.counts, data, one.hidden)
-        errors = misplaced_share(*both), mape(*both)
-        rows[one.method].append((one.method, data.times[one.hidden], *errors, one.seconds))
-    ordered = [row for name in names for row in sorted(rows[name])]
-    return pd.DataFrame(ordered, columns=["method", "time", "misplaced", "mape", "seconds"])
+    own, observed = metrics or {}, ~data.estimated
+    every = {"misplaced": misplaced_share, "mape": mape, "total_error": total_error, **own}
+    rows: defaultdict[str, list[dict[str, object]]] = defaultdict(list)
+    for one in sorted(estimates, key=lambda one: one.hidden):
+        counts, truth = one.counts, data.counts[one.hidden]
+        row = {"method": one.method, "time": data.times[one.hidden], "seconds": one.seconds}
+        for name, metric in every.items():
+            error = metric(counts[observed[one.hidden]], truth[observed[one.hidden]])
+            if not isinstance(error, Real) or not math.isfinite(error):
+                raise InputError(
+                    f"The metric {name!r} must give one finite number, but gave "
+                    f"{repr(error)[:60]} for {one.method} at {data.timeline.labels[one.hidden]}."
+                )
+            row[name] = error
+        rows[one.method].append(row)
+    ordered = [row for name in names for row in rows[name]]
+    return pd.DataFrame(ordered, columns=[*_COLUMNS, *own])
 
 
 def estimate(
@@ -122,12 +188,7 @@ def estimate(
 
     With `failures`, a method that fails is entered there by name, and the others carry on.
     """
-    require(data, Snapshots, "data", "Snapshots(counts, times, space)")
-    require(methods, Mapping, "methods", "{'blend': Linear()}")
-    if not methods:
-        raise InputError("methods must name at least one method, such as {'blend': Linear()}.")
-    for name, method in methods.items():
-        require(method, Method, f"methods[{name!r}]", "CTMC(q=0.01)")
+    _check(data, methods)
     splits = list(folds(data, gap, outage, hidden))
     tasks = [_Task(name, method, *split) for name, method in methods.items() for split in splits]
     work = partial(_run, data, None if level is None else as_level(level), executor is not None)

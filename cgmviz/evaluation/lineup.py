@@ -21,9 +21,9 @@ _SWEPT = ("q", "epsilon")
 _STOPS = (0.001, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 
 
-def contenders(suited: Iterable[Method] = (), *, cells: int = 0) -> tuple[Method, ...]:
-    """The methods to compare on this many `cells`. `suited` ones replace their kind."""
-    settings = {method.key: method for method in suited}
+def contenders(tuned: Iterable[Method] = (), *, cells: int = 0) -> tuple[Method, ...]:
+    """The methods to compare on this many `cells`. `tuned` ones replace their kind."""
+    settings = {method.key: method for method in tuned}
     kinds: list[type[Method]] = [CTMC, Barycenter, Displacement, Gravity, Auto]
     if cells > MOST_CELLS:
         kinds.remove(Displacement)

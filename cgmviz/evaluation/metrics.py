@@ -1,9 +1,17 @@
 """How far an estimate is from the truth."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.model import Snapshots
+
+# An error, from an estimate and its truth over the observed cells. Lower is better.
+Metric = Callable[[Floats, Floats], float]
+
+# The misplaced share ignores the total, so it flatters an estimate whose total is off by more.
+FAR_OFF = 0.1
 
 
 def against_observed(estimate: Floats, data: Snapshots, position: int) -> tuple[Floats, Floats]:
@@ -14,7 +22,7 @@ def against_observed(estimate: Floats, data: Snapshots, position: int) -> tuple[
 
 def excess(estimate: Floats, truth: Floats) -> Floats:
     """Each cell's estimated share less its true share."""
-    return np.asarray(estimate / (estimate.sum() or 1) - truth / truth.sum())
+    return np.asarray(estimate / (estimate.sum() or 1) - truth / (truth.sum() or 1))
 
 
 def misplaced_share(estimate: Floats, truth: Floats) -> float:
@@ -34,6 +42,15 @@ def mape(estimate: Floats, truth: Floats) -> float:
     """
     seen = truth > 0
     return float(np.mean(np.abs(estimate[seen] - truth[seen]) / truth[seen]))
+
+
+def total_error(estimate: Floats, truth: Floats) -> float:
+    """How far the estimate's total is from the true one, as a share of that.
+
+    >>> total_error(np.array([100.0, 100.0]), np.array([1000.0, 1000.0]))
+    0.9
+    """
+    return float(abs(estimate.sum() - truth.sum()) / truth.sum())
 
 
 def recovered(plan: Floats, truth: Floats, *, movers: bool = False) -> float:

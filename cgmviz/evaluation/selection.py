@@ -29,6 +29,8 @@ _SHORTER = 1 / 3
 _HOP_RATES = (0.01, 0.5)
 # On uneven cells, a quick walk also smooths over their shapes.
 _GEOMETRIC_RATES = (0.01, 0.5, 3.0)
+# Of a walk's trips, as shares of an interval. A jump takes no time in any case.
+_DURATIONS = (1.0, 0.5, 0.25, 0.1)
 # With fewer trials, all lie at an end of the series, where a clock has least to go by.
 _FEWEST_FOR_CLOCKS = 3
 # After this many trials, and each doubling of them, only the best that lead by the margin go on.
@@ -45,7 +47,7 @@ class Selection:
     Attributes
     ----------
     method : CTMC or Gravity
-        The chain and its clock.
+        The chain, with its trips' duration and its clock.
     reason : str
         The choice and the evidence, in words.
     trials : DataFrame
@@ -153,8 +155,9 @@ def _chains(moving: float, space: Space, per: str) -> list[Candidate]:
     ]
     hops = [CTMC(q, per=per) for q in _HOP_RATES]
     if space.uneven:
-        hops[1:] = [CTMC(q, rates="geometric", per=per) for q in _GEOMETRIC_RATES]
-    return [*dict.fromkeys(jumps), *hops]
+        hops = [replace(hops[0], rates="equal"), *(CTMC(q, per=per) for q in _GEOMETRIC_RATES)]
+    timed = [replace(hop, duration=duration) for hop in hops for duration in _DURATIONS]
+    return [*dict.fromkeys(jumps), *timed]
 
 
 def _untested(method: Candidate, space: Space, why: str) -> Selection:
@@ -190,7 +193,7 @@ def _reason(
         f"{hiding}, {errors}. {chain}, and {clock}."
     )
     if trials.unsolved:
-        reason += f" Left out for not converging: {len(trials.unsolved)} of the candidates."
+        reason += f" Left out as unsolved: {len(trials.unsolved)} of the candidates."
     return reason
 
 
@@ -207,7 +210,10 @@ def _rhythm_in_words(data: Snapshots, rhythm: Rhythm) -> str:
 def _in_words(chain: Candidate, space: Space) -> str:
     words = f"{chain.name} with q = {chain.q:g}{' per typical step' * (chain.per == 'step')}"
     if isinstance(chain, CTMC):
-        return words + ", geometric rates" * (chain.rates == "geometric")
+        words += f", {chain.rates_on(space)} rates" * space.uneven
+        return words + f", trips that take {chain.duration:.0%} of an interval" * (
+            chain.duration != 1
+        )
     if space.crs is None or chain.reach is None:
         return f"{words}, reach {chain.reach:g}"
     reach = f"{chain.reach / 1000:g} km" if chain.reach >= 1000 else f"{chain.reach:g} m"

@@ -8,15 +8,20 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
+from cgmviz.evaluation.metrics import FAR_OFF
 from cgmviz.model import Timeline
 
 DAY_PARTS = {"1–3": 3, "4–7": 7, "8–11": 11, "12–15": 15, "16–19": 19, "20–22": 22}
 METRICS: Mapping[str, str] = {"misplaced": "Misplaced share", "mape": "MAPE"}
+TOTAL = "Total off by"
 
 # Errors that differ by less than this are equal, to the solvers' tolerance.
 TIE = 1e-7
 # With fewer, even a clean sweep happens by chance more than one time in 20.
 FEWEST_TO_TELL = 6
+# A smaller error of the total is not worth a column.
+_NOTICEABLE = 0.005
 
 
 class Difference(NamedTuple):
@@ -45,21 +50,51 @@ def paired(differences: Floats) -> Difference:
     runs = np.array_split(differences, min(count, int(np.clip(count // 3, 8, 12))))
     subsets = (np.arange(1, 2 ** len(runs))[:, None] >> np.arange(len(runs))) & 1
     means = np.sort(subsets @ [run.sum() for run in runs] / (subsets @ [len(run) for run in runs]))
-    rank = int(0.025 * 2 ** len(runs))
-    return Difference(mean, float(means[rank - 1]), float(means[-rank]))
+    tail = int(0.025 * 2 ** len(runs))
+    return Difference(mean, float(means[tail - 1]), float(means[-tail]))
 
 
-def ranking(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> pd.DataFrame:
-    """A row for each method, best first, compared time by time with the method named `linear`.
+def rank(scores: pd.DataFrame, baseline: str, metric: str = "misplaced") -> pd.DataFrame:
+    """Rank the methods that `evaluate` has scored, each against a baseline at the same times.
 
-    `spread` is the standard deviation over times, `wins` the number of times with the lower
-    error, and `clear` whether the interval of `difference`, `low` to `high`, leaves out 0.
+    Parameters
+    ----------
+    scores : DataFrame
+        As `evaluate` returns it.
+    baseline : str
+        The name of the method to compare with. The Compare page uses the linear blend.
+    metric : str
+        The column to rank by.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method, best first. `mean` and `spread` are the error's mean and standard
+        deviation over the `count` times. `difference` is the mean difference from the baseline,
+        with its 95% interval from `low` to `high`, and `clear` says whether that leaves out 0.
+        `wins` counts the times with the lower error, and `verdict` puts all this in a word or two.
+        `to_latex` and `to_markdown` take it to a paper.
+
+    Examples
+    --------
+    >>> import cgmviz as cg
+    >>> scores = cg.evaluate(cg.sample("city"), {"blend": cg.Linear(), "last": cg.Previous()})
+    >>> rank(scores, "blend")["verdict"].tolist()
+    ['baseline', 'worse']
     """
+    names = list(dict.fromkeys(scores.get("method", ())))
+    if baseline not in names:
+        raise InputError(
+            f"baseline must be among the scored methods, {names}, but is {baseline!r}."
+        )
+    if metric not in (offered := list(scores.columns.drop(["method", "time"]))):
+        raise InputError(f"metric must be a column of the scores, {offered}, but is {metric!r}.")
     errors = scores.pivot(index="time", columns="method", values=metric)
     rows = {}
-    # Linear goes first, so that it takes any tie.
-    for name in dict.fromkeys([linear, *scores["method"]]):
-        differences = (errors[name] - errors[linear]).to_numpy()
+    # The baseline goes first, so that it takes any tie.
+    for name in dict.fromkeys([baseline, *names]):
+        own = scores[scores["method"] == name]
+        differences = (errors[name] - errors[baseline]).to_numpy()
         difference = paired(differences)
         rows[name] = {
             "mean": errors[name].mean(),
@@ -70,26 +105,34 @@ def ranking(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> pd.
             "clear": difference.clear,
             "wins": int((differences < -TIE).sum()),
             "count": len(differences),
-            "seconds": scores.loc[scores["method"] == name, "seconds"].mean(),
+            "seconds": own["seconds"].mean(),
+            "total_error": own["total_error"].mean(),
         }
+        rows[name]["verdict"] = "baseline" if name == baseline else _judged(rows[name])
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
     return table.sort_values("difference", key=lambda d: (d / TIE).round(), kind="stable")
 
 
 def standings(table: pd.DataFrame, linear: str, metric: str) -> pd.DataFrame:
-    """A `ranking` in words. Differences are shares of the linear blend's error."""
+    """A table from `rank` in words. Differences are shares of the linear blend's error."""
     blend = table.loc[linear, "mean"]
     rows = {}
     for name, row in table.iterrows():
-        error = percent(row["mean"])
+        error = _error(row["mean"], metric)
         if row["count"] > 1:
-            error += f" ± {percent(row['spread'], 2)}"
+            error += f" ± {_error(row['spread'], metric, 2)}"
         against = ("–", "–", "–")
         if name != linear:
-            against = (_relative(row, blend), _judged(row), f"{row['wins']} of {row['count']}")
-        rows[name] = (error, *against, _duration(row["seconds"]))
-    columns = [METRICS[metric], "Against linear", "Verdict", "Wins", "Time"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+            against = (_relative(row, blend), row["verdict"], f"{row['wins']} of {row['count']}")
+        rows[name] = (error, percent(row["total_error"], 2), *against, _duration(row["seconds"]))
+    columns = [METRICS.get(metric, metric), TOTAL, "Against linear", "Verdict", "Wins", "Time"]
+    words = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    return words if table["total_error"].max() >= _NOTICEABLE else words.drop(columns=TOTAL)
+
+
+def _error(value: float, metric: str, digits: int = 3) -> str:
+    """A user's own metric need not be a share."""
+    return percent(value, digits) if metric in METRICS else f"{value:.{digits}g}"
 
 
 def _relative(row: pd.Series, blend: float) -> str:
@@ -103,7 +146,9 @@ def _signed(value: float) -> str:
     return f"{value:+z,.{int(abs(value) < 9.95)}f}".replace("-", "−")
 
 
-def _judged(row: pd.Series) -> str:
+def _judged(row: Mapping[str, float]) -> str:
+    if row["total_error"] > FAR_OFF and row["difference"] <= TIE:
+        return "total far off"
     if row["count"] < FEWEST_TO_TELL:
         return "too few to tell"
     if not row["clear"]:
@@ -116,12 +161,32 @@ def _duration(seconds: float) -> str:
 
 
 def verdict(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> str:
-    """One sentence on which method is best, and whether that is more than noise."""
-    table, count = ranking(scores, linear, metric), scores["time"].nunique()
-    measure = "misplaced share" if metric == "misplaced" else METRICS[metric]
+    """Which method is best, whether that is more than noise, and if its total is far off."""
+    table = rank(scores, linear, metric)
+    totals, name = table["total_error"], table.index[0]
+    if totals[name] <= FAR_OFF:
+        sentence = _best(scores, table, linear, metric)
+        worst = scores.loc[scores["method"] == name, "total_error"].max()
+        if worst > FAR_OFF:
+            sentence += f" At worst its total is off by {percent(worst, 2)}."
+        return sentence
+    missed = f"its total is off by {percent(totals[name], 2)} on average"
+    lowest = f"{name} has the lowest {_measure(metric)}, {_error(table['mean'][name], metric)}"
+    if totals.min() > FAR_OFF:
+        return f"No method recovers the hidden totals. {lowest}, but {missed}."
+    closest = f"That of {totals.idxmin()} is off by {percent(totals.min(), 2)}"
+    return f"{lowest}, but {missed}. {closest}."
+
+
+def _measure(metric: str) -> str:
+    return "misplaced share" if metric == "misplaced" else METRICS.get(metric, metric)
+
+
+def _best(scores: pd.DataFrame, table: pd.DataFrame, linear: str, metric: str) -> str:
+    count, measure = scores["time"].nunique(), _measure(metric)
     name, rival = str(table.index[0]), str(table.index[min(1, len(table) - 1)])
     errors = scores.pivot(index="time", columns="method", values=metric)
-    own, blend = percent(errors[name].mean()), percent(errors[linear].mean())
+    own, blend = (_error(errors[one].mean(), metric) for one in (name, linear))
     lead = paired((errors[name] - errors[rival]).to_numpy())
     unsure = "the difference is within the noise"
     if count < FEWEST_TO_TELL:
@@ -135,7 +200,7 @@ def verdict(scores: pd.DataFrame, linear: str, metric: str = "misplaced") -> str
             )
         sentence = (
             f"The plain linear blend wins, with a {measure} of {own} against "
-            f"{percent(errors[rival].mean())} for {rival}"
+            f"{_error(errors[rival].mean(), metric)} for {rival}"
         )
         return f"{sentence}." if lead.clear else f"{sentence}, but {unsure}."
     if not table["clear"].iloc[0]:

@@ -1,21 +1,24 @@
 """Errors of candidate chains on a few snapshots, each estimated from all the others."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from cgmviz import parallel
 from cgmviz.arrays import Floats
-from cgmviz.errors import ConvergenceError
+from cgmviz.errors import ConvergenceError, InputError
 from cgmviz.evaluation.metrics import against_observed, misplaced_share
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.linear import Blend, Linear
 from cgmviz.methods.chains.clock import Clocked, Pace
 from cgmviz.methods.chains.ctmc import CTMC
 from cgmviz.methods.chains.gravity import Gravity
+from cgmviz.methods.duration import TripDuration
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.registry import format_method
 from cgmviz.methods.result import Interpolation
@@ -43,6 +46,7 @@ class ClockedBlend(Clocked):
 
     key = "linear"
     name = Linear.name
+    takes_outside = True
     parameters = tuple(one for one in CTMC.parameters if one.name == "clock")
 
     def solve(self, pair: Pair) -> Interpolation:
@@ -83,21 +87,25 @@ class Trials:
 
     def run(self, methods: Sequence[Clocked], count: int | None = None) -> None:
         """Measure each method on the first `count` trials, where that is still to do."""
-        waiting = [
-            (method, h)
-            for method in methods
-            for h in self.hidden[:count]
-            if h not in self._errors.setdefault(method, {}) and method not in self.unsolved
+        # One solve serves every duration.
+        waiting: defaultdict[tuple[Clocked, int], list[TripDuration]] = defaultdict(list)
+        for method, h in product(methods, self.hidden[:count]):
+            if h not in self._errors.setdefault(method, {}) and method not in self.unsolved:
+                waiting[replace(method, duration=1.0), h].append(method.duration)
+        tasks = [
+            (self._spanning(method, h), durations, self._others[h], self._data.times[h])
+            for (method, h), durations in waiting.items()
         ]
-        tasks = [(self._spanning(m, h), self._others[h], self._data.times[h]) for m, h in waiting]
         found = parallel.map_tasks(partial(_estimate, self._tolerance), tasks)
         for (method, h), estimates in zip(waiting, found, strict=True):
-            if not estimates:
-                self.unsolved.add(method)
-                self._errors[method][h] = np.inf
-            for clock, counts in estimates.items():
-                error = misplaced_share(*against_observed(counts, self._data, h))
-                self._errors.setdefault(replace(method, clock=clock), {})[h] = error
+            for (clock, duration), counts in estimates.items():
+                tried = replace(method, clock=clock, duration=duration)
+                errors = self._errors.setdefault(tried, {})
+                if counts is None:
+                    self.unsolved.add(tried)
+                    errors[h] = np.inf
+                else:
+                    errors[h] = misplaced_share(*against_observed(counts, self._data, h))
 
     def mean(self, method: Method, count: int | None = None) -> float:
         """The mean error on the first `count` trials: infinite if one could not be solved."""
@@ -129,16 +137,24 @@ class Trials:
         return replace(method, q=method.q * float(length), per="interval")
 
 
-def _estimate(tolerance: float, task: tuple[Clocked, Snapshots, object]) -> dict[str, Floats]:
-    """The counts at a time by clock, or none if the solve fails. One solve serves two clocks."""
-    method, others, time = task
+def _estimate(
+    tolerance: float, task: tuple[Clocked, list[TripDuration], Snapshots, object]
+) -> dict[tuple[str, TripDuration], Floats | None]:
+    """The counts at a time by clock and duration: None if the solve fails or is refused."""
+    method, durations, others, time = task
     series, (k, t) = method.solve_series(others), others.timeline.locate(time)
     series.limits = tolerance, MAX_ITERATIONS
     ts = {method.clock: t}
     if method.clock == "uniform" and len(others.times) > 2:
         ts["smooth"] = float(Pace(others, k)(np.array([t]))[0])
     try:
-        frames = series.interval(k).frames(list(ts.values()))
-    except ConvergenceError:
-        return {}
-    return dict(zip(ts, frames, strict=True))
+        solved = series.interval(k)
+    except (ConvergenceError, InputError):
+        return dict.fromkeys(product([method.clock], durations))
+    estimates: dict[tuple[str, TripDuration], Floats | None] = {}
+    for duration in durations:
+        frames = (solved if duration == 1 else solved.with_duration(duration)).frames(
+            [*ts.values()]
+        )
+        estimates |= dict(zip(product(ts, [duration]), frames, strict=True))
+    return estimates

@@ -116,3 +116,11 @@ def test_errors_take_one_line(words, message):
     assert result.exit_code != 0
     (line,) = result.stderr.splitlines()
     assert message in line
+
+
+def test_a_users_function_ranks_the_methods(tmp_path, monkeypatch):
+    (tmp_path / "own_metrics.py").write_text("def worst(ours, true): return max(abs(ours - true))")
+    monkeypatch.syspath_prepend(tmp_path)
+    words = ["--sample", "city", "--coarsen", "8000", "-m", "linear", "--metric"]
+    assert "own_metrics:worst" in run(*words, "own_metrics:worst").stdout.splitlines()[2]
+    assert "MODULE:FUNCTION" in run(*words, "own_metrics:best").stderr

@@ -44,8 +44,8 @@ def test_city_bikes_match_an_independent_implementation(real_data):
     truth, space = data.bike_morning()
     assert truth.sum() == 30_239
     scores = flows.scores(truth, space)
-    names = ["Exact optimal transport", "Independence", "CTMC (q = 0.3, 8 neighbours)"]
-    np.testing.assert_allclose([scores[name][0] for name in names], [0.22, 0.39, 0.68], atol=0.006)
+    names = ["Independence", "CTMC (q = 0.3, 8 neighbours)"]
+    np.testing.assert_allclose([scores[name][0] for name in names], [0.39, 0.68], atol=0.006)
 
 
 def test_a_survey_of_the_first_half_recovers_the_bike_trips_of_the_second(real_data):

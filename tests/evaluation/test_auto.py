@@ -89,7 +89,7 @@ def test_a_candidate_that_does_not_converge_is_left_out_and_counted(drifting, mo
     monkeypatch.setattr(cg.CTMC, "bridge", fail)
     selection = cg.Auto().choose(drifting)
     assert isinstance(selection.method, cg.Gravity)
-    assert selection.reason.endswith("Left out for not converging: 2 of the candidates.")
+    assert selection.reason.endswith("Left out as unsolved: 8 of the candidates.")
 
 
 def test_the_choice_can_be_cancelled(drifting):
@@ -115,7 +115,7 @@ def test_uneven_cells_get_geometric_rates():
     space = cg.Space.from_polygons(shapely.box(edges[:-1], 0, edges[1:], 1))
     crowd = np.diff(norm.cdf(edges, 6 + 2 * np.arange(7)[:, None], 2))
     selection = cg.Auto().choose(cg.Snapshots(1000 * crowd, range(7), space))
-    assert selection.method.rates == "geometric" and "geometric rates" in selection.reason
+    assert selection.method.rates_on(space) == "geometric" and "geometric rates" in selection.reason
 
 
 def test_on_many_cells_losers_drop_out_and_the_blend_finds_the_clock(monkeypatch):

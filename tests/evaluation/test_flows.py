@@ -1,4 +1,6 @@
 import numpy as np
+import pandas as pd
+import pytest
 
 import cgmviz as cg
 from cgmviz.evaluation.flows import REFERENCE_PLANS, method_plan
@@ -27,3 +29,47 @@ def test_a_methods_plan_joins_the_two_snapshots_and_ignores_those_between(drifti
     changed = cg.Snapshots(counts, drifting.times, drifting.space)
     np.testing.assert_array_equal(method_plan(changed, cg.Gravity(clock="local"), 4, 7), plan)
     assert method_plan(drifting, cg.Linear(), 4, 7) is None
+
+
+LINE = cg.Snapshots([[9, 0, 0, 3], [0, 0, 9, 3]], [7, 8], cg.Space.grid(1, 4))
+HALVES = pd.Series(["West", "West", "East", "East"], LINE.space.ids)
+METHODS = {"ot": cg.Displacement(), "blend": cg.Linear()}
+
+
+def trips(*rows):
+    return pd.DataFrame(rows, columns=["origin", "destination", "count"])
+
+
+@pytest.mark.parametrize(
+    ("true", "zones", "expected"),
+    [
+        (
+            trips(("r0c0", "r0c2", 6), ("r0c0", "r0c3", 3), ("r0c3", "r0c2", 3)),
+            None,
+            [0.5, 0.5, 12],
+        ),
+        (trips(("r0c0", "r0c2", 6), ("r0c0", "r0c3", 3), ("r0c3", "r0c2", 3)), HALVES, [1, 1, 9]),
+        (trips(("West", "East", 3), ("East", "East", 50)), HALVES, [1 / 3, 1, 3]),
+        ([[0, 9], [9, 0]], HALVES, [0.5, 0.5, 18]),
+    ],
+)
+def test_evaluate_scores_flows_against_true_trips(true, zones, expected):
+    (row,) = cg.evaluate(LINE, METHODS, trips=true, zones=zones).itertuples()
+    assert (row.method, row.movers) == ("ot", pytest.approx(9))
+    assert [row.recovered, row.pattern, row.true_movers] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"trips": trips(("r0c0", "Oz", 1))}, "not on this map: 'Oz'"),
+        ({"trips": trips(("r0c0", "r0c1", 1)), "zones": HALVES}, "ends in another zone"),
+        ({"trips": np.ones((3, 3))}, "a row for each"),
+        ({"trips": np.ones((4, 4)), "gap": 2}, "nothing is hidden"),
+        ({"trips": np.ones((4, 4)), "between": 7}, "a start and an end"),
+        ({"zones": HALVES}, "give trips too"),
+    ],
+)
+def test_trips_that_cannot_be_scored_are_refused(options, cause):
+    with pytest.raises(cg.InputError, match=cause):
+        cg.evaluate(LINE, METHODS, **options)

@@ -8,8 +8,9 @@ import pytest
 
 import cgmviz as cg
 from cgmviz import progress
-from cgmviz.evaluation.holdout import estimate, spread_out
+from cgmviz.evaluation.holdout import estimate
 from cgmviz.methods.registry import METHODS
+from cgmviz.model.timeline import spread_out
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def test_scores_worked_out_by_hand():
 
     table = cg.evaluate(data, {"z": cg.Linear(), "a": cg.Previous()}, hidden=[3, 1])
 
-    assert list(table.columns) == ["method", "time", "misplaced", "mape", "seconds"]
+    assert list(table.columns) == ["method", "time", "misplaced", "mape", "seconds", "total_error"]
     assert list(zip(table.method, table.time, strict=True)) == [
         ("z", 1), ("z", 5), ("a", 1), ("a", 5)
     ]  # fmt: skip

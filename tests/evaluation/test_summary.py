@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 from scipy.signal import lfilter
 
-from cgmviz.evaluation.summary import by_time_of_day, has_hours, paired, ranking, standings, verdict
+import cgmviz as cg
+from cgmviz.evaluation.summary import by_time_of_day, has_hours, paired, rank, standings, verdict
 from cgmviz.model import Timeline
 
 BLEND = np.array([0.10, 0.30, 0.20, 0.20] * 2)
@@ -12,8 +13,11 @@ WOBBLE = np.array([0.01, -0.01] * 4)
 
 
 def scores(**errors):
-    rows = [(name, t, e, 2 * e, 1.0) for name, row in errors.items() for t, e in enumerate(row)]
-    return pd.DataFrame(rows, columns=["method", "time", "misplaced", "mape", "seconds"])
+    rows = [
+        (name, t, e, 2 * e, 1.0, 0.0) for name, row in errors.items() for t, e in enumerate(row)
+    ]
+    columns = ["method", "time", "misplaced", "mape", "seconds", "total_error"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def test_interval_ends_where_an_exact_sign_flip_test_starts_to_reject():
@@ -40,18 +44,18 @@ def test_losing_every_time_is_clear_even_if_one_rush_hour_dwarfs_the_rest():
 
 
 def test_standings_in_words():
-    table = ranking(scores(Linear=BLEND, Good=BLEND - 0.05, Same=BLEND + WOBBLE), "Linear")
+    table = rank(scores(Linear=BLEND, Good=BLEND - 0.05, Same=BLEND + WOBBLE), "Linear")
     words = standings(table, "Linear", "misplaced")
     assert list(words.loc["Good"]) == [
         "15.0% ± 7.6%", "−25% (−25 to −25)", "better", "8 of 8", "1.0 s"
     ]  # fmt: skip
     assert list(words.loc["Same"])[2:4] == ["within noise", "4 of 8"]
-    perfect = standings(ranking(scores(Linear=[0.0], A=[0.02]), "Linear"), "Linear", "mape")
+    perfect = standings(rank(scores(Linear=[0.0], A=[0.02]), "Linear"), "Linear", "mape")
     assert list(perfect.loc["A"])[:3] == ["2.00%", "+2.0 points", "too few to tell"]
 
 
-def test_ranking_pairs_each_time_with_linear():
-    table = ranking(scores(Bad=BLEND + 0.1, Linear=BLEND, Good=BLEND - 0.05 + WOBBLE), "Linear")
+def test_rank_pairs_each_time_with_linear():
+    table = rank(scores(Bad=BLEND + 0.1, Linear=BLEND, Good=BLEND - 0.05 + WOBBLE), "Linear")
     assert list(table.index) == ["Good", "Linear", "Bad"]
     np.testing.assert_allclose(table["difference"], [-0.05, 0, 0.1])
     assert table.loc["Linear", "spread"] == pytest.approx(np.std(BLEND, ddof=1))
@@ -107,3 +111,37 @@ def test_the_papers_parts_of_the_day(dated):
 @pytest.mark.parametrize("times", [range(4), pd.date_range("2020-01-01", periods=4, freq="D")])
 def test_no_parts_of_the_day_without_hours(times):
     assert not has_hours(Timeline.of(times))
+
+
+def test_no_verdict_praises_an_estimate_whose_total_is_far_off():
+    data = cg.Snapshots([[100, 100], [1000, 1000], [100, 100]], range(3), cg.Space.grid(1, 2))
+    found = cg.evaluate(data, {"Linear": cg.Linear(), "CTMC": cg.CTMC()})
+    assert found["total_error"].tolist() == pytest.approx([0.9, 0.9])
+    assert verdict(found, "Linear").startswith("No method recovers the hidden totals.")
+    words = standings(rank(found, "Linear"), "Linear", "misplaced")
+    assert words.loc["CTMC", ["Total off by", "Verdict"]].tolist() == ["90%", "total far off"]
+
+
+def test_a_winner_with_a_wrong_total_is_not_called_best():
+    found = scores(Linear=BLEND, A=BLEND - 0.05)
+    found.loc[found["method"] == "A", "total_error"] = [0.4, *[0] * 7]
+    assert verdict(found, "Linear").endswith("At worst its total is off by 40%.")
+    found.loc[found["method"] == "A", "total_error"] = 0.4
+    assert verdict(found, "Linear") == (
+        "A has the lowest misplaced share, 15.0%, but its total is off by 40% on average. "
+        "That of Linear is off by 0%."
+    )
+
+
+def test_a_users_metric_is_scored_ranked_and_goes_to_latex():
+    data = cg.Snapshots([[8, 0], [6, 2], [0, 8]], range(3), cg.Space.grid(1, 2))
+    methods = {"blend": cg.Linear(), "last": cg.Previous()}
+    found = cg.evaluate(data, methods, metrics={"worst": lambda ours, true: max(true - ours)})
+    assert found["worst"].tolist() == [2, 2]
+    assert "last & 2.0 &" in cg.rank(found, "blend", "worst").to_latex(float_format="%.1f")
+    assert "ties with its worst of 2." in verdict(found, "blend", "worst")
+    for metrics, cause in [({"mape": max}, "already"), ({"all": np.subtract}, "one finite number")]:
+        with pytest.raises(cg.InputError, match=cause):
+            cg.evaluate(data, methods, metrics=metrics)
+    with pytest.raises(cg.InputError, match="among the scored methods"):
+        cg.rank(found, "Linear")

@@ -7,7 +7,6 @@ from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
 from cgmviz.methods.registry import METHODS
-from cgmviz.ui.method_controls import suited
 
 
 def script():
@@ -56,6 +55,8 @@ def test_every_setting_has_a_control_with_help_and_valid_ends(kind):
     for position in range(len(app.select_slider)):
         for end in (0, -1):
             slider = app.select_slider[position]
+            if slider.label == "Trip duration":
+                continue
             stop = slider.options[end]
             slider.set_value(-1.0 if stop == "auto" else float(stop)).run()
             assert not app.exception
@@ -80,38 +81,55 @@ def test_a_picked_noise_is_calibrated_and_the_papers_is_one_click_away():
     # The largest stop under 5% of 18,000,000 / 196 people.
     assert noise.session_state["method"].noise == cg.Gaussian(people=3000, calibrated=True)
     assert app.toggle[0].set_value(True).run().session_state["method"].noise == cg.Gaussian(
-        people=3000
+        people=3000, calibrated=False
     )
     app.segmented_control(key="panel.ctmc.noise").set_value("Poisson").run()
     assert app.session_state["method"].noise == cg.Poisson(calibrated=True)
 
 
 @pytest.mark.parametrize(
-    "noise", [cg.Gaussian(0.01), cg.Gaussian(people=42.4, calibrated=True), cg.Poisson()], ids=repr
+    "noise", [cg.Gaussian(0.01, calibrated=False), cg.Gaussian(people=42.4), cg.Poisson()], ids=repr
 )
 def test_a_links_noise_is_kept_exactly(noise):
     app = start(cg.CTMC(noise=noise))
     assert app.run().session_state["method"].noise == noise
     assert app.toggle[0].value != noise.calibrated
     # 0.01 × √18,000,000 = 42.4
-    assert noise == cg.Poisson() or app.select_slider[1].value == 42.4
+    assert noise == cg.Poisson() or app.select_slider[2].value == 42.4
 
 
 def test_no_control_does_nothing():
     line = cg.Snapshots([[3, 2, 1], [1, 2, 3]], [0, 1], cg.Space.grid(1, 3))
     linked = cg.CTMC(rates="geometric", per="step", clock="smooth", neighbours=8)
     app = start(linked, line)
-    assert [one.label for one in widgets(app)] == ["Hop rate q", "Noise model"]
+    assert [one.label for one in widgets(app)] == ["Hop rate q", "Trip duration", "Noise model"]
     assert app.session_state["method"] == linked
-    assert suited(cg.CTMC(), line) == cg.CTMC()
 
 
 def test_uneven_cells_start_with_geometric_rates_and_say_why():
     data = districts(times=(0, 1, 2))
-    assert suited(cg.PathCGM(), data) == cg.PathCGM(rates="geometric")
-    assert suited(cg.Barycenter(), data) == cg.Barycenter()
-    assert any("uneven" in text for text in captions(start(suited(cg.CTMC(), data), data)))
-    assert start(cg.CTMC(), data).session_state["method"].rates == "equal"
+    app = start(cg.CTMC(), data)
+    assert any("uneven" in text for text in captions(app))
+    assert app.session_state["method"].rates_on(data.space) == "geometric"
+
+
+def test_a_trip_lasts_minutes_if_the_data_has_hours_and_else_a_share():
+    app = start(cg.CTMC(duration=0.1))
+    slider = app.select_slider(key="panel.ctmc.duration")
+    assert {"24 min", "30 min", "2 hours", "Whole interval"} < set(slider.options)
+    assert app.session_state["method"] == cg.CTMC(duration=0.1)
+    assert slider.set_value("30min").run().session_state["method"] == cg.CTMC(duration="30min")
+    assert slider.set_value("1").run().session_state["method"] == cg.CTMC()
+    app = start(cg.CTMC(), districts())
+    assert app.select_slider(key="panel.ctmc.duration").options[2] == "10%"
+
+
+def test_poisson_noise_on_shares_asks_how_many_were_observed():
+    shares = cg.Snapshots([[0.7, 0.3], [0.4, 0.6]], [0, 1], cg.Space.grid(1, 2))
+    app = start(cg.CTMC(noise=cg.Poisson()), shares)
+    app.number_input(key="panel.ctmc.total").set_value(5000).run()
+    assert app.session_state["method"].noise == cg.Poisson(total=5000)
+    assert not start(cg.CTMC(noise=cg.Poisson())).number_input
 
 
 def test_a_survey_is_typed_in_kilometres_and_percent():

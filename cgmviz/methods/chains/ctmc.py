@@ -5,7 +5,7 @@ from typing import Any
 
 from cgmviz.arrays import Floats
 from cgmviz.methods.bridge import PER
-from cgmviz.methods.chains.clock import CLOCK
+from cgmviz.methods.chains.clock import CLOCK, DURATION
 from cgmviz.methods.chains.generators import (
     DEFAULT_Q,
     HOP_RATE,
@@ -66,7 +66,7 @@ class CTMC(Hopping):
     name = "CTMC"
     summary = "The paper's method: people hop between neighbouring cells at random moments."
     colour = "#0072b2"
-    parameters = (HOP_RATE, NEIGHBOURS, RATES, CLOCK, PER, NoiseChoice())
+    parameters = (HOP_RATE, DURATION, NEIGHBOURS, RATES, CLOCK, PER, NoiseChoice())
 
     q: float = DEFAULT_Q
     generator: Any = field(default=None, kw_only=True)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from cgmviz.arrays import Floats, as_whole
 from cgmviz.errors import InputError
-from cgmviz.methods.chains.clock import CLOCK
+from cgmviz.methods.chains.clock import CLOCK, DURATION
 from cgmviz.methods.chains.generators import (
     DEFAULT_Q,
     HOP_RATE,
@@ -75,7 +75,7 @@ class PathCGM(Hopping):
     name = "Path CGM"
     summary = "The paper's discrete method: people take a fixed number of steps, one hop at most."
     colour = "#56b4e9"
-    parameters = (_NODES, HOP_RATE, NEIGHBOURS, RATES, CLOCK, NoiseChoice())
+    parameters = (_NODES, HOP_RATE, DURATION, NEIGHBOURS, RATES, CLOCK, NoiseChoice())
     rejoin_length = 1.0
 
     nodes: int = 21

@@ -10,6 +10,7 @@ from cgmviz.evaluation.coverage import score_bands
 from cgmviz.text import escape_markdown
 from cgmviz.ui.compare.controls import LINKED
 from cgmviz.ui.compare.tasks import Scoring
+from cgmviz.ui.wording import spoken
 from cgmviz.viz.labels import number_label
 
 _LEVELS = {level: f"{level:.0%}" for level in (0.5, 0.8, 0.9, 0.95)}
@@ -29,7 +30,7 @@ def show_coverage(scorings: Sequence[Scoring], level: float) -> None:
         try:
             tables.append(score_bands(one.holdout.data, one.estimates.values(), [one.name], level))
         except InputError as error:
-            refused[one.name] = str(error)
+            refused[one.name] = spoken(error)
     if refused:
         others = f" {len(refused) - 1} more have none." * (len(refused) > 1)
         remedy = " Under Hide, “One snapshot at a time” leaves the most visible."

@@ -16,8 +16,7 @@ from cgmviz.ui.compare.tasks import Holdout
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.linked import Linked
 from cgmviz.ui.links import linked_method
-from cgmviz.ui.method_controls import method_controls, suited, with_trips
-from cgmviz.viz.labels import method_label
+from cgmviz.ui.method_controls import method_controls, with_trips
 
 LINKED = Linked("compare")
 
@@ -90,7 +89,7 @@ def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
     """The methods that the user has set up, without the baselines."""
     data, sample = dataset.data, dataset.sample
     usual = contenders(sample.methods if sample else (), cells=data.space.size)
-    chosen = LINKED.read("methods", _parse, tuple(suited(method, data) for method in usual))
+    chosen = LINKED.read("methods", _parse, usual)
     methods = [with_trips(method, data) for method in chosen]
     visible = data if holdout.outage else data.select(slice(None, None, 2 * holdout.gap))
     edition = st.session_state.setdefault(_EDITION, 0)
@@ -105,17 +104,17 @@ def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
                     "Remove",
                     key=f"{key}-remove",
                     icon=":material/close:",
-                    help=f"Leave {escape_markdown(method_label(methods[index]))} out.",
+                    help=f"Leave {escape_markdown(method.name)} out.",
                     on_click=_remove,
                     args=[methods, index],
                 )
             if methods[index] != method:
                 _keep(methods)
-        _offer_more(methods, data)
+        _offer_more(methods)
     return tuple(methods)
 
 
-def _offer_more(methods: Sequence[Method], data: Snapshots) -> None:
+def _offer_more(methods: Sequence[Method]) -> None:
     kinds = {kind.name: kind for kind in METHODS.values() if kind() not in BASELINES}
     st.menu_button(
         "Add a method",
@@ -125,7 +124,7 @@ def _offer_more(methods: Sequence[Method], data: Snapshots) -> None:
         width="stretch",
         disabled=len(methods) >= _MOST_METHODS,
         help=f"Up to {_MOST_METHODS}. Add one twice to compare two of its settings.",
-        on_click=lambda: _keep([*methods, suited(kinds[st.session_state["compare-add"]](), data)]),
+        on_click=lambda: _keep([*methods, kinds[st.session_state["compare-add"]]()]),
     )
 
 

@@ -17,6 +17,7 @@ from cgmviz.ui.compare.controls import LINKED
 from cgmviz.ui.compare.gallery import show_gallery
 from cgmviz.ui.compare.ranking import Watch
 from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
+from cgmviz.ui.wording import spoken
 from cgmviz.viz.plotly.maps import CellMap
 from cgmviz.viz.scene.colours import fit_scale
 
@@ -78,7 +79,7 @@ def show_sweeps(
                 if unfinished := sum(one is None for one in runs.values()):
                     st.caption(f"Not finished: {unfinished} of {len(runs)} values.")
                 if failed := [one.failure for one in runs.values() if one and one.failure]:
-                    st.caption(escape_markdown(f"{len(failed)} left out. {failed[0]}"))
+                    st.caption(escape_markdown(f"{len(failed)} left out. {spoken(failed[0])}"))
 
 
 def show_error_maps(scorings: Sequence[Scoring], holdout: Holdout) -> None:

@@ -49,7 +49,10 @@ class Stretch:
         data, hours = self.dataset.data, (self.first, self.last)
         pair = Pair(data.counts[self.first], data.counts[self.last], data.space)
         plans = {
-            method_label(method): (method.colour, partial(method_plan, data, method, *hours))
+            method_label(method, data.space): (
+                method.colour,
+                partial(method_plan, data, method, *hours),
+            )
             for method in methods
         } | {name: (MUTED, partial(plan, pair)) for name, plan in REFERENCE_PLANS.items()}
         return {

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
 from cgmviz.evaluation.auto import Auto
 from cgmviz.evaluation.metrics import misplaced_share
-from cgmviz.evaluation.summary import FEWEST_TO_TELL, ranking, standings, verdict
+from cgmviz.evaluation.summary import FEWEST_TO_TELL, TOTAL, rank, standings, verdict
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.linear import Linear
 from cgmviz.paths import APP_ROOT
@@ -16,17 +17,30 @@ from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.links import explore_params
 
-_WIDTHS = (2.8, 2.4, 2.5, 1.7, 1.2, 1, 1.2)
-_BADGES = {"better": "green", "worse": "orange", "within noise": "gray", "too few to tell": "gray"}
-_HELP = (
-    "The mean over the hidden snapshots, ± its standard deviation.",
-    "The mean difference from the linear blend at the same times, as a share of the blend's "
-    "error, with its 95% interval. Below 0 is better.",
-    "Better or worse than the linear blend, if the 95% interval leaves out 0. That takes "
-    f"{FEWEST_TO_TELL} hidden snapshots or more.",
-    "At how many of the hidden snapshots it beat the linear blend.",
-    "The processor time per estimate.",
+_BADGES = {"better": "green", "worse": "orange", "total far off": "orange"} | dict.fromkeys(
+    ("within noise", "too few to tell"), "gray"
 )
+_ERROR = (2.4, "The mean over the hidden snapshots, ± its standard deviation.")
+# The width and the help of each other column.
+_COLUMNS = {
+    TOTAL: (
+        1.6,
+        "How far the estimated total is from the true one, on average. The misplaced share "
+        "compares shares, so it does not show this.",
+    ),
+    "Against linear": (
+        2.5,
+        "The mean difference from the linear blend at the same times, as a share of the blend's "
+        "error, with its 95% interval. Below 0 is better.",
+    ),
+    "Verdict": (
+        1.7,
+        "Better or worse than the linear blend, if the 95% interval leaves out 0. That takes "
+        f"{FEWEST_TO_TELL} hidden snapshots or more.",
+    ),
+    "Wins": (1.2, "At how many of the hidden snapshots it beat the linear blend."),
+    "Time": (1.0, "The processor time per estimate."),
+}
 
 
 @dataclass(frozen=True)
@@ -43,12 +57,12 @@ class Watch:
             self.holdout.brackets(), key=lambda ends: misplaced_share(*data.counts[list(ends)])
         )
         panels = list(dict.fromkeys([method, Linear(), None]))
-        labels = data.timeline.labels
+        labels, outage = data.timeline.labels, {"outage": "on"} if self.holdout.outage else {}
         st.page_link(
             APP_ROOT / "pages" / "explore.py",
             label=label,
             icon=":material/play_circle:",
-            query_params=explore_params(panels, self.dataset.key, self.dataset.size, pair),
+            query_params=explore_params(panels, self.dataset.key, self.dataset.size, pair) | outage,
             help=escape_markdown(
                 f"Play it in Explore from {labels[first]} to {labels[last]}, where most changes, "
                 "beside what was observed."
@@ -63,15 +77,19 @@ def show_verdict(scorings: Sequence[Scoring], metric: str, complete: bool) -> No
 
 
 def show_ranking(scorings: Sequence[Scoring], metric: str, watch: Watch) -> None:
-    table = standings(ranking(all_scores(scorings), Linear.name, metric), Linear.name, metric)
+    table = standings(rank(all_scores(scorings), Linear.name, metric), Linear.name, metric)
     methods = {scoring.name: scoring.method for scoring in scorings}
     with st.container(key="compare_ranking", gap=None):
-        heads = _row()
+        widths, helps = zip(*(_COLUMNS.get(title, _ERROR) for title in table), strict=True)
+        new_row = partial(
+            st.columns, (2.8, *widths, 1.2), gap="xsmall", vertical_alignment="center", wrap=False
+        )
+        heads = new_row()
         heads[0].caption("Method, best first")
-        for head, title, help in zip(heads[1:-1], table.columns, _HELP, strict=True):
+        for head, title, help in zip(heads[1:-1], table.columns, helps, strict=True):
             head.caption(title, help=help)
         for name, row in table.iterrows():
-            first, *cells, last = _row()
+            first, *cells, last = new_row()
             method = methods[str(name)]
             first.markdown(f':color[●]{{foreground="{method.colour}"}} {escape_markdown(name)}')
             for cell, text in zip(cells, row, strict=True):
@@ -105,9 +123,5 @@ def show_footnotes(scorings: Sequence[Scoring], watch: Watch) -> None:
             "text/csv",
             icon=":material/download:",
             on_click="ignore",
-            help="Both errors and the time taken, for each method at each hidden snapshot.",
+            help="The errors and the time taken, for each method at each hidden snapshot.",
         )
-
-
-def _row() -> Sequence[st.delta_generator.DeltaGenerator]:
-    return st.columns(_WIDTHS, gap="xsmall", vertical_alignment="center", wrap=False)

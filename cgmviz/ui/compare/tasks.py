@@ -44,8 +44,8 @@ class Scoring(Task):
 
     def __init__(self, holdout: Holdout, method: Method, level: float | None = None) -> None:
         super().__init__()
-        self.holdout, self.method, self.name = holdout, method, method_label(method)
-        self.level = level
+        self.holdout, self.method, self.level = holdout, method, level
+        self.name = method_label(method, holdout.data.space)
         self.estimates: dict[int, Estimate] = {}
         self.scores = pd.DataFrame()
 

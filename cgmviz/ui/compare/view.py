@@ -17,13 +17,16 @@ from cgmviz.ui.compare.bands import choose_level, show_coverage
 from cgmviz.ui.compare.controls import LINKED, choose_holdout, choose_methods, choose_metric
 from cgmviz.ui.compare.flows import choose_stretch, show_flows
 from cgmviz.ui.compare.ranking import Watch, show_footnotes, show_ranking, show_verdict
-from cgmviz.ui.compare.running import run
 from cgmviz.ui.compare.tasks import Holdout, Scoring
 from cgmviz.ui.data_choice import data_choice
 from cgmviz.ui.datasets import Dataset, choose_dataset
 from cgmviz.ui.navigation import link_to
+from cgmviz.ui.wording import spoken
+from cgmviz.ui.work import work
 
 _START_CELLS = 500
+# The baselines end within this time, so the page does not open empty.
+_GRACE_SECONDS = 0.3
 _VIEWS = {
     "time": "Over time",
     "day": "Time of day",
@@ -65,15 +68,18 @@ def _compare(watch: Watch, methods: tuple[Method, ...], metric: str) -> None:
     plans = stretch.tasks(methods) if stretch else {}
     level = choose_level() if view == "bands" else None
     bands = {holdout.key(m, level): partial(Scoring, holdout, m, level) for m in ranked if level}
+    wanted = {holdout.key(m): partial(Scoring, holdout, m) for m in tried} | bands | plans
     with status:
-        ended = run({holdout.key(m): partial(Scoring, holdout, m) for m in tried} | bands | plans)
+        work("compare").claim(wanted, _GRACE_SECONDS)
+        ended = work("compare").follow("Scoring")
 
     finished = _among(ended, [*map(holdout.key, ranked)])
     scorings = [task for task in finished if task.done]
     with summary:
         for task in [*finished, *_among(ended, plans)]:
             if task.failure:
-                st.warning(escape_markdown(task.failure), icon=":material/warning:")
+                failure = spoken(task.failure, holdout.data.space)
+                st.warning(escape_markdown(failure), icon=":material/warning:")
         if not any(scoring.method == Linear() for scoring in scorings):
             return
         show_verdict(scorings, metric, complete=len(finished) == len(ranked))

@@ -7,13 +7,14 @@ from typing import Any
 import streamlit as st
 
 from cgmviz.methods.base import Method
-from cgmviz.methods.parameters import Choice, NoiseChoice, Number
+from cgmviz.methods.parameters import Choice, Duration, NoiseChoice, Number
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.model import Snapshots
 from cgmviz.text import escape_markdown
 from cgmviz.ui.method_controls.control import Control
+from cgmviz.ui.method_controls.duration import duration_control
 from cgmviz.ui.method_controls.noise import noise_control
-from cgmviz.ui.method_controls.suiting import matters, reason
+from cgmviz.ui.method_controls.relevance import matters, reason
 from cgmviz.ui.method_controls.survey import survey_controls
 from cgmviz.ui.method_controls.trip_table import with_trips
 from cgmviz.viz.units import in_real_units
@@ -55,6 +56,8 @@ def method_controls(
             changes[name] = getattr(memory.returned, name)
         elif isinstance(parameter, NoiseChoice):
             changes[name] = noise_control(control, parameter, start)
+        elif isinstance(parameter, Duration):
+            changes[name] = duration_control(control, parameter, start)
         elif isinstance(parameter, Number):
             with st.container(gap=None):
                 automatic = getattr(type(default)(), name) is None
