@@ -42,6 +42,22 @@ def test_the_paper_s_closed_form_on_the_line(size, epsilon):
         assert misfit(result.at(t), 100 * softmax(-k / epsilon)) < 1e-7
 
 
+@pytest.mark.parametrize("cost", [np.eye(3), [[0, 1], [1, 0]], 3, None])
+def test_a_cost_that_is_no_word_is_refused(cost):
+    with pytest.raises(cg.InputError, match="euclidean"):
+        cg.Barycenter(cost=cost)
+
+
+@pytest.mark.parametrize("cost", COSTS)
+def test_an_exact_barycenter_does_not_depend_on_the_order_of_the_cells(cost):
+    order = np.random.default_rng(0).permutation(12)
+    first, second = (
+        cg.interpolate(*PAIR[:, cells], GRID.subset(cells), cg.Barycenter(0, cost)).at(0.5)
+        for cells in (np.arange(12), order)
+    )
+    assert misfit(second, first[order]) < 1e-8
+
+
 def test_an_exact_crowd_jumps_at_half_time_or_slides_under_the_squared_cost():
     jumping, sliding = (along_line(11, cg.Barycenter(0, cost)) for cost in COSTS)
     np.testing.assert_allclose(jumping.frames([0.49, 0.51]), 100 * np.eye(11)[[0, 10]], atol=1e-9)

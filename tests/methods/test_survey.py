@@ -46,7 +46,7 @@ def test_everyone_may_move():
 
 def test_a_mean_below_optimal_transport_s_is_refused_with_the_least():
     least = cg.transport(A, B, METRES, epsilon=0).value
-    with pytest.raises(cg.InputError, match=f"least.* is {least:.4g} m"):
+    with pytest.raises(cg.InputError, match=f"needs `mean_trip={np.ceil(least):g}`"):
         plan_of(mean_trip=0.9 * least)
     assert np.vdot(plan_of(mean_trip=1.01 * least), METRES) == pytest.approx(1010 * least, rel=1e-5)
 
@@ -54,7 +54,7 @@ def test_a_mean_below_optimal_transport_s_is_refused_with_the_least():
 @pytest.mark.parametrize(
     ("facts", "cause"),
     [
-        ({"moving": 0.01}, f"must be from {np.abs(A - B).sum() / 2000:.3g}"),
+        ({"moving": 0.01}, f"at least `moving={np.ceil(np.abs(A - B).sum() / 2) / 1000}`"),
         ({"moving": 30}, "at most 1"),
         ({"mean_trip": 5000}, "nearest found"),
         ({"mean_trip": 450, "moving": 0.9}, "at least one cell long"),

@@ -40,7 +40,7 @@ def test_a_raster_with_holes_and_shared_slots_gives_the_table_s_sums_and_draws(s
     points, values = np.column_stack([cols, rows]) * step, np.exp(rng.normal(0, 2, (90, 2)))
     table = Profile.spanning(cdist(points, points).max())(cdist(points, points))
     others = table * (1 - np.eye(90)) * values[:, 0]
-    for decay in (DenseDecay(points), RasterDecay(rows, cols, step)):
+    for decay in (DenseDecay(cdist(points, points)), RasterDecay(points)):
         np.testing.assert_allclose(decay(values), table @ values, rtol=1e-11)
         np.testing.assert_allclose(decay.from_others(values[:, 0]), others.sum(axis=1), rtol=1e-11)
         cells = np.repeat(np.arange(90), 1000)

@@ -8,12 +8,13 @@ from functools import lru_cache, partial
 import numpy as np
 
 from cgmviz.arrays import Floats, as_number
+from cgmviz.errors import InputError
 from cgmviz.methods.bridge import PER, Chain
-from cgmviz.methods.chains.clock import CLOCK
-from cgmviz.methods.pair import Pair
+from cgmviz.methods.chains.clock import CLOCK, DURATION
+from cgmviz.methods.pair import Pair, mean_shares
 from cgmviz.methods.parameters import NoiseChoice, Number
 from cgmviz.methods.registry import register
-from cgmviz.methods.result import Interpolation
+from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
 from cgmviz.model import Snapshots, Space, earth
 from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.kernels.decay import MEAN_SQUARE_JUMP, Decay, DenseDecay, RasterDecay
@@ -24,7 +25,8 @@ from cgmviz.solver.kernels.gravity import gravity_kernel
 _FEW_CELLS = 400
 # Cells that are not on a flat raster keep their exact distances up to this many.
 _MOST_EXACT = 2_000
-_LONGEST_SIDE = 1_000
+# A raster has this many rows and columns at most. Its step, in reaches, grows until it has.
+_LONGEST_SIDE, _FINE_STEP, _COARSER = 1_000, 0.25, 1.25
 _REACHES_ACROSS = 15
 
 _JUMP_RATE = Number(
@@ -60,13 +62,14 @@ class Gravity(Chain):
     reach : float, optional
         The distance over which a place's pull falls to about a third, in metres (plain units with
         no CRS). For n cells the default is √n / 15 cell widths, and at least one.
-    noise, clock, per
+    noise, clock, per, duration
         As for `CTMC`.
 
     Notes
     -----
-    The generator is Q_ij ∝ m_j · decay(d_ij / reach), where m is the mean of the snapshots. The
-    decay is within a sixth of exp(-d) out to ten reaches, and keeps falling at any distance.
+    The generator is Q_ij ∝ m_j · decay(d_ij / reach), where m is the mean of the snapshots and d
+    the cost of the quickest way. The decay is within a sixth of exp(-d) out to ten reaches, and
+    keeps falling at any distance.
 
     Examples
     --------
@@ -81,7 +84,9 @@ class Gravity(Chain):
     name = "Gravity"
     summary = "A CGM for commuting: people jump straight to places that are near and populous."
     colour = "#009e73"
-    parameters = (_JUMP_RATE, _REACH, CLOCK, PER, NoiseChoice())
+    parameters = (_JUMP_RATE, _REACH, DURATION, CLOCK, PER, NoiseChoice())
+
+    jumps = True
 
     q: float = 0.5
     reach: float | None = None
@@ -101,8 +106,7 @@ class Gravity(Chain):
 
     def solver_for(self, data: Snapshots) -> Callable[[Pair], Interpolation]:
         """Every interval is drawn to the mean of the whole series."""
-        population = np.mean(data.counts / data.counts.sum(axis=1, keepdims=True), axis=0)
-        return partial(self.solve_among, population)
+        return partial(self.solve_among, mean_shares(data.counts))
 
 
 def default_reach(space: Space) -> float:
@@ -118,19 +122,25 @@ def _layout(space: Space, reach: float) -> tuple[Decay, Graph]:
 
 def _decay(space: Space, reach: float) -> Decay:
     """The decay between cells, for a `reach` in cell widths."""
-    lattice, flat = space.lattice, earth.is_flat(space.crs)
-    regular = lattice is not None and flat and max(lattice.shape) <= _LONGEST_SIDE
-    if space.size <= (_FEW_CELLS if regular else _MOST_EXACT):
-        return DenseDecay(space.positions / reach)
-    per_unit = 1 / (space.cell_width * reach)
-    if lattice is not None and regular:
-        width, height = np.array(lattice.step) * earth.metres_per_unit(space.crs) * per_unit
-        return RasterDecay(lattice.rows, lattice.cols, (width, height))
+    if not space.network.plain:
+        if space.size > MAX_PLAN_CELLS:
+            raise InputError(
+                f"Gravity with routes or barriers is limited to {MAX_PLAN_CELLS:,} cells, but "
+                f"there are {space.size:,}. Coarsen the data, or use the CTMC."
+            )
+        return DenseDecay(space.network.costs() / reach)
+    flat = space.crs is None or earth.is_flat(space.crs)
+    on_raster = space.lattice is not None and flat
+    if space.size <= (_FEW_CELLS if on_raster else _MOST_EXACT):
+        return DenseDecay(space.network.costs() / reach)
     points = space.positions / reach
-    if space.crs is not None and not flat:
+    if not flat:
         local = earth.local_crs(space.centres, space.crs)
-        points = earth.transform(space.centres, space.crs, local) * per_unit
-    # Each centre moves to the nearest point of a raster that is fine beside the reach.
-    step = max(0.25, float(np.ptp(points, axis=0).max()) / _LONGEST_SIDE)
-    cols, rows = np.rint((points - points.min(axis=0)) / step).astype(np.intp).T
-    return RasterDecay(rows, cols, (step, step))
+        points = earth.transform(space.centres, space.crs, local) / (space.cell_width * reach)
+    points = points - points.min(axis=0)
+    # Off a raster, each centre moves to the nearest point of one that is fine beside the reach.
+    step = _FINE_STEP
+    snapped = points if on_raster else np.rint(points / step) * step
+    while max(len(np.unique(axis)) for axis in snapped.T) > _LONGEST_SIDE:
+        snapped, step = np.rint(points / step) * step, step * _COARSER
+    return RasterDecay(snapped)

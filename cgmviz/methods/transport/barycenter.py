@@ -10,11 +10,11 @@ import numpy as np
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints, as_counts, as_floats, as_number
 from cgmviz.errors import ConvergenceError, InputError
-from cgmviz.methods.base import Method
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.parameters import Choice, Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
+from cgmviz.methods.transport.ways import WAYS, ByWays
 from cgmviz.model import Space
 from cgmviz.solver import barycenter
 
@@ -48,7 +48,7 @@ _DEBIASED = Choice(
 
 @register
 @dataclass(frozen=True)
-class Barycenter(Method):
+class Barycenter(ByWays):
     """The histogram c that minimises (1 - t) D(a, c) + t D(b, c).
 
     Parameters
@@ -57,9 +57,11 @@ class Barycenter(Method):
         The blur ε, in units of the cost; 0 is exact transport. With ε > 0 the frames at t = 0 and
         1 are blurred copies of a and b.
     cost : {"euclidean", "squared"}
-        The cost C of a move: its length in cell widths, or the square of that.
+        The cost C of a move: that of its quickest way in cell widths, or the square of that.
     debiased : bool
         Whether to subtract D(c, c) / 2, so that the frames start on a and end on b.
+    ways : {"quickest", "straight"}
+        Whether moves heed the space's routes and barriers, or go in straight lines through them.
 
     Notes
     -----
@@ -88,23 +90,29 @@ class Barycenter(Method):
         "weighted by how near each is in time."
     )
     colour = "#e69f00"
-    parameters = (_EPSILON, _COST, _DEBIASED)
+    parameters = (_EPSILON, _COST, _DEBIASED, WAYS)
 
     epsilon: float = 0.1
     cost: str = "euclidean"
     debiased: bool = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "epsilon", as_number(self.epsilon, "epsilon", zero=True))
         if 0 < self.epsilon < _LEAST_EPSILON:
             raise InputError(
-                f"epsilon must be 0 or at least {_LEAST_EPSILON:g}, but got {self.epsilon:g}. "
+                f"`epsilon` must be 0 or at least {_LEAST_EPSILON:g}, but got {self.epsilon:g}. "
                 "Use 0 for exact transport."
+            )
+        if getattr(self.cost, "shape", ()) or isinstance(self.cost, list):
+            raise InputError(
+                "A barycenter's `cost` is 'euclidean' or 'squared', not a matrix. To change what "
+                "moves cost, give the space routes or barriers; `cg.transport` takes a matrix."
             )
         _COST.format(self.cost)
         _DEBIASED.format(self.debiased)
 
-    def solve(self, pair: Pair) -> Interpolation:
+    def _solve(self, pair: Pair) -> Interpolation:
         problem = self._problem(np.array(pair.shares), np.full(2, 0.5), pair.space)
         limits = replace(problem, tolerance=pair.tolerance, max_iterations=pair.max_iterations)
         return _Frames(pair, limits)
@@ -122,6 +130,9 @@ class Barycenter(Method):
                 f"but got {weights.tolist()}."
             )
         shares = counts / counts.sum(axis=1, keepdims=True)
+        space = space.without_network() if self.ways == "straight" else space
+        for other in shares[1:]:
+            space.network.require_ways(shares[0], other)
         found = barycenter.solve(self._problem(shares, weights / weights.sum(), space))
         if not found.residual <= TOLERANCE:
             raise ConvergenceError(_stopped("The barycenter", found, TOLERANCE), found)
@@ -131,6 +142,10 @@ class Barycenter(Method):
         self, shares: Floats, weights: Floats, space: Space
     ) -> barycenter.BarycenterProblem:
         ground = barycenter.Ground(space.positions, self.cost == "squared")
+        if not space.network.plain:
+            ground = barycenter.TableGround(
+                ground.positions, ground.squared, distances=space.network.costs
+            )
         return barycenter.BarycenterProblem(
             shares, weights, ground, self.epsilon, self.debiased, TOLERANCE, MAX_ITERATIONS
         )
@@ -139,7 +154,7 @@ class Barycenter(Method):
 class _Frames(Interpolation):
     """The frames solved so far, starting with t = ½. Only a partial result keeps a failed one."""
 
-    has_flows = True
+    has_flows = jumps = True
 
     def __init__(self, pair: Pair, halfway: barycenter.BarycenterProblem) -> None:
         super().__init__(pair)
@@ -149,7 +164,7 @@ class _Frames(Interpolation):
         if ridge := self._solved[0.5].ridge:
             self.notes += (
                 f"A blur of ε = {halfway.epsilon:g} is too wide to take out stably, so staying in "
-                f"a cell was made {ridge:.1%} more likely. Use a smaller ε to do without this.",
+                f"a cell was made {ridge:.1%} more likely. A smaller `epsilon` does without this.",
             )
 
     def _shares(self, ts: Floats) -> Floats:
@@ -205,5 +220,5 @@ class _Frames(Interpolation):
 def _stopped(subject: str, found: barycenter.BarycenterSolution, tolerance: float) -> str:
     return (
         f"{subject} stopped at a residual of {found.residual:.1e} after {found.iterations} "
-        f"iterations, short of {tolerance:.0e}. Raise ε, or allow more iterations."
+        f"iterations, short of {tolerance:.0e}. Raise `epsilon`, or allow more iterations."
     )

@@ -8,28 +8,42 @@ from scipy import sparse
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
-from cgmviz.methods.base import Method
 from cgmviz.methods.chains.solved import require_converged
-from cgmviz.methods.flows import Trips
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.registry import register
-from cgmviz.methods.result import Interpolation
-from cgmviz.solver.transport.lines import crossings
+from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
+from cgmviz.methods.transport.costs import passable
+from cgmviz.methods.transport.ways import WAYS, ByWays
+from cgmviz.model import Space
+from cgmviz.solver.transport import exact_plan
+from cgmviz.solver.transport.convoys import Convoys
+from cgmviz.solver.transport.exact import DenseCosts
 from cgmviz.solver.transport.quadratic import quadratic_plan
+from cgmviz.solver.transport.ties import evenly_spread, with_ties
 from cgmviz.solver.walks.base import Moves, Walk, ratio
 from cgmviz.solver.walks.single import Step
 
 # The linear program's time grows as about the square of this, and is then about a minute.
 MOST_CELLS = 15_000
+# Half go this many cell widths to each side of their way, which may run exactly along a border.
+_ASIDE = 1e-3
 
 
 @register
 @dataclass(frozen=True)
-class Displacement(Method):
-    """Each person goes in a straight line at constant speed, by exact optimal transport.
+class Displacement(ByWays):
+    """Each person takes the quickest way at a steady pace, by exact optimal transport.
 
-    The plan is the one with the least squared distance. Between the snapshots a person counts in
-    the cell with the nearest centre, so nothing keeps people off water or other holes in the map.
+    Parameters
+    ----------
+    ways : {"quickest", "straight"}
+        Whether people heed the space's routes and barriers, or go in straight lines through them.
+
+    Notes
+    -----
+    The plan has the least squared travel cost, and of such plans it is the most even. The people
+    of one trip are strung out over about a cell's length of its way, and each counts in the cell
+    with the nearest centre. Only a barrier keeps them off water or other holes in the map.
 
     References
     ----------
@@ -44,30 +58,43 @@ class Displacement(Method):
 
     key = "displacement"
     name = "Displacement"
-    summary = "Optimal transport's own story: everyone goes in a straight line, at a steady speed."
+    summary = "Optimal transport's own story: everyone takes the quickest way, at a steady pace."
     colour = "#dc2f45"
+    parameters = (WAYS,)
 
-    def solve(self, pair: Pair) -> Interpolation:
-        """Interpolate between two histograms."""
-        if pair.space.size > MOST_CELLS:
+    def _solve(self, pair: Pair) -> Interpolation:
+        (first, last), space, network = pair.shares, pair.space, pair.space.network
+        if space.size > (limit := most_cells(space)):
             raise InputError(
-                f"Displacement is limited to {MOST_CELLS:,} cells, but there are "
-                f"{pair.space.size:,}. Coarsen the data."
+                f"Displacement{'' if network.plain else ' with routes or barriers'} is limited to "
+                f"{limit:,} cells, but there are {space.size:,}. Coarsen the data."
             )
-        (first, last), points = pair.shares, pair.space.positions
         sources, targets = np.flatnonzero(first), np.flatnonzero(last)
-        exact = quadratic_plan(first[sources], last[targets], points[sources], points[targets])
-        result = StraightLines(pair, sources[exact.rows], targets[exact.cols], exact.amounts)
+        ends = first[sources], last[targets]
+        if network.plain:
+            exact = quadratic_plan(*ends, space.positions[sources], space.positions[targets])
+        else:
+            costs = passable(network.costs(sources).take(targets, axis=1)) ** 2
+            exact = evenly_spread(with_ties(exact_plan(*ends, costs), DenseCosts(costs)))
+        origins, destinations = sources[exact.rows], targets[exact.cols]
+        # Rounding may leave a trace on a route with no way. The residual counts it.
+        kept = network.pieces[origins] == network.pieces[destinations]
+        result = StraightLines(pair, origins[kept], destinations[kept], exact.amounts[kept])
         result.iterations = exact.rounds
         result.notes += ("The plan is exact optimal transport for squared distance.",)
         require_converged(result, self.name, pair.tolerance)
         return result
 
 
-class StraightLines(Interpolation):
-    """The share `amounts[k]` goes from `origins[k]` to `destinations[k]` at a steady speed."""
+def most_cells(space: Space) -> int:
+    """The limit of `Displacement`. Off plain ground it needs a table of all costs."""
+    return MOST_CELLS if space.network.plain else MAX_PLAN_CELLS
 
-    has_flows = has_paths = straight = True
+
+class StraightLines(Interpolation):
+    """The share `amounts[k]` goes from `origins[k]` to `destinations[k]` at a steady pace."""
+
+    has_flows = has_paths = straight = jumps = True
 
     def __init__(self, pair: Pair, origins: Ints, destinations: Ints, amounts: Floats) -> None:
         super().__init__(pair)
@@ -78,12 +105,6 @@ class StraightLines(Interpolation):
         )
         self.converged = self.residual <= pair.tolerance
 
-    def trips(self) -> Trips:
-        space = self.pair.space
-        ways = space.positions[self._destinations] - space.positions[self._origins]
-        lengths = np.linalg.norm(ways, axis=1) * space.cell_width
-        return Trips.of(self._amounts, lengths, self._origins != self._destinations)
-
     @cached_property
     def walk(self) -> Walk:
         size = self.pair.space.size
@@ -93,12 +114,23 @@ class StraightLines(Interpolation):
     def _shares(self, ts: Floats) -> Floats:
         frames = np.empty((len(ts), self.pair.space.size))
         for frame, t in zip(frames, ts, strict=True):
-            frame[:] = np.bincount(
-                self._moves.cells_at(t, self._origins), self._amounts, len(frame)
-            )
+            amounts, (cells,) = self._groups(t)
+            frame[:] = np.bincount(cells, amounts, len(frame))
         frames[ts == 0], frames[ts == 1] = self.pair.shares
         return frames
 
+    def _plan_during(self, start: float, end: float) -> sparse.csr_array:
+        amounts, cells = self._groups(start, end)
+        return sparse.csr_array((amounts, tuple(cells)), (self.pair.space.size,) * 2)
+
+    def _groups(self, *times: float) -> tuple[Floats, Ints]:
+        """The shares of people who are together at all `times`, and their cells at each."""
+        trips, shares, cells = map(
+            np.hstack, zip(*(lane.parts(*times) for lane in self._lanes), strict=True)
+        )
+        return self._amounts[trips] * shares / len(self._lanes), cells
+
     @cached_property
-    def _moves(self) -> Moves:
-        return Moves(*crossings(self.pair.space.positions, self._origins, self._destinations))
+    def _lanes(self) -> list[Convoys]:
+        ways = self.pair.space.network.ways(self._origins, self._destinations)
+        return [Convoys(self._origins, Moves(*ways.steps(aside))) for aside in (_ASIDE, -_ASIDE)]

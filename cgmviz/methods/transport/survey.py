@@ -1,5 +1,6 @@
 """Flows that agree with what is known about trips."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -7,35 +8,37 @@ from typing import Any
 
 import numpy as np
 
-from cgmviz.arrays import Floats, as_number
+from cgmviz.arrays import Floats, Ints, as_number
 from cgmviz.errors import InputError
-from cgmviz.lazy import cached_property
 from cgmviz.methods.base import ComparedByContent
-from cgmviz.methods.baselines.linear import Blend
-from cgmviz.methods.chains.clock import CLOCK, Clocked
+from cgmviz.methods.chains.clock import CLOCK, DURATION, Clocked
 from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.flows import Trips
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.parameters import Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
-from cgmviz.methods.transport.distance import transport
+from cgmviz.methods.transport.costs import passable
 from cgmviz.methods.transport.trip_tables import Unusable, as_trips, on_cells
 from cgmviz.model import Snapshots, Space
-from cgmviz.solver.transport.moments import MatchedPlan, match_means
-from cgmviz.solver.walks.base import Walk, ratio
-from cgmviz.solver.walks.single import Step
-from cgmviz.text import format_count
+from cgmviz.solver.kernels.base import log_of
+from cgmviz.solver.scaling.newton import Limits
+from cgmviz.solver.transport import exact_plan
+from cgmviz.solver.transport.jump import GibbsJump
+from cgmviz.solver.transport.moments import MatchedPlan, Mean, match_means
+from cgmviz.solver.walks.base import Walk
 
 # The weight of the fitted gravity model beside an earlier table, which misses the rarer pairs.
 _UNSEEN = 0.1
 # This share of the table is spread evenly before that fit, so that every cell takes part in it.
 _EVERYWHERE = 1e-3
+# Where that model's weight underflows, the pair is still possible.
+_LEAST_LOG = -700.0
 
 _MEAN_TRIP = Number(
     "mean_trip",
     "Mean trip",
-    "The mean straight-line distance from cell to cell between two snapshots. It is over those "
+    "The mean length of the quickest way from cell to cell between two snapshots. It is over those "
     "who move if you give their share, and otherwise over everyone.",
     low=100,
     high=1e6,
@@ -64,18 +67,18 @@ class Survey(ComparedByContent, Clocked):
         Trips of an earlier period. A DataFrame has the columns `origin`, `destination` and `count`,
         with cells by id.
     mean_trip : float, optional
-        The mean distance between cell centres, in metres (plain units with no CRS). It is over
-        those who move if `moving` is given, and otherwise over everyone.
+        The mean length of the quickest way between cell centres, in metres (plain units with no
+        CRS). It is over those who move if `moving` is given, and otherwise over everyone.
     moving : float, optional
         The share of people who end each interval in another cell.
-    clock : {"uniform", "smooth", "local"}
+    clock, duration
         As for `CTMC`.
 
     Notes
     -----
-    The potential is exp(-β d_ij + γ [i = j]), with β and γ fitted to `mean_trip` and `moving`.
-    `trips` multiplies it by the table plus a tenth of the gravity model fitted to the table, so
-    that pairs it lacks stay possible.
+    The potential is exp(-β c_ij + γ [i = j]), where c is the cost of the quickest way, with β and γ
+    fitted to `mean_trip` and `moving`. `trips` multiplies it by the table plus a tenth of the
+    gravity model fitted to the table, so that pairs it lacks stay possible.
 
     References
     ----------
@@ -93,7 +96,8 @@ class Survey(ComparedByContent, Clocked):
     name = "Survey"
     summary = "Flows fitted to what you know of trips: their mean length, or an earlier table."
     colour = "#8a56e2"
-    parameters = (_MEAN_TRIP, _MOVING, CLOCK)
+    parameters = (_MEAN_TRIP, _MOVING, DURATION, CLOCK)
+    jumps = True
 
     trips: Any = field(default=None, kw_only=True)
     mean_trip: float | None = field(default=None, kw_only=True)
@@ -106,7 +110,7 @@ class Survey(ComparedByContent, Clocked):
                 object.__setattr__(self, name, as_number(getattr(self, name), name))
         if self.moving is not None and self.moving > 1:
             raise InputError(
-                f"moving is a share, at most 1, but got {self.moving:g}. Write 0.3 for 30%."
+                f"`moving` is a share, at most 1, but got {self.moving:g}. Write 0.3 for 30%."
             )
         if not isinstance(self.trips, Unusable | None):
             object.__setattr__(self, "trips", as_trips(self.trips))
@@ -129,91 +133,136 @@ class Survey(ComparedByContent, Clocked):
             return None
         table = on_cells(self.trips, space)
         table /= table.sum()
-        spread = (1 - _EVERYWHERE) * table + _EVERYWHERE / table.size
-        features = np.array([space.distances(), 1 - np.eye(space.size)])[: space.size - 1]
-        means, limits = np.tensordot(features, spread, axes=2), (TOLERANCE, MAX_ITERATIONS)
+        joined = space.network.pieces[:, None] == space.network.pieces
+        spread = (1 - _EVERYWHERE) * table + _EVERYWHERE / joined.sum() * joined
+        lengths = np.vdot(spread, np.where(joined, space.network.lengths(), 0))
+        facts = float(lengths), float(spread.sum() - spread.trace())
         ends = spread.sum(axis=1), spread.sum(axis=0)
-        gravity = match_means(*ends, np.zeros(table.shape), features, means, limits)
-        with np.errstate(divide="ignore"):
-            return np.logaddexp(np.log(table), np.log(_UNSEEN) + gravity.log_plan)
+        _, gravity = _fit(space, *ends, None, facts, (TOLERANCE, MAX_ITERATIONS))
+        table += _UNSEEN * ends[0][:, None] * gravity.rows(np.arange(space.size))
+        return np.maximum(log_of(table), _LEAST_LOG)
 
     def _solve(self, log_prior: Floats | None, pair: Pair) -> Interpolation:
         (first, last), space = pair.shares, pair.space
+        space.network.require_ways(first, last)
         self._check_moving(first, last)
-        used = np.ix_(first > 0, last > 0)
-        distances, facts = space.distances()[used], []
-        if self.mean_trip is not None:
-            facts.append((distances, self.mean_trip * (self.moving or 1) / space.cell_width))
-        if self.moving is not None:
-            facts.append((used[0] != used[1], self.moving))
-        features = np.array([feature for feature, _ in facts], float).reshape(-1, *distances.shape)
-        found = match_means(
-            first[first > 0],
-            last[last > 0],
-            np.zeros(distances.shape) if log_prior is None else log_prior[used],
-            features,
-            np.array([mean for _, mean in facts]),
-            (pair.tolerance, pair.max_iterations),
-        )
-        result = _OneJump(pair, found)
-        require_converged(result, self.name, pair.tolerance)
-        if not found.matched:
+        facts = (self.mean_trip or 0) * (self.moving or 1), self.moving or 0
+        limits = pair.tolerance, pair.max_iterations
+        found, jump = _fit(space, first, last, log_prior, facts, limits)
+        result = _OneJump(pair, found, jump)
+        if found.impossible:
             raise InputError(self._why_impossible(pair, result.trips()))
-        if log_prior is None and not facts:
+        require_converged(result, self.name, pair.tolerance)
+        if log_prior is None and not any(facts):
             result.notes += (
                 "Survey was told nothing about trips, so where people go does not depend on where "
-                "they start. Give it a mean trip or a trip table.",
+                "they start. Give it `mean_trip` or a trip table.",
             )
-        return result
+        return self.timed(result)
 
     def _check_moving(self, first: Floats, last: Floats) -> None:
         least = float(np.abs(last - first).sum() / 2)
         most = min(1.0, float(2 - np.max(first + last)))
-        if self.moving is not None and not least - TOLERANCE <= self.moving <= most + TOLERANCE:
+        if self.moving is not None and self.moving < least - TOLERANCE:
             raise InputError(
-                f"To turn one snapshot into the next, the share who move must be from {least:.3g} "
-                f"to {most:.3g}, but got {self.moving:g}. Give such a share, or leave it out."
+                f"The counts change too much for `moving={self.moving:g}`. Give at least "
+                f"`moving={_rounded(least, math.ceil)}`, or leave it out."
+            )
+        if self.moving is not None and self.moving > most + TOLERANCE:
+            raise InputError(
+                f"One cell is so full in both snapshots that some people must stay in it, so "
+                f"`moving={self.moving:g}` is too many. Give at most "
+                f"`moving={_rounded(most, math.floor)}`, or leave it out."
             )
 
     def _why_impossible(self, pair: Pair, nearest: Trips) -> str:
-        unit, over = (
-            (" m" if pair.space.crs else ""),
-            "those who move" if self.moving else "everyone",
-        )
-        distances = pair.space.distances() * pair.space.cell_width
-        least = transport(pair.a, pair.b, distances, epsilon=0).value / (self.moving or 1)
-        if self.mean_trip is not None and self.mean_trip < least:
-            return (
-                f"No plan has a mean trip of {format_count(self.mean_trip, 4)}{unit} over {over}: "
-                f"the least, that of optimal transport, is {format_count(least, 4)}{unit}. "
-                "Give a longer one."
-            )
+        over = "those who move" if self.moving else "everyone"
         reached = nearest.mean_trip if self.moving else nearest.mean_distance
+        if self.mean_trip is not None and self.mean_trip < reached:
+            least = _least_distance(pair) / (self.moving or 1)
+            if self.mean_trip < least:
+                return (
+                    f"The counts change too much for `mean_trip={self.mean_trip:g}` over {over}. "
+                    f"Even optimal transport needs `mean_trip={_rounded(least, math.ceil)}`, so "
+                    "give more than that."
+                )
         return (
-            f"No plan on these cells has the survey's figures. The nearest found moves "
-            f"{nearest.moving:.1%} of people, with a mean trip of {format_count(reached, 4)}{unit} "
-            f"over {over}. Give figures nearer to those; a move is at least one cell long."
+            "No plan on these cells has the survey's figures. The nearest found has "
+            f"`moving={_rounded(nearest.moving, round)}`, and `mean_trip="
+            f"{_rounded(reached, round)}` over {over}. Give figures nearer to those; a move is at "
+            "least one cell long."
         )
 
 
-class _OneJump(Blend):
-    has_flows = has_paths = True
+def _fit(
+    space: Space,
+    first: Floats,
+    last: Floats,
+    log_prior: Floats | None,
+    facts: tuple[float, float],
+    limits: Limits,
+) -> tuple[MatchedPlan, GibbsJump]:
+    """The plan with the `facts`: the distance per person and the share who move, 0 if unknown."""
+    network, (rows, cols) = space.network, (np.flatnonzero(first), np.flatnonzero(last))
+    logs = _log_weights(space, log_prior, 0.0, 0.0, rows).take(cols, axis=1)
+    means = []
+    if facts[0]:
+        tables = network.costs(rows), network.lengths(rows)
+        costs, lengths = (
+            np.nan_to_num(table.take(cols, axis=1), False, posinf=0) for table in tables
+        )
+        means.append(Mean(costs, lengths, facts[0]))
+    if facts[1]:
+        means.append(Mean(away := rows[:, None] != cols, away, facts[1]))
+    found = match_means(first[rows], last[cols], logs, means, limits)
+    theta, potential = np.zeros(2), np.full(space.size, -np.inf)
+    theta[np.flatnonzero(facts)], potential[cols] = found.theta, found.potential
+    return found, GibbsJump(partial(_log_weights, space, log_prior, *theta), potential)
 
-    def __init__(self, pair: Pair, found: MatchedPlan) -> None:
+
+def _log_weights(
+    space: Space, log_prior: Floats | None, per_cost: float, per_move: float, cells: Ints
+) -> Floats:
+    costs = space.network.costs(cells)
+    logs = np.multiply(costs, per_cost, out=np.full(costs.shape, -np.inf), where=costs < np.inf)
+    logs[np.arange(len(cells)), cells] -= per_move
+    return logs if log_prior is None else logs + log_prior[cells]
+
+
+def _least_distance(pair: Pair) -> float:
+    """The least distance per person that turns one snapshot into the next."""
+    (first, last), network = pair.shares, pair.space.network
+    if network.plain:
+        # Along straight lines it never pays to leave a cell that someone else then enters.
+        first, last = np.maximum(first - last, 0), np.maximum(last - first, 0)
+    if not (first.any() and last.any()):
+        return 0.0
+    rows, cols = np.flatnonzero(first), np.flatnonzero(last)
+    lengths = passable(network.lengths(rows).take(cols, axis=1))
+    plan = exact_plan(first[rows], last[cols], lengths)
+    return float(plan.amounts @ lengths[plan.rows, plan.cols])
+
+
+def _rounded(value: float, way: Callable[[float], int]) -> str:
+    """To three digits, and in the `way` that keeps a bound true."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2) if value > 0 else 1.0
+    return f"{way(round(value / unit, 6)) * unit:.12g}"
+
+
+class _OneJump(Interpolation):
+    has_flows = has_paths = jumps = True
+
+    def __init__(self, pair: Pair, found: MatchedPlan, jump: GibbsJump) -> None:
         super().__init__(pair)
         self.iterations, self.residual = found.iterations, found.residual
-        self.converged = found.residual <= pair.tolerance
-        chances = np.zeros((pair.space.size,) * 2)
-        chances[np.ix_(pair.a > 0, pair.b > 0)] = np.exp(found.log_plan)
-        self._chances = ratio(chances, chances.sum(axis=1, keepdims=True))
+        self.converged, self._jump = found.residual <= pair.tolerance, jump
 
-    def trips(self) -> Trips:
-        space = self.pair.space
-        away = ~np.eye(space.size, dtype=bool)
-        return Trips.of(
-            self._start[:, None] * self._chances, space.distances() * space.cell_width, away
-        )
-
-    @cached_property
+    @property
     def walk(self) -> Walk:
-        return Step(self._chances, time=None)
+        return self._jump
+
+    def _shares(self, ts: Floats) -> Floats:
+        return np.column_stack([1 - ts, ts]) @ np.array(self.pair.shares)
+
+    def _plan_rows(self, cells: Ints) -> Floats:
+        return self._start[cells, None] * self._jump.rows(cells)

@@ -44,6 +44,17 @@ def on_cells(trips: pd.DataFrame | sparse.csr_array | Unusable, space: Space) ->
     """The (n, n) counts of `trips`."""
     if isinstance(trips, Unusable):
         raise InputError(trips.reason)
+    counts, pieces = _counts(trips, space), space.network.pieces
+    if len(blocked := np.argwhere((counts > 0) & (pieces[:, None] != pieces))):
+        origin, destination = (space.ids[cell] for cell in blocked[0])
+        raise InputError(
+            f"The trip table has trips that the barriers leave no way for, such as from {origin!r} "
+            f"to {destination!r}. Add a route across, or leave those rows out."
+        )
+    return counts
+
+
+def _counts(trips: pd.DataFrame | sparse.csr_array, space: Space) -> Floats:
     size = space.size
     if not isinstance(trips, pd.DataFrame):
         if trips.shape != (size, size):

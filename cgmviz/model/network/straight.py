@@ -4,8 +4,9 @@ import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 
-# A centre counts as nearer only by more than rounding, in squared cell widths.
-_TIE = 1e-7
+# A centre counts as nearer only by more than rounding: in squared cell widths, and as a share of
+# the squared distance, which is huge in the empty land between two towns.
+_TIE, _RELATIVE_TIE = 1e-7, 1e-13
 
 
 def crossings(
@@ -36,7 +37,8 @@ def crossings(
         t = np.divide(ahead, pace, out=np.full(len(index), 0.5), where=pace > 0)
         point = start + t[:, None] * way
         distance, third = tree.query(point)
-        direct = distance**2 > np.sum((point - centres[before]) ** 2, axis=1) - _TIE
+        ends = (np.sum((point - centres[end]) ** 2, axis=1) for end in (before, after))
+        direct = distance**2 > np.minimum(*ends) * (1 - _RELATIVE_TIE) - _TIE
         found.append((index[direct], t[direct], after[direct]))
         split = ~direct
         index = np.tile(index[split], 2)

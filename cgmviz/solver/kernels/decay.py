@@ -8,9 +8,8 @@ from typing import Protocol
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import cdist
 
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.lazy import cached_property
 from cgmviz.solver.walks.base import choose, choose_sparse, off_diagonal
 
@@ -26,6 +25,8 @@ _NEAR = float(_WIDTHS[-1] * math.sqrt(2 * (_NEAR_NATS + math.log(_WEIGHTS[-1])))
 _WIDENING = 4.0
 # Smaller factors than exp(-this) never lead, and would slow the products with subnormal numbers.
 _NEGLIGIBLE_NATS = 180.0
+# Drawing holds a few thousand numbers for each person, so they take turns in groups of this many.
+_DRAWN_AT_ONCE = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +74,11 @@ class Decay(Protocol):
 
 
 class DenseDecay:
-    """The decay between a few points, given in reaches."""
+    """The decay over a table of `distances` in reaches, which are inf where there is no way."""
 
-    def __init__(self, positions: Floats) -> None:
-        distances = cdist(positions, positions)
-        self._others = Profile.spanning(distances.max())(distances)
+    def __init__(self, distances: Floats) -> None:
+        profile = Profile.spanning(distances.max(initial=0, where=np.isfinite(distances)))
+        self._others = np.array([profile(row) for row in distances])
         np.fill_diagonal(self._others, 0)
 
     def __call__(self, values: Floats) -> Floats:
@@ -92,15 +93,17 @@ class DenseDecay:
 
 
 class RasterDecay:
-    """The decay between points in the slots of a raster, whose steps are given in reaches."""
+    """The decay between (n, 2) `points` in reaches, which share a few values of x and of y.
 
-    def __init__(self, rows: Ints, cols: Ints, step: tuple[float, float]) -> None:
-        self._rows, self._cols = rows, cols
-        self._shape = height, width = int(rows.max()) + 1, int(cols.max()) + 1
-        self._slots = rows * width + cols
-        profile = Profile.spanning(math.hypot(step[0] * (width - 1), step[1] * (height - 1)))
-        self._across = profile.bells(step[0] * np.subtract.outer(*[np.arange(width)] * 2))
-        down = profile.bells(step[1] * np.subtract.outer(*[np.arange(height)] * 2))
+    Only those rows and columns are kept, so the empty land between two towns costs nothing.
+    """
+
+    def __init__(self, points: Floats) -> None:
+        (xs, self._cols), (ys, self._rows) = (np.unique(z, return_inverse=True) for z in points.T)
+        self._shape = len(ys), len(xs)
+        self._slots = self._rows * len(xs) + self._cols
+        profile = Profile.spanning(math.hypot(np.ptp(xs), np.ptp(ys)))
+        self._across, down = (profile.bells(np.subtract.outer(z, z)) for z in (xs, ys))
         self._down = np.hstack(list(down * profile.weights[:, None, None]))
 
     def __call__(self, values: Floats) -> Floats:
@@ -117,14 +120,13 @@ class RasterDecay:
         place = choose(np.array(self._by_place(weights)).T, cells, rng)
         image, (height, width) = self._image(weights), self._shape
         rows, cols = self._rows[cells], self._cols[cells]
-        sideways, upright = place == 0, place == 1
         along_rows = (image @ self._aside).reshape(-1, width)
-        chosen = _choose_each(self._down[rows[sideways]] * along_rows.T[cols[sideways]], rng)
-        bell, rows[sideways] = np.divmod(chosen, height)
-        cols[sideways] = _choose_each(
-            self._aside[bell, cols[sideways]] * image[rows[sideways]], rng
-        )
-        rows[upright] = _choose_each(self._upright[rows[upright]] * image.T[cols[upright]], rng)
+        for some in _groups(place == 0):
+            chosen = _choose_each(self._down[rows[some]] * along_rows.T[cols[some]], rng)
+            bell, rows[some] = np.divmod(chosen, height)
+            cols[some] = _choose_each(self._aside[bell, cols[some]] * image[rows[some]], rng)
+        for some in _groups(place == 1):
+            rows[some] = _choose_each(self._upright[rows[some]] * image.T[cols[some]], rng)
         drawn, away = np.empty_like(cells), place < 2
         drawn[away] = choose_sparse(self._occupants, (rows * width + cols)[away], weights, rng)
         drawn[~away] = choose_sparse(self._sharing, cells[~away], weights, rng)
@@ -157,6 +159,11 @@ class RasterDecay:
     @cached_property
     def _sharing(self) -> sparse.csr_array:
         return off_diagonal(self._occupants[self._slots])
+
+
+def _groups(chosen: Bools) -> list[Ints]:
+    people = np.flatnonzero(chosen)
+    return np.split(people, range(_DRAWN_AT_ONCE, len(people), _DRAWN_AT_ONCE))
 
 
 def _choose_each(weights: Floats, rng: np.random.Generator) -> Ints:

@@ -6,101 +6,160 @@ scaled. Newton's method finds θ.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.solver.scaling.marginal import Marginal
-from cgmviz.solver.scaling.network import Edge, Network
-from cgmviz.solver.scaling.newton import scale
-from cgmviz.solver.transport import EntropicPlan
-from cgmviz.solver.transport.dense import DenseKernel
+from cgmviz.solver.scaling.newton import Limits, Scaled, scale
+from cgmviz.solver.scaling.problem import Edge, ScalingProblem
+from cgmviz.solver.threads import one_thread
+from cgmviz.solver.transport.dense import DenseKernel, DenseTransition, row_blocks
+from cgmviz.solver.walks.base import ratio
 
 # A survey's figures have a few digits, so the means are matched to well beyond that.
 MEANS_TOLERANCE = 1e-6
-# Means that some plan has are reached in about ten steps; θ runs away from any others.
+# Means that some plan has are reached in about ten steps.
 _USUAL_STEPS, _MOST_STEPS = 10, 40
-# A step is halved up to this many times, until the dual objective falls.
-_MOST_HALVINGS = 8
-# No step changes the logarithm of a typical route's weight by more than about this.
+# A step is halved up to this many times, until the means come nearer.
+_MOST_HALVINGS = 5
+# A step changes the logarithm of a typical route's weight by this at most, or by half of itself.
 _LONGEST_STEP = 3.0
+# θ runs away from means that no plan has: Newton's steps grow, and pass this many times θ itself.
+_RUNAWAY = 30.0
+# Marginals are met this much more closely than the means, and to `_ROUGHEST` at least.
+_CLOSER, _ROUGHEST = 1e-3, 1e-3
 # The curvature is singular along a constant potential; this much damping makes it invertible.
 _DAMPING = 1e-9
+# The relative accuracy of the linear solves, and their most steps.
+_ACCURACY, _MOST_INNER_STEPS = 1e-3, 100
+
+
+class Mean(NamedTuple):
+    """The plan's mean of the (n, m) `measure` is to be `wanted`, by weighting `feature`."""
+
+    feature: Floats
+    measure: Floats
+    wanted: float
 
 
 @dataclass(frozen=True, eq=False)
 class MatchedPlan:
-    """The logarithm of a plan in shares, and whether it has the wanted means."""
+    """Row i of the plan is in proportion to prior_ij · exp(Σ θ_k φ_kij + potential_j).
 
-    log_plan: Floats
-    matched: bool
+    If the means are `impossible`, it is the nearest plan found, with rough marginals.
+    """
+
+    theta: Floats
+    potential: Floats
+    impossible: bool
     iterations: int
     residual: float
 
 
+@one_thread()
 def match_means(
-    first: Floats,
-    last: Floats,
-    log_prior: Floats,
-    features: Floats,
-    wanted: Floats,
-    limits: tuple[float, int],
+    first: Floats, last: Floats, log_prior: Floats, means: Sequence[Mean], limits: Limits
 ) -> MatchedPlan:
-    """Fit positive shares, and the `wanted` mean of each of the (k, n, m) `features`."""
-    ends = Marginal(first), Marginal(last)
+    """Fit positive shares, and each of `means`."""
+    (tolerance, max_iterations), iterations = limits, 0
 
-    def solve(theta: Floats, start: Floats | None) -> _Trial:
-        kernel = DenseKernel(log_prior + np.tensordot(theta, features, axes=1))
-        scaled = scale(Network(ends[0], [Edge(kernel, ends[1])]), *limits, start=start)
-        return _Trial(theta, EntropicPlan(scaled), features, wanted)
+    def closeness(error: float) -> float:
+        rough = min(_CLOSER * error, _ROUGHEST)
+        return tolerance if error <= MEANS_TOLERANCE else max(tolerance, rough)
 
-    trial = solve(np.zeros(len(wanted)), None)
-    iterations = trial.solved.iterations
+    def solve(theta: Floats, start: Floats | None, error: float) -> _Trial:
+        nonlocal iterations
+        logs = log_prior.copy()
+        for rows in row_blocks(*logs.shape):
+            logs[rows] += sum(t * mean.feature[rows] for t, mean in zip(theta, means, strict=True))
+        problem = ScalingProblem(Marginal(first), [Edge(DenseKernel(logs), Marginal(last))])
+        trial, enough = None, closeness(error**2)
+        while trial is None or (trial.converged and trial.state.residual > enough):
+            scaled = scale(problem, enough, max_iterations, trial and trial.state, start)
+            trial, start = _Trial(theta, scaled, means), None
+            iterations, enough = iterations + scaled.iterations, closeness(trial.error)
+        return trial
+
+    trial, last_length, runaways = solve(np.zeros(len(means)), None, len(means)), np.inf, 0
     for index in range(_MOST_STEPS):
-        if trial.error <= MEANS_TOLERANCE or not trial.solved.scaled.converged:
+        if trial.error <= MEANS_TOLERANCE or not trial.converged:
             break
         step, messages_step = trial.newton_step()
-        messages = trial.solved.scaled.coupling.log_messages
-        for halving in range(_MOST_HALVINGS):
-            length = 0.5**halving
+        length, size = trial.length(step), trial.length(trial.theta)
+        runaways = runaways + 1 if length > max(last_length, _RUNAWAY * size) else 0
+        if runaways == 2:
+            break
+        share, last_length = 1 / max(1, length / max(_LONGEST_STEP, size / 2)), length
+        for _ in range(_MOST_HALVINGS):
             with progress.part(index, _USUAL_STEPS):
-                after = solve(trial.theta + length * step, messages + length * messages_step)
-            iterations += after.solved.iterations
-            if after.solved.scaled.converged and (
-                after.dual < trial.dual or after.error < trial.error / 2
-            ):
+                start = trial.state.log_messages + share * messages_step
+                after = solve(trial.theta + share * step, start, trial.error)
+            if after.converged and after.error < trial.error:
                 break
+            share /= 2
         else:
             break
         trial = after
-    matched = trial.error <= MEANS_TOLERANCE
-    return MatchedPlan(trial.solved.log_plan, matched, iterations, trial.solved.residual)
+    state, impossible = trial.state, trial.converged and trial.error > MEANS_TOLERANCE
+    return MatchedPlan(trial.theta, state.fits[0].potential, impossible, iterations, state.residual)
 
 
 class _Trial:
-    def __init__(
-        self, theta: Floats, solved: EntropicPlan, features: Floats, wanted: Floats
-    ) -> None:
-        self.theta, self.solved, self._features = theta, solved, features
-        self.plan = np.exp(solved.log_plan)
-        self.means = np.tensordot(features, self.plan, axes=2)
-        self._shortfall = wanted - self.means
-        self.error = float(np.max(np.abs(self._shortfall) / wanted, initial=0))
-        self.dual = solved.scaled.coupling.value - float(theta @ wanted)
+    """The scaled plan for one θ, and the sums over it that a Newton step needs."""
+
+    def __init__(self, theta: Floats, scaled: Scaled, means: Sequence[Mean]) -> None:
+        self.theta, self.state, self.converged = theta, scaled.coupling, scaled.converged
+        step, mass, count = self.state.transitions[0], self.state.root.mass, len(means)
+        assert isinstance(step, DenseTransition)
+        # Features first and then measures, each less its mean over the people of one origin.
+        tables = [mean.feature for mean in means] + [mean.measure for mean in means]
+        self._by_destination = np.zeros((2 * count, len(step.v)))
+        self._covariance, totals = np.zeros((count, count)), np.zeros(2 * count)
+        squares = np.zeros(count)
+        for rows in row_blocks(len(mass), len(step.v)) if means else ():
+            plan = step.absorbed.matrix[rows] * step.v * (mass[rows] / step.sums[rows])[:, None]
+            values = np.array([table[rows] for table in tables], float)
+            by_origin = np.einsum("kij,ij->ki", values, plan)
+            values -= (by_origin / mass[rows])[:, :, None]
+            weighted = values * plan
+            totals += by_origin.sum(axis=1)
+            self._by_destination += weighted.sum(axis=1)
+            flat, centred = weighted.reshape(2 * count, -1), values[:count].reshape(count, -1)
+            self._covariance += flat[count:] @ centred.T
+            squares += np.vecdot(flat[:count], centred) + by_origin[:count] ** 2 @ (1 / mass[rows])
+        self._typical = ratio(squares, totals[:count])
+        wanted = np.array([mean.wanted for mean in means])
+        self._shortfall = wanted - totals[count:]
+        self.error = float(np.linalg.norm(self._shortfall / wanted))
+
+    def length(self, step: Floats) -> float:
+        """How much `step` in θ changes the logarithm of a typical route's weight."""
+        return float(np.abs(step) @ self._typical)
 
     def newton_step(self) -> tuple[Floats, Floats]:
         """The step in θ, and the step in the messages that keeps the marginals to first order."""
-        state, plan = self.solved.scaled.coupling, self.plan
-        by_origin = (self._features * plan).sum(axis=2) / state.root.mass
-        centred = self._features - by_origin[:, :, None]
-        weighted = centred * plan
-        variance, crossed = np.tensordot(weighted, centred, axes=([1, 2], [1, 2])), weighted.sum(1)
-        models, damping = state.network.curvature_models(), _DAMPING * state.wanted
-        invert = state.newton_terms(models, np.zeros(len(damping)), damping).precondition
-        answers = np.array([invert(row) for row in crossed])
-        step = np.linalg.lstsq(variance - crossed @ answers.T, self._shortfall, rcond=1e-12)[0]
-        spread = float(np.abs(step) @ (np.tensordot(self._features**2, plan, axes=2) / self.means))
-        step *= _LONGEST_STEP / max(spread, _LONGEST_STEP)
+        state, size = self.state, len(self.state.wanted)
+        terms = state.newton_terms(
+            state.problem.curvature_models(), np.zeros(size), _DAMPING * state.wanted
+        )
+        off_diagonal = state.off_diagonal_hessian(0)
+        hessian = LinearOperator(
+            (size, size), lambda x: state.arrived * x + off_diagonal(x) + terms.damp(x), dtype=float
+        )
+        inverse = LinearOperator((size, size), terms.precondition, dtype=float)
+        features, measures = np.split(self._by_destination, 2)
+        answers = np.array(
+            [
+                cg(hessian, row, rtol=_ACCURACY, maxiter=_MOST_INNER_STEPS, M=inverse)[0]
+                for row in features
+            ]
+        )
+        slopes = self._covariance - measures @ answers.T
+        step = np.linalg.lstsq(slopes, self._shortfall, rcond=1e-12)[0]
         return step, step @ answers

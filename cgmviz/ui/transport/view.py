@@ -100,12 +100,13 @@ def show_transport() -> None:
 
 def _solve(label: str, space: cg.Space, counts: Floats, price: float, model: Model) -> _Answer:
     def solve() -> _Answer:
-        result = cg.transport(*counts, price * space.distances(), model.epsilon, model.noise)
+        if model.noise is None:
+            space.network.require_ways(*counts)
+        cost = price * space.travel_distances()
+        result = cg.transport(counts[0], counts[1], cost, model.epsilon, model.noise)
         return _Answer(result, Trips.in_plan(result.plan(), space))
 
-    return result_of(
-        label, (hash(space.positions.tobytes()), counts.tobytes(), price, model), solve
-    )
+    return result_of(label, (space.fingerprint, counts.tobytes(), price, model), solve)
 
 
 def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
