@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from cgmviz.errors import InputError
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import Parameter
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction, solve_pair
-from cgmviz.model import Snapshots
+from cgmviz.model import Snapshots, Space
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Method(ABC):
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     # Whether a move can be of any length, and then stands for the quickest way.
     jumps: ClassVar[bool] = False
+    # Whether people can enter and leave, where the space has an outside.
+    takes_outside: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         # Otherwise `dataclass` would give each subclass one that lists every field.
@@ -48,12 +51,22 @@ class Method(ABC):
         )
         return f"{type(self).__name__}({', '.join(changed)})"
 
+    def check(self, space: Space) -> None:
+        """Raise an `InputError` if this method cannot heed what `space` has."""
+        if space.network.outside and not self.takes_outside:
+            raise InputError(
+                f"{self.name} keeps everyone on the map, so it cannot take people who enter and "
+                "leave. Use a chain such as the CTMC, or read the change in the total as one in "
+                "the sample's size, with no outside."
+            )
+
     @abstractmethod
     def solve(self, pair: Pair) -> Interpolation:
         """Interpolate between two histograms."""
 
     def solve_series(self, data: Snapshots) -> Reconstruction:
         """Interpolate through a series."""
+        self.check(data.space)
         return Reconstruction(data, partial(solve_pair, self.solver_for(data), data))
 
     def solver_for(self, data: Snapshots) -> Callable[[Pair], Interpolation]:

@@ -13,13 +13,15 @@ import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.methods.chains.clock import Clocked
+from cgmviz.methods.chains.outside import peopled_gates, possible_starts, through_gates, with_states
 from cgmviz.methods.chains.solved import Bridge, require_converged
 from cgmviz.methods.fitting import NoisyCounts, check_noise
-from cgmviz.methods.pair import Pair
+from cgmviz.methods.pair import Pair, mean_shares
 from cgmviz.methods.parameters import Choice
 from cgmviz.methods.result import Interpolation
 from cgmviz.model import Snapshots, Space
 from cgmviz.solver.kernels.base import Kernel
+from cgmviz.solver.kernels.outside import AFTER, BEFORE
 from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.marginal import Marginal
@@ -45,6 +47,7 @@ class Chain(Clocked):
     # The length, in intervals, of the chain that joins two fits of one noisy snapshot. It is so
     # short that it moves hardly anyone who need not move.
     rejoin_length: ClassVar[float] = 0.01
+    takes_outside = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,12 +71,27 @@ class Chain(Clocked):
 
     def solve(self, pair: Pair) -> Interpolation:
         """Interpolate between two histograms."""
-        return self.solve_among(np.mean(pair.shares, axis=0), pair)
+        return self.solve_among(mean_shares(np.array([pair.a, pair.b])[:, : pair.space.size]), pair)
 
     def solve_among(self, population: Floats, pair: Pair) -> Interpolation:
         """The same, where `population` holds the mean observed shares."""
         length = pair.length if self.per == "step" else 1.0
-        return self.bridge(pair, self.kernel(pair.space, population, length))
+        return self._solve(population, pair, length)
+
+    def _solve(self, population: Floats, pair: Pair, length: float) -> Interpolation:
+        network, whole, cells = pair.space.network, with_states(pair), slice(pair.space.size)
+        whole.require_people()
+        if self.noise is None:
+            entering = whole.a[BEFORE] if network.outside else None
+            network.require_ways(whole.a[cells], whole.b[cells], entering)
+        if network.outside is None:
+            return self.bridge(pair, self.kernel(pair.space, population, length))
+        kernel = self.kernel(pair.space, peopled_gates(population, network.gates), length)
+        # Two empty snapshots have no counts for a noise model to fit.
+        chain = replace(self, noise=None) if whole.a[AFTER] else self
+        result = chain.bridge(whole, through_gates(kernel, whole))
+        result.pair, result.notes = pair, pair.notes + result.notes
+        return result
 
     def bridge(self, pair: Pair, kernel: Kernel) -> Interpolation:
         """The Schrödinger bridge of `kernel` between the pair's histograms."""
@@ -85,13 +103,19 @@ class Chain(Clocked):
         except Infeasible:
             raise Infeasible(self.no_route()) from None
         result.notes += self.notes_on(pair.space)
+        if self.noise is not None and pair.space.network.cut_off.any():
+            result.notes += (
+                "Barriers cut off some cells, so any change in their total is taken for noise.",
+            )
         result.jumps = self.jumps
         require_converged(result, self.name, pair.tolerance)
         return self.timed(result)
 
     def _with_noise(self, pair: Pair, kernel: Kernel, counts: NoisyCounts) -> Bridge:
-        prior = counts.shares.reshape(2, -1).mean(axis=0)
+        prior = possible_starts(counts.shares.reshape(2, -1).mean(axis=0), pair)
         entered = kernel.transposed.best_reachable(prior) > 0
+        if pair.space.network.outside:
+            entered[BEFORE:] = pair.b[BEFORE:] > 0
         last = counts.marginals(1.0, counts.shares)[1]
         assert last.noise is not None
         if not np.isfinite(last.noise.penalty(last.observed * entered, last.observed)):
@@ -114,10 +138,9 @@ class Chain(Clocked):
         return result
 
     def _rejoin(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
-        kernel = self.kernel(pair.space, (before + after) / 2, self.rejoin_length)
-        return replace(self, noise=None, duration=1.0).bridge(
-            replace(pair, a=before, b=after), kernel
-        )
+        ends, exact = replace(pair, a=before, b=after), replace(self, noise=None, duration=1.0)
+        population = mean_shares(np.array([before, after]))
+        return exact._solve(population, with_states(ends, turnover=False), self.rejoin_length)
 
     def _exact_solver(self, data: Snapshots) -> Callable[[Pair], Interpolation] | None:
         return None if self.noise is None else replace(self, noise=None).solver_for(data)

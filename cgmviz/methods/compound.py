@@ -5,13 +5,16 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from cgmviz.arrays import Floats
 from cgmviz.methods.duration import TripDuration, share_of_interval
-from cgmviz.methods.pair import Pair
+from cgmviz.methods.pair import Pair, shares_of
 from cgmviz.methods.result import Interpolation
+from cgmviz.solver.kernels.outside import AFTER, BEFORE
 from cgmviz.solver.walks.base import Walk, ratio
 from cgmviz.solver.walks.compound import InTurn, Mixture
+from cgmviz.solver.walks.single import Step
 from cgmviz.solver.walks.timing import TimeChanged
 
 
@@ -22,7 +25,7 @@ class _Compound(Interpolation):
         self.iterations = sum(part.iterations for part in parts)
         self.residual = max(part.residual for part in parts)
         self.has_flows = self.has_paths = all(part.has_paths for part in parts)
-        self.jumps, self._parts = parts[0].jumps, parts
+        self.jumps, self._slow_rows, self._parts = parts[0].jumps, parts[0]._slow_rows, parts
 
     def with_duration(self, duration: TripDuration) -> Interpolation:
         """Trips are shortened in each part, so a clock still warps their time."""
@@ -82,10 +85,16 @@ class Stages(_Compound):
     def __init__(self, pair: Pair, stages: Sequence[Interpolation], knots: Floats) -> None:
         super().__init__(pair, stages)
         self._knots = np.asarray(knots, dtype=float)
+        if pair.space.network.outside:
+            self.totals = (float(people_of(stages).sum()) or 1.0,) * 2
 
     @property
     def walk(self) -> Walk:
-        return InTurn([stage._timed_walk for stage in self._parts], self._knots)
+        return in_turn(self._parts, self._knots)
+
+    @property
+    def _start(self) -> Floats:
+        return shares_of(people_of(self._parts))
 
     def _shares(self, ts: Floats) -> Floats:
         place = np.interp(ts, self._knots, np.arange(len(self._knots)))
@@ -93,9 +102,35 @@ class Stages(_Compound):
         frames = np.empty((len(ts), self.pair.space.size))
         for index in np.unique(stage_of):
             inside = stage_of == index
-            frames[inside] = self._parts[index]._timed_shares(place[inside] - index)
-        return frames
+            frames[inside] = self._parts[index].frames(place[inside] - index)
+        return frames / self._totals(ts)[:, None]
 
     def _totals(self, ts: Floats) -> Floats:
+        if self.space.network.outside:
+            return super()._totals(ts)
         totals = [*(stage.totals[0] for stage in self._parts), self.totals[1]]
         return np.interp(ts, self._knots, totals)
+
+
+def people_of(stages: Sequence[Interpolation]) -> Floats:
+    """The people in each state at the start, with all who enter in any of these stages."""
+    people = stages[0]._start * stages[0].totals[0]
+    if stages[0].space.network.outside:
+        people[BEFORE], people[AFTER] = _entering(stages).sum(), 0
+    return people
+
+
+def in_turn(stages: Sequence[Interpolation], knots: Floats) -> Walk:
+    """One walk through all the stages. Outside the map, people wait for their own stage."""
+    legs = [stage._timed_walk for stage in stages]
+    if stages[0].space.network.outside:
+        size, entering = stages[0].space.size, _entering(stages)
+        waiting = Step(sparse.eye_array(size + 2, format="csr"))
+        for index, now in enumerate(ratio(entering, np.cumsum(entering[::-1])[::-1])):
+            active = np.append(np.ones(size), [now, 0])
+            legs[index] = Mixture([legs[index], waiting], np.array([active, 1 - active]))
+    return InTurn(legs, knots)
+
+
+def _entering(stages: Sequence[Interpolation]) -> Floats:
+    return np.array([stage._start[BEFORE] * stage.totals[0] for stage in stages])

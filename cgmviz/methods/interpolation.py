@@ -6,14 +6,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cgmviz import parallel, progress
-from cgmviz.arrays import allow_underflow
+from cgmviz.arrays import Floats, allow_underflow, as_counts, as_floats
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair, as_limits
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction
 from cgmviz.model import Snapshots, Space
-from cgmviz.model.alignment import counts_on
+from cgmviz.model.alignment import by_cell
 
 
 @allow_underflow
@@ -62,7 +62,8 @@ def interpolate(
     """
     require(space, Space, "space", "Space.grid(rows, cols)")
     require(method, Method, "method", "CTMC(q=0.01)")
-    ends = counts_on(space, a, "a"), counts_on(space, b, "b")
+    method.check(space)
+    ends = _counts(space, a, "a"), _counts(space, b, "b")
     return method.solve(Pair(*ends, space, *as_limits(tolerance, max_iterations)))
 
 
@@ -109,6 +110,7 @@ def reconstruct(
             f"Interpolation needs two snapshots, but the data has only {data.timeline.labels[0]}. "
             "Add a second time."
         )
+    method.check(data.space)
     limits = as_limits(tolerance, max_iterations)
     parts = 1 if executor is None else 2
     with parallel.using(executor):
@@ -119,6 +121,13 @@ def reconstruct(
             with progress.part(1, parts):
                 series.solve()
     return series
+
+
+def _counts(space: Space, values: ArrayLike, name: str) -> Floats:
+    """One checked histogram. In an open space it may be empty."""
+    counts = as_floats(by_cell(values, space, name), name)
+    empty = space.network.outside and counts.shape == (space.size,) and not counts.any()
+    return counts if empty else as_counts(counts, name, space.size)
 
 
 def require(value: Any, kind: type, name: str, example: str) -> None:

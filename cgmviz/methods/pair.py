@@ -1,20 +1,33 @@
 """The problem that every method solves."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cgmviz.arrays import Floats, as_number, as_whole
+from cgmviz.errors import InputError
 from cgmviz.model import Space
 from cgmviz.text import format_count
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 500
+TOTALS_DIFFER = "The totals differ"
 
 
-def totals_differ(first: float, last: float) -> bool:
+def totals_differ(first: Any, last: Any) -> Any:
     """Whether two totals differ by more than rounding."""
     return abs(first - last) > 1e-9 * first
+
+
+def notes_on_totals(first: float, last: float, space: Space) -> tuple[str, ...]:
+    """What is made of a change in the total."""
+    if not totals_differ(first, last):
+        return ()
+    reading = "so shares are interpolated and the total moves linearly between them"
+    if space.network.outside:
+        reading = f"so people {'enter from' if last > first else 'leave for'} the outside"
+    return (f"{TOTALS_DIFFER} ({format_count(first)} and {format_count(last)}), {reading}.",)
 
 
 def shares_of(counts: Floats) -> Floats:
@@ -56,15 +69,18 @@ class Pair:
     @property
     def shares(self) -> tuple[Floats, Floats]:
         """`a` and `b`, each scaled to total 1."""
+        self.require_people()
         return self.a / self.a.sum(), self.b / self.b.sum()
+
+    def require_people(self) -> None:
+        """Refuse an empty snapshot, which has no shares."""
+        if not (self.a.any() and self.b.any()):
+            raise InputError(
+                "A snapshot is empty, and on a closed map nobody can come or go. Give the map an "
+                "outside and use a chain such as the CTMC, or leave that snapshot out."
+            )
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What working in shares assumes."""
-        first, last = self.totals
-        if not totals_differ(first, last):
-            return ()
-        return (
-            f"The totals differ ({format_count(first)} and {format_count(last)}), so shares are "
-            "interpolated and the total moves linearly between them.",
-        )
+        """What is made of a change in the total."""
+        return notes_on_totals(*self.totals, self.space)

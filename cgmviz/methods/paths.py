@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,9 @@ import pandas as pd
 from cgmviz.arrays import Floats, Ints, as_floats, as_whole
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
+from cgmviz.methods.flows import OUTSIDE, as_positions, ids_of, indicator
 from cgmviz.model import Space, Timeline, earth
-from cgmviz.model.alignment import cell_positions
-from cgmviz.solver.transport.lines import crossings
-from cgmviz.solver.walks.base import Moves, Walk, choose
+from cgmviz.solver.walks.base import Moves, Walk, choose, ratio
 
 # A hop is shown as a glide that begins and ends this share of its trip from its true moment.
 _GLIDE = 0.02
@@ -39,6 +38,19 @@ class Legs(NamedTuple):
         return shifts
 
 
+class Track(NamedTuple):
+    """Person `path[k]` is at `xy[k]`, in the CRS, at `time[k]`; sorted by both.
+
+    Between two such points they go straight, at a steady pace. `cell[k]` is the cell in whose
+    centre a move begins or ends, and -1 at a bend on its way.
+    """
+
+    path: Ints
+    time: Floats
+    xy: Floats
+    cell: Ints
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Paths:
     """Inferred journeys: an exact random sample of the people in a result.
@@ -48,12 +60,12 @@ class Paths:
     space : Space
         The cells.
     start : ndarray of int, shape (count,)
-        The position of each path's first cell.
+        The position of each path's first cell. Here and below, -1 is the outside.
     hops : Moves
         The arrays `path`, `time` and `cell`, sorted by path and then time. Times count intervals:
         2.25 is a quarter of the way from snapshot 2 to snapshot 3.
     people : float
-        How many people each path stands for, counted in the first total.
+        How many people each path stands for, counted in the first total of a closed space.
     straight : bool
         Whether a hop is a journey at constant speed that takes its whole interval.
     timeline : Timeline or None
@@ -69,6 +81,7 @@ class Paths:
     straight: bool
     timeline: Timeline | None
     trips: Floats | None = None
+    jumps: bool = False
 
     def __len__(self) -> int:
         return len(self.start)
@@ -84,21 +97,57 @@ class Paths:
     def positions_at(self, t: Any) -> Floats:
         """Each path's x and y at time `t`, in the units of the CRS, with shape (count, 2).
 
-        A path rests at the centre of its cell, and glides over a short time round each hop.
+        A path rests at the centre of its cell, and glides over a short time round each hop. While
+        it is outside the map, both are NaN.
         """
-        legs = self.legs
-        done = np.clip((self._in_intervals(t) - legs.departs) / (legs.arrives - legs.departs), 0, 1)
-        travelled = [
-            np.bincount(legs.path, done * shift, len(self)) for shift in legs.shifts(self.space).T
+        now, (path, time, xy, _) = self._in_intervals(t), self._track
+        inside = np.flatnonzero(self.hops.cells_at(now, self.start) != OUTSIDE)
+        first, beyond = np.searchsorted(path, [inside, inside + 1])
+        behind = first + np.bincount(path[time <= now], minlength=len(self))[inside] - 1
+        ahead = np.minimum(behind + 1, beyond - 1)
+        done = ratio(now - time[behind], time[ahead] - time[behind])
+        places = np.full((len(self), 2), np.nan)
+        places[inside] = xy[behind] + done[:, None] * (xy[ahead] - xy[behind])
+        return places
+
+    def track(self, glide: float = _GLIDE) -> Track:
+        """The lines that the paths draw, round barriers and along routes, while on the map.
+
+        A hop is spread over up to the share `glide` of its trip to either side of its moment, but
+        never into the next hop, so no corner is cut. A line that crosses 180° goes on beyond it.
+        """
+        (path, time, cell), network = self.hops, self.space.network
+        origin, (begins, ends) = self._origins, self._glides(1 if self.straight else glide)
+        inner = np.flatnonzero(np.minimum(origin, cell) != OUTSIDE)
+        if self.jumps or self.straight:
+            hop, done, xy = network.ways(origin[inner], cell[inner]).track()
+        else:
+            hop, xy = network.courses(origin[inner], cell[inner])
+            done = _shares_of_length(hop, xy)
+        hop = inner[hop]
+        at = np.where(np.diff(hop, prepend=-1) != 0, origin[hop], -1)
+        at = np.where(np.diff(hop, append=-1) != 0, cell[hop], at)
+        # A track also has a point where it begins and where it ends.
+        gate, everyone = np.flatnonzero(np.minimum(origin, cell) == OUTSIDE), np.arange(len(self))
+        last, gates = self.hops.ends(self.start), np.maximum(origin, cell)[gate]
+        centres, stays = self.space.centres, np.ones(len(self))
+        parts = [
+            (everyone, -stays, 0 * stays, centres[self.start], self.start, self.start >= 0),
+            (path[hop], hop, begins[hop] + done * (ends - begins)[hop], xy, at, hop >= 0),
+            (path[gate], gate, time[gate], centres[gates], gates, gates >= 0),
+            (everyone, np.inf * stays, self._intervals * stays, centres[last], last, last >= 0),
         ]
-        return np.asarray(self.space.centres[self.start] + np.column_stack(travelled))
+        path, rank, time, xy, at, kept = map(np.concatenate, zip(*parts, strict=True))
+        order = np.flatnonzero(kept)[np.lexsort((rank[kept], path[kept]))]
+        return Track(path[order], time[order], self._unwrapped(path[order], xy[order]), at[order])
 
     def to_dataframe(self) -> pd.DataFrame:
         """The columns `path`, `time` and `cell` (its id): a row for each start and each move."""
         starts = Moves(np.arange(len(self)), np.zeros(len(self)), self.start)
         path, time, cell = _by_path(Moves.joined([starts, self.moves]))
-        ids = np.array(self.space.ids, dtype=object)
-        return pd.DataFrame({"path": path, "time": self.times_of(time), "cell": ids[cell]})
+        return pd.DataFrame(
+            {"path": path, "time": self.times_of(time), "cell": ids_of(cell, self.space)}
+        )
 
     def times_of(self, intervals: Floats) -> Any:
         """Times that count intervals, as times of the data's own kind."""
@@ -118,27 +167,53 @@ class Paths:
 
     @property
     def _interval(self) -> Floats:
-        last = 0 if self.timeline is None else len(self.timeline.times) - 2
-        return np.minimum(np.floor(self.hops.time), last)
+        return np.minimum(np.floor(self.hops.time), self._intervals - 1)
+
+    @property
+    def _intervals(self) -> int:
+        return 1 if self.timeline is None else len(self.timeline.times) - 1
+
+    @cached_property
+    def _track(self) -> Track:
+        return self.track()
+
+    @property
+    def _origins(self) -> Ints:
+        """The cell that each hop leaves."""
+        path, _, cell = self.hops
+        return np.where(np.diff(path, prepend=-1) != 0, self.start[path], np.roll(cell, 1))
+
+    def _glides(self, share: float) -> tuple[Floats, Floats]:
+        """When each hop begins and ends."""
+        (path, time, _), reach = self.hops, share * (self.arrives - self.departs)
+        begins, ends = (
+            np.maximum(time - reach, self.departs),
+            np.minimum(time + reach, self.arrives),
+        )
+        clash = np.flatnonzero((np.diff(path) == 0) & (ends[:-1] > begins[1:]))
+        midway = (time[clash] + time[clash + 1]) / 2
+        ends[clash] = begins[clash + 1] = midway.clip(begins[clash + 1], ends[clash])
+        return begins, ends
+
+    def _unwrapped(self, path: Ints, xy: Floats) -> Floats:
+        if earth.is_geographic(self.space.crs):
+            turns = np.cumsum(np.round(np.diff(xy[:, 0], prepend=0) / 360))
+            xy[:, 0] -= 360 * (turns - turns[np.searchsorted(path, path)])
+        return xy
 
     @cached_property
     def legs(self) -> Legs:
-        """The hops as straight movements, which may overlap in time and then add up."""
-        path, time, cell = self.hops
-        first = np.diff(path, prepend=-1) != 0
-        origin = np.where(first, self.start[path], np.roll(cell, 1))
-        glide = 1 if self.straight else _GLIDE * (self.arrives - self.departs)
-        departs = np.maximum(time - glide, self.departs)
-        return Legs(path, departs, np.minimum(time + glide, self.arrives), origin, cell)
+        """The hops as straight movements."""
+        glides = self._glides(1 if self.straight else _GLIDE)
+        return Legs(self.hops.path, *glides, self._origins, self.hops.cell)
 
     @cached_property
     def moves(self) -> Moves:
         """Every change of cell: the hops, or the cells that straight journeys pass through."""
         if not self.straight:
             return self.hops
-        legs = self.legs
-        leg, t, cell = crossings(self.space.positions, legs.origin, legs.destination)
-        return Moves(legs.path[leg], legs.departs[leg] + t, cell)
+        hop, t, cell = self.space.network.ways(self._origins, self.hops.cell).steps()
+        return Moves(self.hops.path[hop], self.departs[hop] + t, cell)
 
     def _in_intervals(self, time: Any) -> float:
         if self.timeline is not None:
@@ -154,6 +229,16 @@ def as_shares_of_time(times: Any) -> Floats:
     return ts
 
 
+class Travel(Protocol):
+    """How the people of a result get about."""
+
+    straight: bool
+    jumps: bool
+
+    @property
+    def space(self) -> Space: ...
+
+
 class Draw(NamedTuple):
     """What a caller asked `paths` for."""
 
@@ -163,30 +248,49 @@ class Draw(NamedTuple):
     origins: Any
     destinations: Any
 
-    def of(
-        self, walk: Walk, counts: Floats, space: Space, straight: bool, timeline: Timeline | None
-    ) -> Paths:
+    def of(self, walk: Walk, counts: Floats, travel: Travel, timeline: Timeline | None) -> Paths:
         """Paths of `walk` for people who start as `counts`."""
         if (size := as_whole(self.size, "count", 1)) > _MOST_PATHS:
             raise InputError(f"count is limited to {_MOST_PATHS:,}, but got {size:,}. Draw fewer.")
         rng = np.random.default_rng(as_whole(self.seed, "seed", 0))
-        if self.origins is not None:
-            counts = counts * _indicator(space, self.origins, "origins")
-        if self.destinations is not None:
-            region = _indicator(space, self.destinations, "destinations")
-            counts, walk = counts * walk.pull(region), walk.ending(region)
+        space, ends = travel.space, {"origins": self.origins, "destinations": self.destinations}
+        regions = (
+            cells if cells is None else indicator(space, cells, name)
+            for name, cells in ends.items()
+        )
+        walk, counts = conditioned(walk, counts, *regions)
         if self.moving:
             counts = counts * walk.moving
         start = choose(counts[None], np.zeros(size if counts.any() else 0, np.intp), rng)
         hops = walk.sample(start, np.full(len(start), bool(self.moving)), rng)
         order = np.argsort(hops.path, kind="stable")
         each, trips = float(counts.sum() / size), np.array([hops.departs, hops.arrives])[:, order]
-        return Paths(space, start, hops.moves.taken(order), each, straight, timeline, trips)
+        moves = hops.moves._replace(cell=as_positions(hops.cell, space)).taken(order)
+        start = as_positions(start, space)
+        return Paths(space, start, moves, each, travel.straight, timeline, trips, travel.jumps)
 
 
-def _indicator(space: Space, cells: Any, name: str) -> Floats:
-    chosen = cell_positions(space, [cells] if np.ndim(cells) == 0 else cells, name)
-    return np.isin(np.arange(space.size), chosen).astype(float)
+def conditioned(
+    walk: Walk, mass: Floats, first: Floats | None, last: Floats | None
+) -> tuple[Walk, Floats]:
+    """The walk and mass of people weighted by `first` at their start, and `last` at their end.
+
+    The weights' last value is the outside's, which may be two of the walk's states or none.
+    """
+    state = np.arange(len(mass))
+    if first is not None:
+        mass = mass * first.take(state, mode="clip")
+    if last is not None:
+        last = last.take(state, mode="clip")
+        mass, walk = mass * walk.pull(last), walk.ending(last)
+    return walk, mass
+
+
+def _shares_of_length(line: Ints, xy: Floats) -> Floats:
+    """How far along its line each point lies."""
+    steps = np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T) * (np.diff(line, prepend=-1) == 0)
+    along = np.cumsum(ratio(steps, np.bincount(line, steps)[line]))
+    return np.clip(along - along[np.searchsorted(line, line)], 0, 1)
 
 
 def _by_path(moves: Moves) -> Moves:

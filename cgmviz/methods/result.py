@@ -2,39 +2,36 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from copy import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
+from scipy import sparse
 
 from cgmviz import progress
-from cgmviz.arrays import Floats, Ints, allow_underflow, as_whole
+from cgmviz.arrays import Floats, Ints, allow_underflow
 from cgmviz.errors import InputError
 from cgmviz.methods.duration import TripDuration, share_of_interval
-from cgmviz.methods.flows import Flows, Trips
+from cgmviz.methods.movement import MAX_PLAN_CELLS, Movement
 from cgmviz.methods.pair import Pair
-from cgmviz.methods.paths import Draw, Paths, as_shares_of_time
-from cgmviz.model.alignment import cell_positions
-from cgmviz.solver.walks.base import Walk
-from cgmviz.solver.walks.flows import plan_rows, strongest_flows
+from cgmviz.methods.paths import Draw, Paths, as_shares_of_time, conditioned
+from cgmviz.model import Space
+from cgmviz.solver.walks.base import Plan, Rows, Walk, off_diagonal
+from cgmviz.solver.walks.plans import blocks, from_rows, rows_of, with_outside
 from cgmviz.solver.walks.timing import Staggered
+from cgmviz.solver.walks.windows import Windows
 
-MAX_PLAN_CELLS = 5_000
-# Up to this many cells, the whole plan is about as quick to find as a sample of paths.
-_MOST_CELLS_SUMMED = 600
-# This many paths give a mean trip to about 1%.
-_PATHS_FOR_TRIPS = 20_000
-_ROWS_AT_ONCE = 1_000
+__all__ = ["MAX_PLAN_CELLS", "Interpolation"]
 
 
-class Interpolation(ABC):
+class Interpolation(Movement):
     """The counts at every t between two histograms, with the flows and paths behind them.
 
-    Flows and paths are inferred, not observed, and are counted in the total at t = 0.
+    Flows and paths are inferred, not observed. In a closed space they are counted in the total at
+    t = 0.
 
     Attributes
     ----------
@@ -49,13 +46,15 @@ class Interpolation(ABC):
         about 1 or less when the noise explains the difference.
     has_flows, has_paths : bool
         Whether the method says who goes where, and whether it says how they get there.
+    duration : float
+        The share of the interval that a trip takes.
     notes : tuple of str
         What was assumed, and what to beware of.
 
     Notes
     -----
     A subclass supplies `_shares`. For flows and paths it also supplies `walk`; for flows alone,
-    `_plan_rows`, `_plan_column` and `_strongest`, all for a total of 1.
+    `_plan_rows` or `_plan_during`, for a total of 1.
     """
 
     converged: bool = True
@@ -68,23 +67,28 @@ class Interpolation(ABC):
     straight: bool = False
     # Whether a move can be of any length, and then stands for the quickest way.
     jumps: bool = False
-    # The share of the interval that a trip takes. `_shares` and `walk` are those for 1.
+    # `_shares` and `walk` are those of trips that take the whole interval.
     duration: float = 1.0
     # Set where the ends are fitted: carries people at once from one fit of a snapshot to another.
     rejoin: Callable[[Floats, Floats], Interpolation] | None = None
 
     def __init__(self, pair: Pair) -> None:
         self.pair = pair
+        # How many people a share of 1 stands for at each end, the outside's included.
         self.totals = pair.totals
         self.notes: tuple[str, ...] = pair.notes
 
     def __repr__(self) -> str:
-        about = [f"{self.pair.space.size:,} cells", f"residual {self.residual:.1g}"]
+        about = [f"{self.space.size:,} cells", f"residual {self.residual:.1g}"]
         about += [] if self.converged else ["not converged"]
         about += [] if self.misfit is None else [f"misfit {self.misfit:,.3g}"]
         about += ["flows"] * self.has_flows + ["paths"] * self.has_paths
         about += [f"notes: {len(self.notes)}"] * bool(self.notes)
         return f"Interpolation({', '.join(about)})"
+
+    @property
+    def space(self) -> Space:
+        return self.pair.space
 
     def at(self, t: float) -> Floats:
         """The counts at `t`, from 0 to 1, with shape (n,)."""
@@ -94,8 +98,8 @@ class Interpolation(ABC):
     def frames(self, times: ArrayLike) -> Floats:
         """The counts at several t, with shape (len(times), n): faster than one by one."""
         if len(ts := as_shares_of_time(times)) == 0:
-            return np.empty((0, self.pair.space.size))
-        return self._timed_shares(ts) * self._totals(ts)[:, None]
+            return np.empty((0, self.space.size))
+        return self._timed_shares(ts)[:, : self.space.size] * self._totals(ts)[:, None]
 
     def with_duration(self, duration: TripDuration) -> Interpolation:
         """The same result where a trip takes `duration`, as in `CTMC`. It needs no new solve."""
@@ -104,61 +108,6 @@ class Interpolation(ABC):
         result = copy(self)
         result.duration = share_of_interval(duration, self.pair.seconds)
         return result
-
-    @allow_underflow
-    def plan(self) -> Floats:
-        """How many go from each cell (a row) to each cell (a column), with shape (n, n)."""
-        size = self.pair.space.size
-        if size > MAX_PLAN_CELLS:
-            raise InputError(
-                f"A dense plan is limited to {MAX_PLAN_CELLS:,} cells, but there are {size:,}. "
-                "Use flows(), outflow() or inflow(), or coarsen the data."
-            )
-        return self._plan_rows(np.arange(size)) * self.totals[0]
-
-    @allow_underflow
-    def outflow(self, cell: int | str) -> Floats:
-        """Where the people who start in `cell` end: one row of the plan.
-
-        A number is a position in the space, and a text is a cell's id.
-        """
-        cells = cell_positions(self.pair.space, [cell], "cell")
-        return np.asarray(self._plan_rows(cells)[0] * self.totals[0])
-
-    @allow_underflow
-    def inflow(self, cell: int | str) -> Floats:
-        """Where the people who end in `cell` started: one column of the plan. See `outflow`."""
-        cells = cell_positions(self.pair.space, [cell], "cell")
-        return self._plan_column(int(cells[0])) * self.totals[0]
-
-    @allow_underflow
-    def flows(self, count: int = 100) -> Flows:
-        """The `count` largest flows between different cells."""
-        origins, destinations, shares = self._strongest(as_whole(count, "count", 1))
-        flows = Flows(origins, destinations, shares * self.totals[0])
-        flows.space = self.pair.space
-        return flows
-
-    @allow_underflow
-    def trips(self) -> Trips:
-        """The share who move and their mean trip, to hold against what is known of the place."""
-        space = self.pair.space
-        points = space.positions * space.cell_width
-        if self.has_paths and not self.straight and space.size > _MOST_CELLS_SUMMED:
-            paths = self.paths(_PATHS_FOR_TRIPS, moving=True)
-            start, end = paths.start, paths.cells_at(1)
-            lengths = np.linalg.norm(points[end] - points[start], axis=1)[start != end]
-            moving = paths.people * len(lengths) / self.totals[0]
-            return Trips(moving, float(lengths.sum()) / max(len(lengths), 1), sampled=True)
-        movers = distance = 0.0
-        for first in range(0, space.size, _ROWS_AT_ONCE):
-            progress.report(first / space.size)
-            cells = np.arange(first, min(first + _ROWS_AT_ONCE, space.size))
-            rows = self._plan_rows(cells)
-            rows[cells - first, cells] = 0
-            movers += float(rows.sum())
-            distance += float(np.vdot(rows, cdist(points[cells], points)))
-        return Trips(movers, distance / movers if movers else 0.0)
 
     @allow_underflow
     def paths(
@@ -181,7 +130,8 @@ class Interpolation(ABC):
         moving : bool
             Draw only among people who make at least one move.
         origins, destinations : sequence of int or str, optional
-            Draw only among people who start, or end, in these cells: positions or ids.
+            Draw only among people who start, or end, in these cells: positions or ids. In an
+            open space, "outside" is one of them.
 
         Returns
         -------
@@ -200,7 +150,7 @@ class Interpolation(ABC):
         ['r0c0', 'r0c1', 'r0c2']
         """
         draw = Draw(count, seed, moving, origins, destinations)
-        return draw.of(self._timed_walk, self.at(0), self.pair.space, self.straight, None)
+        return draw.of(self._timed_walk, self._start * self.totals[0], self, None)
 
     @property
     def walk(self) -> Walk:
@@ -236,11 +186,72 @@ class Interpolation(ABC):
     def _start(self) -> Floats:
         return np.asarray(self._shares(np.zeros(1))[0])
 
+    def _present(self, t: float) -> float:
+        """How many people are on the map."""
+        return float(
+            self.at(t).sum() if self.space.network.outside else self._totals(np.array([t]))[0]
+        )
+
+    @property
+    def growth(self) -> float:
+        return self.totals[1] / self.totals[0]
+
     def _plan_rows(self, cells: Ints) -> Floats:
-        return plan_rows(self.walk, self._start, cells)
+        """Rows of the whole plan."""
+        raise NotImplementedError
 
-    def _plan_column(self, cell: int) -> Floats:
-        return self._start * self.walk.pull(np.eye(1, self.pair.space.size, cell)[0])
+    def _plan_during(self, start: float, end: float) -> Plan:
+        """The plan from where people are at one t to where they are at another."""
+        if self.has_paths or not self.has_flows:
+            return self._timed_walk.during(self._start, Windows.single(start, end))
+        if (start, end) != (0, 1):
+            raise InputError(
+                "This method has flows only from one snapshot to another. Choose such times, or "
+                "use a chain such as the CTMC."
+            )
+        return from_rows(self.space.size, self._plan_rows)
 
-    def _strongest(self, count: int) -> tuple[Ints, Ints, Floats]:
-        return strongest_flows(self.walk, self._start, count)
+    def _table(self) -> Plan:
+        return self._table_during(0, 1, self.totals[0])
+
+    def _table_during(self, start: float, end: float, unit: float) -> Plan:
+        return with_outside(self._plan_during(start, end), self.space.size, unit)
+
+    def _traffic(self, first: Floats | None, last: Floats | None) -> sparse.csr_array:
+        return self.totals[0] * self._traffic_during(0, 1, first, last)
+
+    def _traffic_during(
+        self, start: float, end: float, first: Floats | None, last: Floats | None
+    ) -> sparse.csr_array:
+        size, moves = self.space.size, self._moves_during(start, end, first, last)
+        if self.has_paths and not (self.jumps or self.straight):
+            return off_diagonal(sparse.csr_array(moves(np.arange(size))[:, :size]))
+        total = sparse.csr_array((size, size))
+        for done, cells in enumerate(batches := blocks(size)):
+            with progress.part(done, len(batches)):
+                total += self.space.network.traffic(moves(cells)[:, :size], cells)
+        return total
+
+    def _moves_during(
+        self, start: float, end: float, first: Floats | None, last: Floats | None
+    ) -> Rows:
+        """Every single move, where `first` and `last` weigh people as in `_traffic`."""
+        if self.straight or not self.has_paths:
+            table, ones = self._table_during(start, end, 1), np.ones(self.space.size + 1)
+            left, right = (ones if weights is None else weights for weights in (first, last))
+            return lambda cells: (
+                sparse.diags_array(left[cells]) @ rows_of(table, cells) @ sparse.diags_array(right)
+            )
+        walk, mass = self._timed_walk, self._start
+        if first is not None or last is not None:
+            if (start, end) != (0, 1):
+                raise InputError(
+                    "Traffic by origin or destination is counted from one snapshot to another. "
+                    "Choose such times, or count all traffic."
+                )
+            walk, mass = conditioned(walk, mass, first, last)
+        return walk.passes(mass, Windows.single(start, end))
+
+    def _sample(self, count: int) -> tuple[Ints, Ints, float]:
+        paths = self.paths(count, moving=True)
+        return paths.start, paths.cells_at(1), paths.people

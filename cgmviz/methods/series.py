@@ -15,15 +15,16 @@ from cgmviz.arrays import Floats, allow_underflow
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.bands import Bands
+from cgmviz.methods.compound import in_turn, people_of
 from cgmviz.methods.conformal import Estimates
 from cgmviz.methods.duration import TripDuration
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.paths import Draw, Paths
 from cgmviz.methods.result import Interpolation
+from cgmviz.methods.stretch import Piece, Stretch
 from cgmviz.model import Snapshots
 from cgmviz.solver.scaling.newton import Limits
-from cgmviz.solver.walks.compound import InTurn
 
 # A method's `solve_series` takes no limits, so they reach `pair_at` this way.
 _limits: ContextVar[Limits] = ContextVar("limits", default=(TOLERANCE, MAX_ITERATIONS))
@@ -117,8 +118,32 @@ class Reconstruction:
         if warnings := tuple(note for note in result.notes if note.startswith(POOR_FIT)):
             self._misfits = {**self._misfits, index: (result.misfit or 0.0, warnings)}
 
-    def between(self, first: int, last: int) -> Reconstruction:
-        return self.part(first, last)
+    def between(self, start: Any, end: Any) -> Stretch:
+        """Who goes where from one time to a later one, across any snapshots between them.
+
+        Examples
+        --------
+        >>> import cgmviz as cg
+        >>> data = cg.Snapshots([[8, 0], [4, 4], [0, 8]], [7, 8, 9], cg.Space.grid(1, 2))
+        >>> cg.reconstruct(data, cg.CTMC(q=1e-6)).between(7.5, 9).plan().round(3)
+        array([[0., 6.],
+               [0., 2.]])
+        """
+        line = self.data.timeline
+        (first, begins), (last, ends) = line.locate(start), line.locate(end)
+        if (last, ends) <= (first, begins):
+            raise InputError(
+                f"A stretch must end after it starts, but got {start!r} to {end!r}. "
+                "Give the earlier time first."
+            )
+        last, ends = (last - 1, 1.0) if ends == 0 else (last, ends)
+        part = self.part(first, last + 1)
+        self.solve(range(first, last + 1))
+        pieces = [Piece(stage, 0, 1) for stage in part._stages()[0]]
+        pieces[0] = pieces[0]._replace(start=begins)
+        pieces[-1] = pieces[-1]._replace(end=ends)
+        times = line.time_at(first, begins), line.time_at(last, ends)
+        return Stretch(self.data, self.method, times, pieces, partial(part.paths, moving=True))
 
     def part(self, first: int, last: int) -> Reconstruction:
         """The part from snapshot `first` to `last`, by position. It shares what is solved."""
@@ -233,16 +258,20 @@ class Reconstruction:
         once for each side, so the counts jump there; the people who make up the difference then
         move at that instant, by moves that the chain allows.
         """
-        first = self.interval(0)
-        legs, knots = [first._timed_walk], [0, 1]
-        for index, (before, after) in enumerate(pairwise(self._all_intervals()), 1):
-            if after.rejoin is not None:
-                ends = before._shares(np.ones(1))[0], after._start
-                legs, knots = [*legs, after.rejoin(*ends).walk], [*knots, index]
-            legs, knots = [*legs, after._timed_walk], [*knots, index + 1]
-        draw = Draw(count, seed, moving, origins, destinations)
-        walk = InTurn(legs, np.array(knots, dtype=float))
-        return draw.of(walk, first.at(0), self.data.space, first.straight, self.data.timeline)
+        stages, knots = self._stages()
+        draw, walk = Draw(count, seed, moving, origins, destinations), in_turn(stages, knots)
+        return draw.of(walk, people_of(stages), stages[0], self.data.timeline)
+
+    def _stages(self) -> tuple[list[Interpolation], Floats]:
+        """The intervals, with what joins their two fits of a snapshot, and when each begins."""
+        intervals = self._all_intervals()
+        stages, knots = intervals[:1], [0, 1]
+        for index, (before, after) in enumerate(pairwise(intervals), 1):
+            if rejoin := after.rejoin or before.rejoin:
+                stages, knots = [*stages, rejoin(before.at(1), after.at(0))], [*knots, index]
+                stages[-1].notes = ()
+            stages, knots = [*stages, after], [*knots, index + 1]
+        return stages, np.array(knots, dtype=float)
 
     def _all_intervals(self) -> list[Interpolation]:
         self.solve()
@@ -279,7 +308,12 @@ def _retimed(series: Reconstruction, duration: TripDuration, index: int) -> Inte
 
 def solve_pair(solve: Callable[[Pair], Interpolation], data: Snapshots, k: int) -> Interpolation:
     """`solve` on interval k. As a partial function it pickles, which a lambda does not."""
-    return solve(pair_at(data, k))
+    try:
+        return solve(pair_at(data, k))
+    except InputError as error:
+        if len(labels := data.timeline.labels) > 2:
+            error.args = (f"{labels[k]} to {labels[k + 1]}: {error}",)
+        raise
 
 
 @allow_underflow

@@ -7,15 +7,16 @@ from functools import partial
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.arrays import Floats
+from cgmviz.arrays import Floats, Ints
 from cgmviz.methods.base import Method
-from cgmviz.methods.baselines.pchip import around, monotone_cubic
+from cgmviz.methods.baselines.pchip import monotone_cubic
+from cgmviz.methods.chains.outside import with_states
 from cgmviz.methods.compound import Wave, Waves
 from cgmviz.methods.duration import TripDuration, as_duration
-from cgmviz.methods.pair import Pair
+from cgmviz.methods.pair import Pair, shares_of
 from cgmviz.methods.parameters import Choice, Duration
 from cgmviz.methods.result import Interpolation
-from cgmviz.methods.series import Reconstruction, pair_at
+from cgmviz.methods.series import Reconstruction, solve_pair
 from cgmviz.model import Snapshots
 from cgmviz.solver.scaling.problem import Infeasible
 
@@ -62,18 +63,26 @@ class Clocked(Method):
     def solve_series(self, data: Snapshots) -> Reconstruction:
         if self.clock == "uniform" or len(data.times) == 2:
             return super().solve_series(data)
+        self.check(data.space)
         solvers = self.solver_for(data), self._exact_solver(data)
-        return Reconstruction(data, partial(_on_clock, self.clock, *solvers, data))
+        return Reconstruction(
+            data, partial(_interval, partial(_on_clock, self.clock, *solvers), data)
+        )
 
     def _exact_solver(self, data: Snapshots) -> Solver | None:
         """The same solver with no noise model, if it has one."""
         return None
 
 
-def _on_clock(
-    clock: str, solve: Solver, solve_exactly: Solver | None, data: Snapshots, k: int
+def _interval(
+    solve: Callable[["Pace", Pair], Interpolation], data: Snapshots, k: int
 ) -> Interpolation:
-    pair, pace = pair_at(data, k), Pace(data, k)
+    return solve_pair(partial(solve, Pace(data, k)), data, k)
+
+
+def _on_clock(
+    clock: str, solve: Solver, solve_exactly: Solver | None, pace: "Pace", pair: Pair
+) -> Interpolation:
     if clock == "smooth":
         return _paced(solve(pair), pace)
     fitted = None
@@ -83,7 +92,7 @@ def _on_clock(
         # The noise model speaks of whole counts, so it is fitted before they are split.
         with progress.part(0, 2):
             fitted = solve(pair)
-        a, b = fitted.frames([0, 1])
+        a, b = fitted._shares(np.array([0.0, 1.0])) * np.array(fitted.totals)[:, None]
         with progress.part(1, 2):
             return _in_waves(replace(pair, a=a, b=b), pace, solve_exactly).as_timing_of(fitted)
     except Infeasible:
@@ -112,7 +121,13 @@ class Pace:
         # Past the ends of the series the change is taken to go on steadily. Extending the curve's
         # bend, as PCHIP does, goes badly wrong when snapshots are far apart.
         ends = (int(k == 0), int(k == len(data.times) - 2))
-        times, shares = around(data, k)
+        near, offsets = slice(max(k - 1, 0), k + 3), data.timeline.offsets
+        times, counts = (
+            (offsets[near] - offsets[k]) / (offsets[k + 1] - offsets[k]),
+            data.counts[near],
+        )
+        # Where people enter and leave, a change in the total is movement too.
+        shares = counts / (counts.sum() or 1) if data.space.network.outside else shares_of(counts)
         self._times = np.pad(times, ends, "reflect", reflect_type="odd")
         self._shares = np.pad(shares, (ends, (0, 0)), "reflect", reflect_type="odd")
         steps = np.abs(np.diff(self._shares, axis=0)).sum(axis=1)
@@ -146,9 +161,11 @@ def _in_waves(pair: Pair, pace: Pace, solve: Solver) -> Waves:
     With s the smooth clock, the waves run on 2s - s² and s², which average to s. Halfway, a cell
     that makes the share w of its change in the early wave has made ¼ + w / 2 of it.
     """
-    first, last = pair.shares
+    whole = with_states(pair)
+    first, last = whole.shares
     change, common = last - first, np.minimum(first, last)
-    early = _balanced(2 * pace.halfway() - 0.5, change)
+    wanted = np.append(2 * pace.halfway() - 0.5, [0.5] * (len(change) - pair.space.size))
+    early = _balanced(wanted, change, _parts(pair))
     clocks = (pace.early, pace.late)
     waves = []
     for index, (share, clock) in enumerate(zip((early, 1 - early), clocks, strict=True)):
@@ -157,14 +174,27 @@ def _in_waves(pair: Pair, pace: Pace, solve: Solver) -> Waves:
             waves.append(
                 Wave(float(a.sum()), solve(replace(pair, a=a, b=b * a.sum() / b.sum())), clock)
             )
-    return Waves(pair, waves)
+    result = Waves(pair, waves)
+    result.totals = whole.totals
+    return result
 
 
-def _balanced(wanted: Floats, change: Floats) -> Floats:
+def _parts(pair: Pair) -> Ints:
+    """A label for each state, which is the same for those that can exchange people."""
+    network = pair.space.network
+    if network.outside is None:
+        return network.pieces
+    gated, outside = (
+        np.isin(network.pieces, network.pieces[network.gates]),
+        network.pieces.max() + 1,
+    )
+    return np.append(np.where(gated, outside, network.pieces), [outside] * 2)
+
+
+def _balanced(wanted: Floats, change: Floats, part: Ints) -> Floats:
     """Shift the early shares of gaining against losing cells until as many arrive as leave."""
-    wanted, low, high = np.clip(wanted, _LEAST, 1 - _LEAST), -1.0, 1.0
-    for _ in range(_BISECTIONS):
-        shift = (low + high) / 2
-        early = np.clip(wanted + shift * np.sign(change), _LEAST, 1 - _LEAST)
-        low, high = (shift, high) if early @ change < 0 else (low, shift)
+    wanted, shift = np.clip(wanted, _LEAST, 1 - _LEAST), np.zeros(part.max() + 1)
+    for halving in range(1, _BISECTIONS + 1):
+        early = np.clip(wanted + shift[part] * np.sign(change), _LEAST, 1 - _LEAST)
+        shift -= np.sign(np.bincount(part, early * change)) * 0.5**halving
     return np.asarray(early)

@@ -39,6 +39,9 @@ class CTMC(Hopping):
         Any rate matrix, in place of the three above. It need not be symmetric.
     noise : Gaussian or Poisson, optional
         The error of the counts. With none, the result passes through them exactly.
+    duration : float, str or timedelta
+        How long a trip takes: a share of the interval, or with dates or hours a time such as
+        "30min". People leave at uniformly random times. The default, 1, is the paper's.
     clock : {"uniform", "smooth", "local"}
         When people move within each interval of a series.
     per : {"interval", "step"}

@@ -15,7 +15,7 @@ from cgmviz.methods.bridge import Chain
 from cgmviz.methods.parameters import Choice, Number
 from cgmviz.model import Space
 from cgmviz.model.alignment import cell_order, label_order
-from cgmviz.model.measures import MOST_EXIT_RATIO
+from cgmviz.model.network.rates import MOST_EXIT_RATIO
 
 DEFAULT_Q = 0.01
 
@@ -50,9 +50,7 @@ def hop_generator(
     space: Space, q: float, neighbours: int, rates: str = "equal"
 ) -> sparse.csr_array:
     """Q for hops between neighbours at rate q, with rows that sum to 0."""
-    hops = (
-        space.adjacency(neighbours) if rates == "equal" else space.finite_volumes(neighbours).rates
-    )
+    hops = space.network.rates(neighbours, geometric=rates == "geometric")
     hops.data *= q
     return hops - sparse.diags_array(hops @ np.ones(space.size), format="csr")
 
@@ -79,12 +77,16 @@ class Hopping(ComparedByContent, Chain):
         return "geometric" if space.uneven else "equal"
 
     def notes_on(self, space: Space) -> tuple[str, ...]:
-        if self._has_own_matrix or self.rates_on(space) == "equal":
+        if self._has_own_matrix:
+            return (
+                "The chain's own matrix sets every rate, so routes make nobody faster.",
+            ) * bool(space.terrain.routes)
+        if self.rates_on(space) == "equal":
             return ()
-        if not (count := space.finite_volumes(self.neighbours).bounded):
+        if not (count := space.network.bounded(self.neighbours)):
             return ()
         return (
-            f"{count:,} of the cells are slivers or enclaves, whose hop rates were bounded: none "
+            f"{count:,} of the cells are slivers, whose hop rates were bounded: none "
             f"is left more than {MOST_EXIT_RATIO:g} times as fast as the median cell.",
         )
 
@@ -123,7 +125,21 @@ class OwnMatrix(sparse.csr_array):
                 f"has shape {self.shape}."
             )
         order = slice(None) if self.labels is None else cell_order(self.labels, space, name)
-        return sparse.csr_array(self)[order][:, order]
+        matrix = sparse.csr_array(self)[order][:, order]
+        if not space.network.plain:
+            _refuse_crossings(matrix, space, name)
+        return matrix
+
+
+def _refuse_crossings(matrix: sparse.csr_array, space: Space, name: str) -> None:
+    """Refuse moves that cross a barrier where no route or ferry does."""
+    origins, destinations = (matrix - matrix.multiply(space.network.links(8))).nonzero()
+    if len(blocked := np.flatnonzero(~space.network.visible(origins, destinations))):
+        first, last = (space.ids[cells[blocked[0]]] for cells in (origins, destinations))
+        raise InputError(
+            f"{name} lets people cross a barrier, as from {first} to {last} ({len(blocked):,} such "
+            "moves in all). Set those entries to 0, or add routes there."
+        )
 
 
 def as_square(matrix: Any, name: str) -> sparse.csr_array:

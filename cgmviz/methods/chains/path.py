@@ -57,7 +57,7 @@ class PathCGM(Hopping):
         As for `CTMC`. A step is ψ = I + Q / (N - 1), which tends to that chain as N grows.
     psi : array_like, sparse array or DataFrame, shape (n, n), optional
         Any non-negative weights for a step, in place of those three.
-    noise, clock, per
+    noise, duration, clock, per
         As for `CTMC`. With ``per="step"``, a long interval gets more nodes.
 
     References

@@ -62,6 +62,11 @@ def propagate(
     """
     require(space, Space, "space", "Space.grid(rows, cols)")
     require(observed, Mapping, "observed", "{node: counts}")
+    if space.network.outside:
+        raise InputError(
+            "On a tree nobody enters or leaves, but this map has an outside. Read the change in "
+            "the total as one in the sample's size, with no outside."
+        )
     limits = as_limits(tolerance, max_iterations)
     tree = Tree.of(edges)
     if not observed:
@@ -94,7 +99,10 @@ def _by_chain(
 ) -> Beliefs:
     if method.noise is not None:
         raise InputError(f"On a tree the counts are exact, but got {method.noise}. Use noise=None.")
-    population = np.mean(list(shares.values()), axis=0)
+    first, *others = shares.values()
+    for other in others:
+        space.network.require_ways(first, other)
+    population = np.mean([first, *others], axis=0)
     kernel = cache(lambda length: method.kernel(space, population, length))
     try:
         return solve_tree([(u, v, kernel(length)) for u, v, length in tree.edges], shares, *limits)

@@ -17,7 +17,7 @@ from cgmviz.text import format_count
 class Bridge(Interpolation):
     """A chain's most likely course between two histograms. One solve serves every frame."""
 
-    has_flows = has_paths = True
+    has_flows = has_paths = _slow_rows = True
 
     def __init__(self, pair: Pair, scaled: Scaled, noisy: NoisyCounts | None = None) -> None:
         super().__init__(pair)
@@ -26,7 +26,7 @@ class Bridge(Interpolation):
         self.residual = coupling.residual
         self._transition, self._forward_pass = coupling.transitions[0], coupling.passes[0]
         self._fitted_start = coupling.problem.root.spread(coupling.root.mass)
-        self._exact = coupling.problem.root.noise is None
+        self._exact, self._observed = coupling.problem.root.noise is None, pair.shares
         if noisy is None:
             return
         self.totals = noisy.units
@@ -49,7 +49,7 @@ class Bridge(Interpolation):
     def _shares(self, ts: Floats) -> Floats:
         frames = self._forward_pass.frames(ts)
         if self._exact and self.converged:
-            frames[ts == 0], frames[ts == 1] = self.pair.shares
+            frames[ts == 0], frames[ts == 1] = self._observed
         return frames
 
 

@@ -80,6 +80,9 @@ class Plan(Protocol):
     """How many go from each state to each other: an array, a sparse array or an operator."""
 
     @property
+    def shape(self) -> tuple[int, int]: ...
+
+    @property
     def T(self) -> Plan: ...
 
     def __matmul__(self, values: Floats, /) -> Any: ...

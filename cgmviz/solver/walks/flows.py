@@ -1,58 +1,104 @@
-"""The largest entries of a plan, found without forming it."""
+"""The entries of a plan, found a few rows at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints
-from cgmviz.solver.walks.base import Walk
+from cgmviz.solver.walks.base import Plan
+from cgmviz.solver.walks.plans import rows_of
 
+# Origins, destinations and amounts.
+Triples = tuple[Ints, Ints, Floats]
+
+# Dense rows are found this many at a time, which keeps them in the processor's cache.
 _BATCH = 32
+# Destinations are dealt into this many groups, to bound the rows.
+_GROUPS = 16
 
 
-def plan_rows(walk: Walk, mass: Floats, cells: Ints) -> Floats:
-    """Rows `cells` of the plan diag(mass) P."""
-    rows = np.empty((len(cells), len(mass)))
-    for start in range(0, len(cells), _BATCH):
-        batch = cells[start : start + _BATCH]
-        sources = np.zeros((len(mass), len(batch)))
-        sources[batch, np.arange(len(batch))] = mass[batch]
-        rows[start : start + _BATCH] = walk.push(sources).T
-    return rows
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """`seen` holds the diagonal of `plan`, with NaN until a row has been computed."""
+
+    plan: Plan
+    seen: Floats
+
+    def rows(self, cells: Ints) -> Iterator[tuple[Ints, Any]]:
+        """Batches of `cells`, each with its rows, which are sparse if the plan is."""
+        step = len(self.seen) if sparse.issparse(self.plan) else _BATCH
+        for start in range(0, len(cells), step):
+            progress.report(start / len(cells))
+            batch = cells[start : start + step]
+            with np.errstate(under="ignore"):
+                rows = rows_of(self.plan, batch)
+            self.seen[batch] = rows[np.arange(len(batch)), batch]
+            yield batch, rows
+
+    def diagonal(self) -> Floats:
+        for _ in self.rows(np.flatnonzero(np.isnan(self.seen))):
+            pass
+        return self.seen
+
+    def off_diagonal(self) -> Iterator[Triples]:
+        """Every positive entry between different states."""
+        return (_moves(rows, cells, 0) for cells, rows in self.rows(np.arange(len(self.seen))))
+
+    def largest(self, count: int) -> Triples:
+        """The `count` largest of those. Rows come in order of a bound, until none can count."""
+        bound = self._bounds()
+        order = np.argsort(-bound, kind="stable")[: max(np.count_nonzero(bound), 1)]
+        found: list[Triples] = []
+        held, weakest = 0, 0.0
+        for cells, rows in self.rows(order):
+            found.append(_moves(rows, cells, weakest))
+            # Sorting out the largest is put off until it halves what is held.
+            if (held := held + len(found[-1][2])) >= count + (count if weakest else 0):
+                found, held = [_largest(found, count)], count
+                weakest = found[0][2][-1]
+            if bound[cells[-1]] <= weakest:
+                break
+        return _largest(found, count)
+
+    def _bounds(self) -> Floats:
+        """No entry exceeds its origin's flow into a group of destinations that holds it.
+
+        Grouping by each digit of a shuffled number parts every destination from the origin itself
+        at least once.
+        """
+        size = len(self.seen)
+        numbers, bound = np.random.default_rng(0).permutation(size), np.zeros(size)
+        while numbers.any():
+            numbers, group = np.divmod(numbers, _GROUPS)
+            by_group = np.array(self.plan @ np.eye(_GROUPS)[group])
+            by_group[np.arange(size), group] = 0
+            bound = np.maximum(bound, by_group.max(axis=1))
+        return bound
 
 
-def largest_moves(rows: Floats, cells: Ints, count: int) -> tuple[Ints, Ints, Floats]:
+def largest_moves(rows: Floats, cells: Ints, count: int) -> Triples:
     """The largest positive entries off the diagonal among rows `cells` of a plan, largest first."""
-    moves = rows.copy()
-    moves[np.arange(len(cells)), cells] = 0
-    flat = moves.ravel()
-    top = np.argpartition(flat, -count)[-count:] if count < flat.size else np.arange(flat.size)
-    top = top[np.argsort(-flat[top], kind="stable")]
-    top = top[flat[top] > 0]
-    row, destinations = np.divmod(top, moves.shape[1])
-    return cells[row], destinations, flat[top]
+    return _largest([_moves(rows, cells, 0)], count)
 
 
-def strongest_flows(walk: Walk, mass: Floats, count: int) -> tuple[Ints, Ints, Floats]:
-    """The `count` largest flows between different cells: origins, destinations and amounts.
+def _moves(rows: Any, cells: Ints, above: float) -> Triples:
+    if sparse.issparse(rows):
+        row, destinations, amounts = sparse.find(rows)
+    else:
+        row, destinations = np.nonzero(rows > above)
+        amounts = rows[row, destinations]
+    kept = (cells[row] != destinations) & (amounts > above)
+    return cells[row[kept]], destinations[kept], amounts[kept]
 
-    Destinations are dealt into a few groups. No flow exceeds its origin's flow into one group,
-    so rows are computed in order of that bound until none can beat the flows in hand.
-    """
-    size = len(mass)
-    group = np.random.default_rng(0).permutation(size) % _BATCH
-    by_group = walk.pull(np.eye(_BATCH)[group])
-    by_group[np.arange(size), group] -= walk.staying
-    bound = mass * (by_group.max(axis=1) + 1e-15)
-    order = np.argsort(-bound)
-    best = (np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))
-    for start in range(0, size, _BATCH):
-        weakest = best[2][-1] if len(best[2]) == count else 0.0
-        if bound[order[start]] <= weakest:
-            break
-        progress.report(start / np.count_nonzero(bound > weakest))
-        cells = order[start : start + _BATCH]
-        found = largest_moves(plan_rows(walk, mass, cells), cells, count)
-        origins, destinations, amounts = (np.concatenate(p) for p in zip(best, found, strict=True))
-        keep = np.argsort(-amounts, kind="stable")[:count]
-        best = (origins[keep], destinations[keep], amounts[keep])
-    return best
+
+def _largest(parts: list[Triples], count: int) -> Triples:
+    origins, destinations, amounts = (np.concatenate(column) for column in zip(*parts, strict=True))
+    top = np.arange(len(amounts))
+    if count < len(amounts):
+        top = np.sort(np.argpartition(amounts, -count)[-count:])
+    top = top[np.argsort(-amounts[top], kind="stable")]
+    return origins[top], destinations[top], amounts[top]

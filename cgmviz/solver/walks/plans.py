@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from cgmviz.arrays import Floats, Ints
@@ -63,14 +65,36 @@ def glued(plans: Sequence[Plan], between: Sequence[Floats]) -> Plan:
     )
 
 
-def rows_of(plan: Plan, cells: Ints, size: int) -> Floats:
-    """Rows `cells` of a plan between `size` states."""
-    chosen = np.zeros((size, len(cells)))
+def with_outside(plan: Plan, size: int, scale: float) -> Plan:
+    """`scale` × `plan`, between `size` cells and one last state, the outside.
+
+    A larger plan has two states after its cells: people come from the first and go to the second.
+    """
+    states = plan.shape[0]
+    sources = sparse.eye_array(size + 1, states, format="csr") * scale
+    columns = np.append(np.arange(size), [size + 1] * (states > size)).astype(np.intp)
+    sinks = sparse.csr_array(
+        (np.ones(len(columns)), (columns, np.arange(len(columns)))), (states, size + 1)
+    )
+    if sparse.issparse(plan):
+        return sparse.csr_array(sources @ plan @ sinks)
+    return as_plan(
+        size + 1,
+        lambda values: sources @ (plan @ (sinks @ values)),
+        lambda weights: sinks.T @ (plan.T @ (sources.T @ weights)),
+    )
+
+
+def rows_of(plan: Plan, cells: Ints) -> Any:
+    """Rows `cells` of a plan. Those of a sparse array stay sparse."""
+    if isinstance(plan, sparse.csr_array):
+        return plan[cells]
+    chosen = np.zeros((plan.shape[0], len(cells)), order="F")
     chosen[cells, np.arange(len(cells))] = 1
     return np.asarray(plan.T @ chosen).T
 
 
-def blocks(size: int, width: int | None = None) -> list[Ints]:
-    """The numbers below `size`, in runs so short that as many dense rows of `width` stay small."""
-    step = max(1, _BLOCK_VALUES // (width or size))
+def blocks(size: int) -> list[Ints]:
+    """The numbers below `size`, in runs so short that as many dense rows stay small."""
+    step = max(1, _BLOCK_VALUES // size)
     return [np.arange(start, min(start + step, size)) for start in range(0, size, step)]
