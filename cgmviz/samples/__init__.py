@@ -2,21 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, lru_cache, partial
+from typing import Any
 
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import parse_method
 from cgmviz.model import Snapshots
-from cgmviz.samples import helsinki
+from cgmviz.samples import drawing, helsinki
+from cgmviz.samples.bridges import river_banks, river_town
 from cgmviz.samples.city import commuter_city
 from cgmviz.samples.harbour import harbour
 from cgmviz.samples.lake import lake_crowd
 from cgmviz.samples.line import paper_line
-from cgmviz.samples.tokyo_bay import tokyo_bay
+from cgmviz.samples.tokyo_bay import districts_of, tokyo_bay, with_railways
 from cgmviz.samples.week import sensor_week
 
-__all__ = ["OPENING_SAMPLE", "SAMPLES", "USUAL_PANELS", "Sample", "find_sample", "sample"]
+__all__ = [
+    "OPENING_SAMPLE",
+    "SAMPLES",
+    "USUAL_PANELS",
+    "Sample",
+    "districts",
+    "find_sample",
+    "sample",
+]
 
 USUAL_PANELS = ("ctmc", "barycenter", "auto")
 
@@ -27,7 +37,7 @@ class Sample:
 
     `pair` holds the positions of two snapshots worth watching first. `methods` has settings
     that suit these data better than the methods' defaults do. `panels` has the keys of the
-    methods that Explore opens with.
+    methods that Explore opens with. `districts()` gives named zones, if the sample has any.
     """
 
     title: str
@@ -37,6 +47,7 @@ class Sample:
     pair: tuple[int, int]
     methods: tuple[Method, ...] = ()
     panels: tuple[str, ...] = field(default=USUAL_PANELS, kw_only=True)
+    districts: Callable[[], Any] | None = field(default=None, kw_only=True)
 
 
 def _helsinki(day: str, title: str, pair: tuple[int, int]) -> Sample:
@@ -50,7 +61,14 @@ def _helsinki(day: str, title: str, pair: tuple[int, int]) -> Sample:
     )
 
 
-# What Explore shows to a visitor who has chosen nothing.
+_tokyo = cache(tokyo_bay)
+
+
+def _tokyo_districts() -> Any:
+    return districts_of(_tokyo().space)
+
+
+# What every page shows to a visitor who has chosen nothing.
 OPENING_SAMPLE = "tokyo"
 
 SAMPLES: dict[str, Sample] = {
@@ -59,9 +77,20 @@ SAMPLES: dict[str, Sample] = {
         "A simulated working day of 26 million people round Tokyo Bay, in about 1,000 cells of "
         "1.5 km. A third of them commute.",
         "Simulated by cgmviz. The places are real; the people are not.",
-        cache(tokyo_bay),
+        _tokyo,
         pair=(6, 10),
         panels=("ctmc", "barycenter"),
+        districts=_tokyo_districts,
+    ),
+    "tokyo-rail": Sample(
+        "Tokyo Bay with invented railways (simulated)",
+        "The same simulated day, with six invented rail lines on which people travel six times "
+        "as fast as on foot.",
+        "Simulated by cgmviz. The places are real; the people and the rail lines are invented.",
+        cache(lambda: with_railways(_tokyo())),
+        pair=(6, 10),
+        panels=("ctmc", "displacement"),
+        districts=_tokyo_districts,
     ),
     "city": Sample(
         "Tokyo commuters (simulated)",
@@ -110,14 +139,51 @@ SAMPLES: dict[str, Sample] = {
         methods=(parse_method("ctmc:q=1"), parse_method("barycenter:epsilon=0.5")),
         panels=("ctmc", "displacement"),
     ),
+    "bridges": Sample(
+        "A river and two bridges (simulated)",
+        "A simulated town of 28,000, most of whom cross the river to work within the hour. Each "
+        "takes the bridge that makes the shorter way.",
+        "Simulated by cgmviz.",
+        cache(river_town),
+        pair=(0, 6),
+        methods=(parse_method("ctmc:q=1"), parse_method("barycenter:epsilon=0.5")),
+        panels=("ctmc", "displacement"),
+        districts=river_banks,
+    ),
 }
 
 
 def find_sample(name: str) -> Sample:
-    """The catalogue's entry of this name."""
+    """The catalogue's entry of this name, or the drawing whose code it holds."""
+    if str(name).startswith(drawing.PREFIX):
+        return _drawn(name.removeprefix(drawing.PREFIX))
     if name not in SAMPLES:
         raise InputError(f"The sample must be one of {', '.join(SAMPLES)}, but got {name!r}.")
     return SAMPLES[name]
+
+
+@lru_cache(maxsize=32)
+def _drawn(code: str) -> Sample:
+    return Sample(
+        "Your drawing (simulated)",
+        "Two crowds painted on the Draw page.",
+        "Drawn on the Draw page; the people are not real.",
+        cache(drawing.Drawing.parse(code).snapshots),
+        pair=(0, 1),
+        panels=("ctmc", "barycenter", "displacement"),
+    )
+
+
+def districts(name: str) -> Any:
+    """The invented districts of a sample, as a GeoDataFrame that is indexed by their names.
+
+    >>> list(districts("tokyo").index[:2])
+    ['Centre', 'Shinjuku']
+    """
+    if (make := find_sample(name).districts) is None:
+        having = ", ".join(key for key, one in SAMPLES.items() if one.districts)
+        raise InputError(f"The sample {name!r} has no districts. Those that do are {having}.")
+    return make()
 
 
 def sample(name: str) -> Snapshots:

@@ -5,13 +5,17 @@ model plays a part. Places are approximate, and their weights are guesses that m
 city.
 """
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 from cgmviz import geography
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.model import Lattice, Snapshots, Space, earth
+from cgmviz.model.shapes import Features
 
 # Japan's plane zone IX, whose north is the map's north at Tokyo.
 _CRS = "EPSG:6677"
@@ -54,6 +58,25 @@ _RAILWAYS = {
     "Sobu": [(139.907, 35.729), (139.985, 35.702), (140.113, 35.613), (140.15, 35.60)],
     "Uchibo": [(139.98, 35.70), (140.12, 35.61), (140.10, 35.52), (139.99, 35.45), (139.92, 35.37)],
 }
+# The lines that `with_railways` lays.
+_TRUNK_LINES = ("Tokaido", "Den-en-toshi", "Chuo", "Tohoku", "Joban", "Sobu")
+_RAIL_SPEEDUP = 6
+# Each district is the ground that is nearest to its point.
+_DISTRICTS = {
+    "Centre": (139.760, 35.675),
+    "Shinjuku": (139.670, 35.690),
+    "Itabashi": (139.700, 35.775),
+    "Adachi": (139.820, 35.770),
+    "Edogawa": (139.870, 35.690),
+    "Ota": (139.715, 35.580),
+    "Kawasaki": (139.600, 35.580),
+    "Yokohama": (139.610, 35.450),
+    "Tama": (139.540, 35.700),
+    "Saitama": (139.640, 35.870),
+    "Kashiwa": (139.950, 35.840),
+    "Funabashi": (140.000, 35.720),
+    "Chiba": (140.110, 35.580),
+}
 
 
 def tokyo_bay() -> Snapshots:
@@ -69,6 +92,25 @@ def tokyo_bay() -> Snapshots:
     counts = residents + _commuting(random, km[kept], residents, _nearest_cells(kept))
     space = Space.from_lattice(slots.subset(kept), _CRS)
     return Snapshots(counts, range(24), space, time_unit="hour")
+
+
+def with_railways(data: Snapshots) -> Snapshots:
+    """The same day with a few invented lines as routes, which are boarded anywhere."""
+    import shapely
+
+    lines = [shapely.LineString([_TOKYO_STATION, *_RAILWAYS[name]]) for name in _TRUNK_LINES]
+    kinds = pd.DataFrame({"kind": ["invented rail"] * len(lines)})
+    return data.with_routes(Features(np.array(lines), kinds, earth.LON_LAT), _RAIL_SPEEDUP)
+
+
+def districts_of(space: Space) -> Any:
+    """Invented districts made of whole cells, named after the places that they lie round."""
+    import geopandas
+
+    points = earth.transform(np.array(list(_DISTRICTS.values())), earth.LON_LAT, _CRS)
+    nearest = cdist(space.centres, points).argmin(axis=1)
+    cells = geopandas.GeoDataFrame({"name": nearest}, geometry=space.polygons.copy(), crs=_CRS)
+    return cells.dissolve("name").rename(index=dict(enumerate(_DISTRICTS)))
 
 
 def _km(lon_lat: list[tuple[float, float]] | Floats) -> Floats:

@@ -194,3 +194,16 @@ def test_maps_with_the_same_centres_and_other_outlines_differ():
         return Snapshots(np.ones((2, 3)), [0, 1], space).fingerprint
 
     assert fingerprint(1) == fingerprint(1) != fingerprint(0.5)
+
+
+@pytest.mark.parametrize("walled", [False, True])
+def test_the_traffic_of_many_trips_is_that_of_each_alone(walled):
+    space = Space.grid(11, 14)
+    space = space.with_barriers(WALL).with_routes(RAIL, 3) if walled else space
+    plan = np.random.default_rng(0).uniform(size=(space.size,) * 2)
+    whole = space.network.traffic(plan)
+    halves = space.network.traffic(np.triu(plan)) + space.network.traffic(np.tril(plan))
+    # Beside a wall's end, the two may pass different cells.
+    assert abs(whole - halves).sum() <= (0.03 if walled else 1e-12) * whole.sum()
+    assert (whole - whole.multiply(space.adjacency())).count_nonzero() == 0
+    np.testing.assert_allclose((whole.T - whole).sum(axis=1), (plan.T - plan).sum(axis=1))

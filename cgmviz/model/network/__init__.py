@@ -13,13 +13,16 @@ from cgmviz.model.network.gates import gates_of
 from cgmviz.model.network.graphs import apart, batches, pairs_of, values_at
 from cgmviz.model.network.links import Links
 from cgmviz.model.network.quickest import Quickest
+from cgmviz.model.network.raster import RasterLines, is_compact_raster
 from cgmviz.model.network.terrain import Outside
-from cgmviz.model.network.ways import Ways, laid_along
+from cgmviz.model.network.ways import Ways, laid_along, on_links
 
 # Up to this many cells, a table of all costs takes at most 200 MB, and is kept.
 _LARGEST_TABLE = 5_000
 # Half of the traffic goes this many cell widths to each side of a way, which may be a border.
 _ASIDE = 1e-3
+# Up to this many trips are quick enough to follow one by one.
+_FEW_TRIPS = 20_000
 
 
 class Network(Links):
@@ -106,11 +109,18 @@ class Network(Links):
         size, trips = self.cells.size, sparse.coo_array(plan)
         starts = trips.row.astype(np.intp) if origins is None else np.asarray(origins)[trips.row]
         passes = sparse.csr_array((size, size))
-        for part in batches(trips.nnz, int(np.sqrt(size))):
-            ways = self.ways(starts[part], trips.col[part])
-            for aside in (_ASIDE, -_ASIDE):
-                passes += laid_along(ways, starts[part], trips.data[part] / 2, aside)
-        return passes
+        in_bulk = trips.nnz > _FEW_TRIPS and is_compact_raster(self.cells)
+        legs = sparse.csr_array((size, size))
+        for part in batches(trips.nnz, 4 if in_bulk else int(np.sqrt(size))):
+            ways, amounts = self.ways(starts[part], trips.col[part]), trips.data[part]
+            if in_bulk:
+                walked = ways.walked
+                passes += ways.amounts_on(~walked, amounts)
+                legs += ways.amounts_on(walked, amounts)
+            else:
+                for aside in (_ASIDE, -_ASIDE):
+                    passes += laid_along(ways, starts[part], amounts / 2, aside)
+        return passes + on_links(self, self._raster_lines.passes(legs)) if legs.nnz else passes
 
     def _between(self, origins: Ints, destinations: Ints, measure: str) -> Floats:
         origins, destinations = np.broadcast_arrays(origins, destinations)
@@ -136,6 +146,10 @@ class Network(Links):
         return table
 
     @cached_property
+    def _raster_lines(self) -> RasterLines:
+        return RasterLines(self)
+
+    @cached_property
     def _costs(self) -> Floats:
         return read_only(self._table(None, self._quickest.costs))
 
@@ -153,5 +167,5 @@ class Network(Links):
             self._on_foot(8) if sight else self._on_foot(4).maximum(self._on_foot(8)),
             self.routes,
             np.unique(np.concatenate(turns)),
-            self._visible_from,
+            self.visible_from,
         )

@@ -19,6 +19,14 @@ _KIND_COLUMNS = (
     *("kind", "railway", "route", "mode", "route_type", "highway", "waterway", "barrier"),
     *("fclass", "class", "type", "layer name"),
 )
+_SYNONYMS = {"subway": "metro", "train": "rail"}
+# GTFS's codes, and the hundreds of its extended ones.
+_ROUTE_TYPES = {
+    **{0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "cable", 6: "cable", 7: "cable"},
+    **{11: "trolleybus", 12: "monorail", 100: "rail", 200: "coach", 300: "rail", 400: "metro"},
+    **{405: "monorail", 700: "bus", 800: "trolleybus", 900: "tram", 1000: "ferry", 1100: "air"},
+    **{1200: "ferry", 1300: "cable", 1400: "cable"},
+}
 _MOST_POINTS = 2_000_000
 # Coasts are kept to this share of a cell's width, which bounds the work on a large map.
 _COAST_DETAIL = 0.02
@@ -30,8 +38,15 @@ def kinds_of(features: Features) -> pd.Series:
     kinds = pd.Series("", features.table.index, dtype=object)
     for column in (columns[name] for name in _KIND_COLUMNS if name in columns):
         values = features.table[column].astype(object).fillna("").astype(str).str.strip()
-        kinds = kinds.where(kinds.to_numpy() != "", values.str.lower().to_numpy())
+        names = {value: _kind(value, str(column).lower()) for value in values.unique()}
+        kinds = kinds.where(kinds.to_numpy() != "", values.map(names).to_numpy())
     return kinds
+
+
+def _kind(value: str, column: str = "") -> str:
+    if column == "route_type" and (code := value.removesuffix(".0")).isdecimal():
+        return _ROUTE_TYPES.get(int(code)) or _ROUTE_TYPES.get(int(code) // 100 * 100 or -1, code)
+    return _SYNONYMS.get(value.lower(), value.lower())
 
 
 def routes_on(
@@ -115,7 +130,10 @@ def _of_kinds(given: Features, kinds: Any, usual: tuple[str, ...] | None, what: 
     if kinds is None and usual is None:
         return given
     kind = kinds_of(given)
-    wanted = [str(one).strip().lower() for one in np.atleast_1d(usual if kinds is None else kinds)]
+    wanted = [
+        _kind(str(one).strip(), "route_type")
+        for one in np.atleast_1d(usual if kinds is None else kinds)
+    ]
     if not (kept := kind.isin(wanted).to_numpy()).any():
         present = kind[kind != ""].value_counts().index
         remedy = (

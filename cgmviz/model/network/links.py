@@ -132,7 +132,8 @@ class Links:
         clear[clear] = self._sight.clear(origins[clear], destinations[clear])
         return np.asarray(clear | (origins == destinations))
 
-    def _visible_from(self, origins: Ints) -> Bools:
+    def visible_from(self, origins: Ints) -> Bools:
+        """(k, n): the same, from each origin to every cell."""
         if self._sight is None:
             return np.ones((len(origins), self.cells.size), dtype=bool)
         return np.asarray(self._sight.rows(origins) & (self._fields[origins, None] == self._fields))

@@ -147,8 +147,12 @@ def _links_of(route: Route, board: _Boarding) -> RouteLinks:
     plane, cells = board.plane, board.plane.cells
     starts, ends, line = edges(plane.shapes(route.lines))
     starts, ends, count = starts + _NUDGE, ends + _NUDGE, len(line)
-    corners, corner = np.unique(np.concatenate([starts, ends]), axis=0, return_inverse=True)
-    corner = corner.reshape(2, count)
+    inner = np.append(np.diff(line, prepend=-1), np.diff(line, append=-1)) == 0
+    # Lines join where they share a point, but nonstop ones only at their ends.
+    owners = np.where(inner & route.nonstop, np.tile(line, 2), -1)
+    keys = np.column_stack([np.concatenate([starts, ends]), owners])
+    corners, corner = np.unique(keys, axis=0, return_inverse=True)
+    corners, corner = corners[:, :2], corner.reshape(2, count)
     edge, share, cell = _marks(route, board, starts, ends, line, corner)
     points = np.concatenate([corners, _between(starts[edge], ends[edge], share)])
     marks = len(corners) + np.arange(len(edge))

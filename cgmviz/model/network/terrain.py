@@ -71,7 +71,12 @@ class Terrain:
     @property
     def plain(self) -> bool:
         """Whether nothing blocks or beats a straight line."""
-        return not (self.routes or len(self.barriers) or len(self.water))
+        return not (self.routes or self.blocks)
+
+    @property
+    def blocks(self) -> bool:
+        """Whether there are barriers or water."""
+        return bool(len(self.barriers) or len(self.water))
 
     def moved(self, source: str | None, target: str | None) -> Terrain:
         """The terrain in another CRS."""

@@ -39,6 +39,16 @@ class Ways:
     costs: Floats
     lengths: Floats
 
+    @property
+    def walked(self) -> Bools:
+        """The legs that pass the cells on their line, unlike those by route or by ferry."""
+        return ~self.ridden & self.links.visible(self.start, self.end)
+
+    def amounts_on(self, legs: Bools, amounts: Floats) -> sparse.csr_array:
+        """The (n, n) people on these legs, when `amounts[k]` take way k."""
+        entries = amounts[self.way[legs]], (self.start[legs], self.end[legs])
+        return sparse.csr_array(entries, shape=(self.links.cells.size,) * 2)
+
     def steps(self, aside: float = 0.0) -> tuple[Ints, Floats, Ints]:
         """The way `way[k]` enters `cell[k]` at the share `time[k]` of its cost; sorted by both.
 
@@ -63,14 +73,13 @@ class Ways:
         return self.way[leg][kept], times[kept], points[kept]
 
     def _cells_passed(self, aside: float) -> tuple[Ints, Floats, Ints]:
-        links, start, end = self.links, self.start, self.end
-        walked = ~self.ridden & links.visible(start, end)
+        links, start, end, walked = self.links, self.start, self.end, self.walked
         # Many ways share a leg.
         pairs, pair = np.unique(start[walked] * links.cells.size + end[walked], return_inverse=True)
         origins, destinations = np.divmod(pairs, links.cells.size)
         shifts = aside * self._leftwards(origins, destinations) if aside else None
         line, share, cell = crossings(links.cells.positions, origins, destinations, shifts)
-        if len(links.terrain.barriers) or len(links.terrain.water):
+        if links.terrain.blocks:
             line, share, cell = _round_barriers(links, origins, line, share, cell)
         counts = np.ones(len(start), dtype=np.intp)
         counts[walked] = np.bincount(line, minlength=len(pairs))[pair]
@@ -94,22 +103,40 @@ def _round_barriers(
     links: Links, origins: Ints, line: Ints, share: Floats, cell: Ints
 ) -> tuple[Ints, Floats, Ints]:
     """Mends the steps of clear lines, which can graze a cell whose centre is behind a barrier."""
-    size, seen = links.cells.size, links.visible(origins[line], cell)
+    seen = links.visible(origins[line], cell)
     skipped = np.roll(~seen, 1)[seen]
     line, share, cell = line[seen], share[seen], cell[seen]
     before = np.where(np.diff(line, prepend=-1) != 0, origins[line], np.roll(cell, 1))
     blocked = np.flatnonzero(values_at(links.links(), before, cell) == 0)
     blocked = blocked[skipped[blocked] | ~links.visible(before[blocked], cell[blocked])]
-    first, second = pairs_of(links.links())
-    graph = weighted(first, second, np.maximum(apart(links.cells, first, second), SHORTEST), size)
     kept = np.setdiff1d(np.arange(len(cell)), blocked)
-    steps, cells = [kept], [cell[kept]]
-    for starts, _, pairs, row in by_origin(before[blocked], np.zeros(len(blocked)), size):
-        way, _, entered = traced(dijkstra(graph, True, starts, True)[1], row, cell[blocked[pairs]])
-        steps.append(blocked[pairs[way]])
-        cells.append(entered)
-    order = np.argsort(step := np.concatenate(steps), kind="stable")
-    return line[step[order]], share[step[order]], np.concatenate(cells)[order]
+    detour, _, entered = _detours(links, before[blocked], cell[blocked])
+    order = np.argsort(step := np.append(kept, blocked[detour]), kind="stable")
+    return line[step[order]], share[step[order]], np.append(cell[kept], entered)[order]
+
+
+def _detours(links: Links, origins: Ints, destinations: Ints) -> tuple[Ints, Ints, Ints]:
+    """The shortest chain of links between each pair: each link's pair, and its two ends."""
+    size, (first, second) = links.cells.size, pairs_of(links.links())
+    graph = weighted(first, second, np.maximum(apart(links.cells, first, second), SHORTEST), size)
+    found = [(origins[:0],) * 3]
+    for starts, _, pairs, row in by_origin(origins, np.zeros(len(origins)), size):
+        way, *ends = traced(dijkstra(graph, True, starts, True)[1], row, destinations[pairs])
+        found.append((pairs[way], *ends))
+    pair, start, end = np.hstack(found)
+    return pair, start, end
+
+
+def on_links(links: Links, passes: sparse.csr_array) -> sparse.csr_array:
+    """Among barriers, `passes` between cells that are not linked go round by links."""
+    if not links.terrain.blocks:
+        return passes
+    linked = passes.multiply(links.links())
+    others = (passes - linked).tocoo()
+    pair, start, end = _detours(links, others.row.astype(np.intp), others.col.astype(np.intp))
+    return sparse.csr_array(
+        linked + sparse.csr_array((others.data[pair], (start, end)), passes.shape)
+    )
 
 
 def laid_along(ways: Ways, origins: Ints, amounts: Floats, aside: float) -> sparse.csr_array:
