@@ -124,7 +124,7 @@ def evaluate(
         source.protect(out)
     hidden = to_hide(data, gap, outage, most)
     tuned = source.sample.methods if source.sample else ()
-    methods = methods or lineup.contenders(tuned, cells=data.space.size)
+    methods = methods or lineup.contenders(data.space, tuned)
     if sweep:
         methods += tuple(other for method in methods for other in lineup.sweep(method).values())
     named = {method_label(method, data.space): method for method in lineup.with_baselines(methods)}

@@ -13,7 +13,8 @@ from cgmviz.methods.chains.ctmc import CTMC
 from cgmviz.methods.chains.gravity import Gravity
 from cgmviz.methods.parameters import Number
 from cgmviz.methods.transport.barycenter import Barycenter
-from cgmviz.methods.transport.displacement import MOST_CELLS, Displacement
+from cgmviz.methods.transport.displacement import Displacement, most_cells
+from cgmviz.model import Space
 
 BASELINES: tuple[Method, ...] = (Linear(), Pchip(), Previous())
 
@@ -21,12 +22,14 @@ _SWEPT = ("q", "epsilon")
 _STOPS = (0.001, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 
 
-def contenders(tuned: Iterable[Method] = (), *, cells: int = 0) -> tuple[Method, ...]:
-    """The methods to compare on this many `cells`. `tuned` ones replace their kind."""
+def contenders(space: Space, tuned: Iterable[Method] = ()) -> tuple[Method, ...]:
+    """The methods to compare on `space`. `tuned` ones replace their kind."""
     settings = {method.key: method for method in tuned}
     kinds: list[type[Method]] = [CTMC, Barycenter, Displacement, Gravity, Auto]
-    if cells > MOST_CELLS:
+    if space.size > most_cells(space):
         kinds.remove(Displacement)
+    if space.network.outside:
+        kinds = [kind for kind in kinds if kind.takes_outside]
     return tuple(settings.get(kind.key, kind()) for kind in kinds)
 
 

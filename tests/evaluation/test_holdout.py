@@ -32,9 +32,9 @@ def test_scores_worked_out_by_hand():
     assert list(zip(table.method, table.time, strict=True)) == [
         ("z", 1), ("z", 5), ("a", 1), ("a", 5)
     ]  # fmt: skip
-    # At time 1 the blend is a quarter of the way: shares ¾, 0, ¼ of a total of 15.
+    # At time 1 the blend is a quarter of the way: 7.5, 0 and 7.5.
     np.testing.assert_allclose(table.misplaced, [0.8, 0.5, 0.8, 0.5])
-    np.testing.assert_allclose(table.mape[:2], [(7.25 / 4 + 1) / 2, 1])
+    np.testing.assert_allclose(table.mape[:2], [(3.5 / 4 + 1) / 2, 1])
     assert (table.seconds > 0).all()
 
 

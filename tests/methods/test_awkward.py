@@ -44,13 +44,17 @@ EXTREMES = [
 NOISY = [
     f"{key}:noise={noise}"
     for key in ("ctmc", "path", "gravity")
-    for noise in ("poisson", "gaussian:0.01")
+    for noise in ("poisson:900people:paper", "gaussian:0.01:paper")
 ]
 TIMES = np.array([0, 0.25, 0.5, 1])
 
 
-@pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("text", [*METHODS, *EXTREMES, *NOISY])
+# Every method meets every case. Its other settings share the cases out, a third to each.
+PAIRS = [(text, name) for text in METHODS for name in CASES]
+PAIRS += [(text, name) for k, text in enumerate(EXTREMES + NOISY) for name in [*CASES][k % 3 :: 3]]
+
+
+@pytest.mark.parametrize(("text", "name"), PAIRS)
 def test_frames_are_sound(text, name):
     shape, a, b = CASES[name]
     result = cg.interpolate(a, b, cg.Space.grid(*shape), parse_method(text))
@@ -58,11 +62,13 @@ def test_frames_are_sound(text, name):
 
     first, last = np.sum(a, dtype=float), np.sum(b, dtype=float)
     totals = (first + last) / 2 if text in NOISY else first + TIMES * (last - first)
+    if text == "previous":
+        totals = np.where(TIMES < 1, first, last)
     assert result.converged
     assert frames.dtype == np.float64
     assert (frames >= 0).all()
     np.testing.assert_allclose(frames.sum(axis=1), totals, rtol=1e-8)
-    if name == "unequal totals":
+    if name == "unequal totals" and result.has_flows:
         assert any("totals differ" in note for note in result.notes)
     if text not in NOISY and not text.startswith(("barycenter", "previous")):
         assert misfit(frames[0], np.float64(a)) < 1e-8

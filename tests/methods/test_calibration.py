@@ -8,7 +8,7 @@ from cgmviz.methods.registry import format_method, parse_method
 
 PAIR = cg.Space.grid(1, 2)
 RUSH = np.array([900_000, 100_000]), np.array([100_000, 900_000])
-CALIBRATED = [cg.Poisson(calibrated=True), cg.Gaussian(people=50, calibrated=True)]
+CALIBRATED = [cg.Poisson(), cg.Gaussian(people=50)]
 
 
 def fitted(solver, a, b, space, noise):
@@ -34,24 +34,26 @@ def test_a_clear_change_is_kept(solver, noise):
 def test_change_that_is_only_noise_is_removed(solver):
     space, rng = cg.Space.grid(8, 8), np.random.default_rng(0)
     a, b = rng.poisson(rng.uniform(10, 60, 64), (2, 64))
-    ends = fitted(solver, a, b, space, cg.Poisson(calibrated=True))[1]
+    ends = fitted(solver, a, b, space, cg.Poisson())[1]
     assert np.abs(ends[1] - ends[0]).sum() < 0.7 * np.abs(b - a).sum()
 
 
 @every_solver
 def test_the_paper_s_model_says_what_it_erases_and_what_to_use(solver):
-    result, ends = fitted(solver, *RUSH, PAIR, cg.Poisson())
+    result, ends = fitted(solver, *RUSH, PAIR, cg.Poisson(calibrated=False))
     assert result.misfit == pytest.approx(np.mean((ends - RUSH) ** 2 / 500_000))
     kept = np.abs(np.diff(ends / ends.sum(axis=1, keepdims=True), axis=0)).sum() / 1.6
     assert "more than this noise explains" in result.notes[-1]
     assert f"keeps {kept:.0%} of the change" in result.notes[-1]
-    assert "Poisson(calibrated=True)" in result.notes[-1]
+    assert "`calibrated=True`" in result.notes[-1]
 
 
 def test_an_error_in_people_is_sigma_times_the_root_of_the_total():
     a, b, space = [700, 0, 200, 0], [300, 0, 500, 100], cg.Space.grid(2, 2)
-    result, ends = fitted(cg.CTMC, a, b, space, cg.Gaussian(people=6))
-    np.testing.assert_allclose(ends, fitted(cg.CTMC, a, b, space, cg.Gaussian(0.2))[1])
+    result, ends = fitted(cg.CTMC, a, b, space, cg.Gaussian(people=6, calibrated=False))
+    np.testing.assert_allclose(
+        ends, fitted(cg.CTMC, a, b, space, cg.Gaussian(0.2, calibrated=False))[1]
+    )
     assert result.misfit == pytest.approx(np.mean((ends - [a, b])[:, [0, 2, 3]] ** 2) / 36)
     assert cg.interpolate(a, b, space, cg.CTMC()).misfit is None
 
@@ -76,7 +78,7 @@ def test_unequal_totals_are_no_misfit_once_calibrated(solver, noise):
 
 
 def test_counts_that_no_route_joins_get_the_nearest_fit():
-    one_way = cg.CTMC(generator=[[-1, 1], [0, 0]], noise=cg.Gaussian(people=5, calibrated=True))
+    one_way = cg.CTMC(generator=[[-1, 1], [0, 0]], noise=cg.Gaussian(people=5))
     result = cg.interpolate([400, 600], [600, 400], PAIR, one_way)
     np.testing.assert_allclose(result.frames([0, 1]), 500, atol=5)
     assert "allow more moves" in result.notes[-1]
@@ -85,7 +87,7 @@ def test_counts_that_no_route_joins_get_the_nearest_fit():
 @pytest.mark.parametrize("clock", ["uniform", "smooth", "local"])
 def test_a_series_reports_its_worst_fit(clock):
     data = cg.Snapshots([RUSH[0], RUSH[0], RUSH[1]], [6, 7, 9], PAIR, time_unit="hour")
-    series = cg.reconstruct(data, cg.CTMC(noise=cg.Poisson(), clock=clock))
+    series = cg.reconstruct(data, cg.CTMC(noise=cg.Poisson(calibrated=False), clock=clock))
     assert series.misfit == pytest.approx(
         (series.interval(0).misfit + series.interval(1).misfit) / 2
     )
@@ -112,9 +114,9 @@ def test_on_helsinki_the_change_is_never_much_worse_than_the_raw_counts(
 ):
     data, rng = helsinki.select(hours).coarsen(2000), np.random.default_rng(seed)
     truth = data.counts / data.counts.sum(axis=1, keepdims=True) * total
-    seen, noise = rng.poisson(truth), cg.Poisson(calibrated=True)
+    seen, noise = rng.poisson(truth), cg.Poisson()
     if kind == "gaussian":
-        noise = cg.Gaussian(people=0.05 * truth.mean(), calibrated=True)
+        noise = cg.Gaussian(people=0.05 * truth.mean())
         seen = np.maximum(rng.normal(truth, noise.people), 0)
     ends = fitted(cg.CTMC, *seen, data.space, noise)[1]
     error, raw = (np.abs(np.diff(counts - truth, axis=0)).sum() for counts in (ends, seen))
@@ -124,10 +126,11 @@ def test_on_helsinki_the_change_is_never_much_worse_than_the_raw_counts(
 @pytest.mark.parametrize(
     ("text", "noise"),
     [
-        ("poisson:calibrated", CALIBRATED[0]),
-        ("gaussian:50people:calibrated", CALIBRATED[1]),
-        ("gaussian:2.5people", cg.Gaussian(people=2.5)),
-        ("gaussian:0.01:calibrated", cg.Gaussian(0.01, calibrated=True)),
+        ("poisson", CALIBRATED[0]),
+        ("gaussian:50people", CALIBRATED[1]),
+        ("gaussian:2.5people:paper", cg.Gaussian(people=2.5, calibrated=False)),
+        ("poisson:5000people", cg.Poisson(total=5000)),
+        ("gaussian:0.01", cg.Gaussian(0.01)),
     ],
 )
 def test_noise_models_have_a_text_form(text, noise):
@@ -141,3 +144,17 @@ def test_noise_models_have_a_text_form(text, noise):
 def test_bad_noise_settings_are_named(settings):
     with pytest.raises(cg.InputError, match=next(iter(settings))):
         cg.Gaussian(**settings)
+
+
+@every_solver
+def test_shares_with_the_number_observed_fit_as_the_counts_do(solver):
+    rng, space = np.random.default_rng(0), cg.Space.grid(4, 4)
+    a, b = rng.multinomial(800, rng.dirichlet(np.full(16, 5)), 2)
+    counted, ends = fitted(solver, a, b, space, cg.Poisson())
+    shared, percents = fitted(solver, a / 8, b / 8, space, cg.Poisson(total=800))
+    np.testing.assert_allclose(8 * percents, ends, rtol=1e-4)
+    assert shared.misfit == pytest.approx(counted.misfit, rel=1e-3)
+    assert np.abs(ends - [a, b]).sum() > 16
+    for calibrated in (True, False):
+        with pytest.raises(cg.InputError, match="how many people were observed"):
+            fitted(solver, a / 8, b / 8, space, cg.Poisson(calibrated=calibrated))

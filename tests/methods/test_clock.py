@@ -94,7 +94,9 @@ def test_local_flows_are_the_largest_entries_of_a_plan_with_the_right_marginals(
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
-@pytest.mark.parametrize("noise", [cg.Gaussian(0.2), cg.Poisson()])
+@pytest.mark.parametrize(
+    "noise", [cg.Gaussian(0.2, calibrated=False), cg.Poisson(calibrated=False)]
+)
 @pytest.mark.parametrize("kind", [cg.CTMC, cg.Gravity])
 def test_a_clock_leaves_the_noisy_fit_at_both_ends_as_it_is(data, kind, noise, clock):
     plain = cg.reconstruct(data, kind(noise=noise)).interval(1)

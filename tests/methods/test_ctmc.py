@@ -116,7 +116,12 @@ def test_a_watcher_can_cancel():
 
 @pytest.mark.parametrize(
     "method",
-    [cg.CTMC(q=0.01), cg.CTMC(noise=cg.Poisson()), cg.CTMC(noise=cg.Gaussian(1e-3)), cg.Gravity()],
+    [
+        cg.CTMC(q=0.01),
+        cg.CTMC(noise=cg.Poisson(total=1e6, calibrated=False)),
+        cg.CTMC(noise=cg.Gaussian(1e-3, calibrated=False)),
+        cg.Gravity(),
+    ],
     ids=["plain", "poisson", "gaussian", "gravity"],
 )
 def test_all_of_helsinki_converges_without_a_dense_matrix(helsinki, method):

@@ -11,7 +11,11 @@ CHAINS = [cg.CTMC, cg.PathCGM, cg.Gravity]
 @pytest.mark.reference("noisy_ctmc")
 def test_reference(case):
     spec = case["noise"]
-    noise = cg.Gaussian(spec["sigma"]) if spec["name"] == "gaussian" else cg.Poisson()
+    noise = (
+        cg.Gaussian(spec["sigma"], calibrated=False)
+        if spec["name"] == "gaussian"
+        else cg.Poisson(calibrated=False)
+    )
     method = cg.CTMC(q=case["q"], noise=noise)
     result = cg.interpolate(case["a"], case["b"], cg.Space.grid(*case["grid"]), method)
     for t, frame in zip(case["times"], case["frames"], strict=True):
@@ -22,7 +26,10 @@ def test_reference(case):
 def test_fading_noise_gives_the_exact_answer(chain):
     exact = cg.interpolate(A, B, SPACE, chain()).at(0.5)
     loud, faint, fainter = (
-        misfit(cg.interpolate(A, B, SPACE, chain(noise=cg.Gaussian(sigma))).at(0.5), exact)
+        misfit(
+            cg.interpolate(A, B, SPACE, chain(noise=cg.Gaussian(sigma, calibrated=False))).at(0.5),
+            exact,
+        )
         for sigma in (0.1, 1e-3, 1e-6)
     )
     assert loud > 1e-3 > faint > fainter
@@ -30,7 +37,15 @@ def test_fading_noise_gives_the_exact_answer(chain):
 
 
 @pytest.mark.parametrize("chain", CHAINS)
-@pytest.mark.parametrize("noise", [cg.Gaussian(0.05), cg.Gaussian(1e-3), cg.Poisson()], ids=repr)
+@pytest.mark.parametrize(
+    "noise",
+    [
+        cg.Gaussian(0.05, calibrated=False),
+        cg.Gaussian(1e-3, calibrated=False),
+        cg.Poisson(calibrated=False),
+    ],
+    ids=repr,
+)
 def test_frames_hold_the_mean_total_and_agree_with_the_plan(chain, noise):
     result = cg.interpolate(A, 2 * B, SPACE, chain(noise=noise))
     np.testing.assert_allclose(result.frames([0, 0.4, 1]).sum(axis=1), 22.5)

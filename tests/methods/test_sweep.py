@@ -17,8 +17,13 @@ from tests.methods.test_geometric import voronoi
 pytestmark = pytest.mark.filterwarnings("error")
 
 ROUNDS = int(os.environ.get("CGMVIZ_SWEEP_ROUNDS", "1"))
-NOISES = [None, cg.Poisson(), cg.Gaussian(0.02), cg.Poisson(calibrated=True)]
-NOISES.append(cg.Gaussian(people=3, calibrated=True))
+NOISES = [
+    None,
+    cg.Poisson(total=500, calibrated=False),
+    cg.Gaussian(0.02, calibrated=False),
+    cg.Poisson(total=500),
+]
+NOISES.append(cg.Gaussian(people=3))
 CLOCKS = ["uniform", "smooth", "local"]
 SPACES = [
     cg.Space.grid(4, 5),
@@ -144,6 +149,8 @@ def test_a_crowd_crosses_a_long_line():
 
 def test_a_noisy_path_on_the_local_clock_crosses_the_harbour():
     data = cg.sample("harbour").select(slice(2, 6))
-    series = cg.reconstruct(data, cg.PathCGM(noise=cg.Poisson(), clock="local"))
+    series = cg.reconstruct(
+        data, cg.PathCGM(noise=cg.Poisson(total=50, calibrated=False), clock="local")
+    )
     assert series.at(3.5).sum() == pytest.approx(data.counts[1:3].sum() / 2)
     assert "runs on the smooth clock" in series.interval(1).notes[-1]

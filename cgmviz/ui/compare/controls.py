@@ -88,7 +88,7 @@ def choose_metric() -> str:
 def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
     """The methods that the user has set up, without the baselines."""
     data, sample = dataset.data, dataset.sample
-    usual = contenders(sample.methods if sample else (), cells=data.space.size)
+    usual = contenders(data.space, sample.methods if sample else ())
     chosen = LINKED.read("methods", _parse, usual)
     methods = [with_trips(method, data) for method in chosen]
     visible = data if holdout.outage else data.select(slice(None, None, 2 * holdout.gap))
