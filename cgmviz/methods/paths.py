@@ -13,10 +13,13 @@ from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.flows import OUTSIDE, as_positions, ids_of, indicator
 from cgmviz.model import Space, Timeline, earth
+from cgmviz.solver.transport.convoys import staggered
 from cgmviz.solver.walks.base import Moves, Walk, choose, ratio
 
 # A hop is shown as a glide that begins and ends this share of its trip from its true moment.
 _GLIDE = 0.02
+# Straight journeys keep this many cell widths off their way, which may run along a border.
+_ASIDE = 1e-3
 # Paths are held in memory whole, and a chain may make tens of moves on each.
 _MOST_PATHS = 5_000_000
 
@@ -212,8 +215,12 @@ class Paths:
         """Every change of cell: the hops, or the cells that straight journeys pass through."""
         if not self.straight:
             return self.hops
-        hop, t, cell = self.space.network.ways(self._origins, self.hops.cell).steps()
-        return Moves(self.hops.path[hop], self.departs[hop] + t, cell)
+        ways = self.space.network.ways(self._origins, self.hops.cell)
+        # As in the frames, half keep to each side of their way, and all are strung out along it.
+        sides = [Moves(*ways.steps(aside)) for aside in (_ASIDE, -_ASIDE)]
+        halves = [side.taken(side.path % 2 == half) for half, side in enumerate(sides)]
+        hop, t, cell = _by_path(Moves.joined(halves))
+        return Moves(self.hops.path[hop], self.departs[hop] + staggered(hop, t), cell)
 
     def _in_intervals(self, time: Any) -> float:
         if self.timeline is not None:
