@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
-from cgmviz.methods.result import Flows
+from cgmviz.methods.flows import Flows
 from cgmviz.model import Space
 from cgmviz.text import escape_html, format_count
 from cgmviz.viz.labels import tick_label

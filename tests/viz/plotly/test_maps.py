@@ -7,7 +7,7 @@ import shapely
 from PIL import Image, ImageColor
 
 import cgmviz as cg
-from cgmviz.methods.result import Flows
+from cgmviz.methods.flows import Flows
 from cgmviz.model import Lattice
 from cgmviz.viz.plotly.maps import CellMap, MapSheet, map_figure
 from cgmviz.viz.scene.colours import Scale, fit_scale
