@@ -6,7 +6,8 @@ import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
-from cgmviz.methods.result import Flows, Interpolation
+from cgmviz.methods.flows import Flows
+from cgmviz.methods.result import Interpolation
 from cgmviz.viz.labels import trips_label
 from cgmviz.viz.scene.colours import negligible
 from cgmviz.viz.scene.panel import Panel
