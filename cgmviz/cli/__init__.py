@@ -13,9 +13,10 @@ from typing import Any
 
 import click
 
+from cgmviz.cli.wording import in_words
 from cgmviz.errors import ConvergenceError, InputError
 
-COMMANDS = ("inspect", "interpolate", "evaluate", "render")
+COMMANDS = ("inspect", "interpolate", "flows", "evaluate", "render", "plot")
 # What shells give a program that Ctrl+C has stopped.
 _INTERRUPTED = 130
 
@@ -89,7 +90,7 @@ def _errors_in_one_line(ctx: click.Context) -> Iterator[None]:
 
 
 def _one_line(message: str, exit_code: int = 1) -> click.ClickException:
-    error = click.ClickException(" ".join(message.split()))
+    error = click.ClickException(" ".join(in_words(message).split()))
     error.exit_code = exit_code  # type: ignore[misc]
     return error
 

@@ -2,48 +2,46 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import click
+import numpy as np
 
 from cgmviz import parallel, progress
 from cgmviz.arrays import Floats
-from cgmviz.errors import InputError
+from cgmviz.cli.stretch import Played
+from cgmviz.io.export.frames import check_frame_count
+from cgmviz.io.export.window import Window, parse_time
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.series import Reconstruction
-from cgmviz.model import Timeline
 from cgmviz.viz.span import frames_after
 
 
 def frame_times(
-    line: Timeline, first: int, last: int, steps: int | None, at: Sequence[str], fill_gaps: bool
+    played: Played, steps: int | None, at: Sequence[str], fill_gaps: bool, window: Window
 ) -> list[Any]:
-    """The times that --steps or --at ask for, from snapshot `first` to `last`."""
-    if fill_gaps and (steps or at):
-        raise click.UsageError("--fill-gaps chooses the times itself. Leave out --steps and --at.")
-    if not at:
-        counts = [steps] * (last - first) if steps else frames_after(line, first, last, fill_gaps)
-        return line.divided(first, counts)
-    if steps is not None:
-        raise click.UsageError("Give either --at or --steps, but not both.")
-    stretch = Timeline(line.times[first : last + 1], line.unit)
-    return sorted({_parse_time(text, stretch) for text in at})
-
-
-def _parse_time(text: str, line: Timeline) -> Any:
-    time: Any = text
-    if line.unit == "hour" and (clock := re.fullmatch(r"(\d+):([0-5]\d)", text)):
-        time = int(clock[1]) + int(clock[2]) / 60
-    elif not line.dated:
-        with suppress(ValueError):
-            time = float(text)
-    elif not re.match(r"\d{4}-?\d\d", text):
-        # pandas would take a bare 08:30 for today's, and guess at 01/02/2020.
-        raise InputError(f"--at must be an ISO date such as {line.labels[0]}, but got {text!r}.")
-    interval, t = line.locate(time)
-    return line.time_at(interval, t) if line.dated else time
+    """The times that the options ask for."""
+    ways = {"--at": at, "--steps": steps, "--step": window.step, "--fill-gaps": fill_gaps}
+    if len(given := [flag for flag, value in ways.items() if value]) > 1:
+        raise click.UsageError(f"Give either {given[0]} or {given[1]}, but not both.")
+    if at and window != Window():
+        raise click.UsageError("Give either --at or --from and --to, but not both.")
+    line, space = played.timeline, played.data.space
+    if at:
+        return sorted({parse_time(text, line) for text in at})
+    if window.step is not None:
+        return window.times(line)
+    start, *_, end = window.times(line)
+    parts = (
+        [steps] * (len(line.times) - 1)
+        if steps
+        else frames_after(played.data.timeline, played.first, played.last, fill_gaps)
+    )
+    first, last = line.locate(start)[0], int(np.ceil(sum(line.locate(end))))
+    # Listing the times would itself take long.
+    check_frame_count(space, sum(parts[first + 1 : last - 1]))
+    return window.among(line.divided(first, parts[first:last]), line)
 
 
 @dataclass

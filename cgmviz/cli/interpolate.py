@@ -13,20 +13,23 @@ import numpy as np
 from cgmviz.cli.frames import frame_times, solve
 from cgmviz.cli.progress_bar import progress_bar
 from cgmviz.cli.source import (
-    METHOD,
     CommandData,
     data_options,
     default_output,
+    method_option,
     methods_help,
-    span_limits,
-    span_options,
+    say,
     trips_option,
     with_trips,
 )
+from cgmviz.cli.stretch import Played, span_options, window_options, zone_options, zones_on
 from cgmviz.io import export
 from cgmviz.io.export.destination import format_of, together
+from cgmviz.io.export.flows import flow_table, write_table
+from cgmviz.io.export.frames import check_frame_count
+from cgmviz.io.export.window import Window, covering
+from cgmviz.io.read.options import WARNING
 from cgmviz.methods.base import Method
-from cgmviz.methods.interpolation import reconstruct
 from cgmviz.text import counted
 from cgmviz.viz.labels import method_label
 
@@ -39,7 +42,9 @@ _USUAL_PATHS = 1_000
 @click.command(epilog=methods_help())
 @data_options
 @span_options
-@click.option("--method", "-m", type=METHOD, default="ctmc", show_default=True, help="See below.")
+@window_options
+@zone_options("Add up the counts by the zones in this file of outlines.")
+@method_option
 @click.option(
     "--steps",
     type=click.IntRange(1, 10_000),
@@ -50,7 +55,7 @@ _USUAL_PATHS = 1_000
     "--at",
     multiple=True,
     metavar="TIME",
-    help="Write this time alone: a number, a time such as 08:30, or an ISO date. Can be repeated.",
+    help="Write only this time: a number, a time such as 08:30, or an ISO date. Can be repeated.",
 )
 @click.option(
     "--out",
@@ -62,7 +67,13 @@ _USUAL_PATHS = 1_000
 @click.option(
     "--flows",
     type=_FILE,
-    help="Also write the largest flows of each interval to this origin-destination CSV.",
+    help="Also write how many go from each cell to each other one, in each interval or --step: "
+    ".csv, or .gpkg for lines.",
+)
+@click.option(
+    "--traffic",
+    type=_FILE,
+    help="Also write how many pass from each cell to its neighbours: .gpkg for lines, or .csv.",
 )
 @click.option(
     "--paths",
@@ -76,100 +87,125 @@ _USUAL_PATHS = 1_000
     help=f"How many journeys to draw.  [default: {_USUAL_PATHS}]",
 )
 @click.option("--movers", is_flag=True, help="Draw the journeys of those who move alone.")
-@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="For other journeys.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), metavar="N", help="Another number draws other journeys."
+)
 @click.option(
     "--band",
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
     metavar="LEVEL",
     help="Also write a low and a high count that hold this share of the truth, such as 0.9.",
 )
+@click.option("--credit", help="Whose data it is, for the file.  [default: a sample's own credit]")
 @trips_option
 def interpolate(
     source: CommandData,
     pair: tuple[int, int] | None,
     every: int | None,
+    outage: bool,
     fill_gaps: bool,
+    start: str | None,
+    end: str | None,
+    step: str | None,
+    zones: Path | None,
+    zone_name: str | None,
     method: Method,
     steps: int | None,
     at: tuple[str, ...],
     out: Path | None,
     flows: Path | None,
+    traffic: Path | None,
     paths: Path | None,
     path_count: int | None,
     movers: bool,
     seed: int | None,
     band: float | None,
+    credit: str | None,
     trips: Path | None,
 ) -> None:
     """Write the counts between snapshots to a file.
 
     \b
     cgmviz interpolate counts.csv cells.geojson --steps 4 --out frames.gpkg
-    cgmviz interpolate --sample city --method gravity --at 08:30 --out -
+    cgmviz interpolate --sample city --from 07:00 --to 09:00 --step 15min --out rush.csv
     cgmviz interpolate --sample city --pair 7 9 --paths trips.geojson --movers
     """
-    data = source.data
-    first, last, step = span_limits(data, pair, every)
-    times = frame_times(data.timeline, first, last, steps, at, fill_gaps)
+    data, window = source.data, Window(start, end, step)
+    played = Played.of(data, pair, every, outage)
+    times = frame_times(played, steps, at, fill_gaps, window)
+    check_frame_count(data.space, len(times), band is not None)
     if paths is None and (path_count or movers or seed is not None):
         raise click.UsageError("--path-count, --movers and --seed need --paths FILE.")
-    (method,), trip_notes = with_trips([method], trips)
-    extras = {name: file for name, file in (("flows", flows), ("paths", paths)) if file}
-
-    out = out or default_output(_USUAL_OUTPUT)
+    if zones and flows:
+        raise click.UsageError("For the flows between --zones, use the command `cgmviz flows`.")
+    if zones and band:
+        raise click.UsageError(
+            "A --band holds for single cells, and cannot be added up by --zones."
+        )
+    by_zone = zones_on(data, zones, zone_name)
+    space = data.space if by_zone is None else data.select([0]).aggregate(by_zone).space
+    (method,), notes = with_trips([method], trips)
+    extras = [file for file in (flows, traffic, paths) if file]
+    if out is None and extras and Path(_USUAL_OUTPUT).exists():
+        notes.append(f"{_USUAL_OUTPUT} exists, and was left as it is. For the frames, add --out.")
+    else:
+        out = out or default_output(_USUAL_OUTPUT)
 
     with _output(out) as file, together():
-        _check(source.also_reading(trips), file, extras)
-        export.check_frames(file, data.space, len(times), band=band is not None)
-        with progress_bar("Preparing"):
-            seen = data.select(slice(first % step, None, step), refill=step > 1)
-            series = reconstruct(seen, method)
+        source.also_reading(trips, zones).protect_all([file, *extras])
+        if file:
+            export.check_frames(file, space, len(times), band=band is not None)
+        for table in filter(None, (flows, traffic)):
+            format_of(table, export.FLOW_FORMATS)
+        if paths:
+            export.check_paths(paths, data.space)
+        series, intervals = played.series(method)
         with progress_bar("Solving"):
-            solved = solve(series, times, last // step - 1, keep=bool(extras))
+            solved = solve(series, times, intervals[-1], keep=bool(extras))
+        wrote = []
+        if file:
+            counts, bounds = np.concatenate(solved.frames), None
+            if band is not None:
+                with progress_bar("Calibrating the band"):
+                    bounds = (*series.bands.around(counts, times, band), band)
+            with progress_bar("Writing"):
+                frames = export.as_frames(series.data, times, counts, solved.notes)
+                frames = frames if by_zone is None else frames.aggregate(by_zone)
+                export.write_frames(file, frames, method, credit or source.credit, band=bounds)
+            places = counted(space.size, "cell" if by_zone is None else "zone")
+            where = "standard output" if out == _STANDARD_OUTPUT else out
+            wrote.append(f"{counted(len(times), 'frame')} of {places} to {where}")
+        stretch = series.part(intervals.start, intervals.stop)
+        edges = window.times(stretch.data.timeline)
         if flows:
             with progress_bar("Finding flows"):
-                export.write_flows(flows, series, solved.intervals)
+                chosen = {"intervals": solved.intervals} if at else {"times": edges}
+                rows, warning = flow_table(series, **chosen)
+                write_table(flows, rows, "flows", series)
+            notes += [WARNING + warning] if warning else []
+            wrote.append(f"{counted(len(rows.counts), 'flow')} to {flows}")
+        if traffic:
+            with progress_bar("Finding traffic"):
+                export.write_traffic(traffic, series, edges[0], edges[-1])
+            wrote.append(f"the traffic to {traffic}")
         if paths:
             with progress_bar("Drawing paths"):
-                stretch = series.part(first // step, last // step)
-                drawn = stretch.paths(path_count or _USUAL_PATHS, seed or 0, movers)
+                drawn = covering(stretch, edges).paths(
+                    path_count or _USUAL_PATHS, seed or 0, movers
+                )
                 export.write_paths(paths, drawn)
-        counts, bounds = np.concatenate(solved.frames), None
-        if band is not None:
-            with progress_bar("Calibrating the band"):
-                bounds = (*series.bands.around(counts, times, band), band)
-        with progress_bar("Writing"):
-            frames = export.as_frames(series.data, times, counts, solved.notes)
-            export.write_frames(file, frames, method, source.credit, band=bounds)
+            wrote.append(f"{counted(len(drawn), 'path')} to {paths}")
 
-    for note in (*data.notes, *trip_notes, *solved.notes):
-        click.echo(f"Note: {note}", err=True)
-    also = f", and flows to {flows}" if flows else ""
-    if paths:
-        also += f", and {counted(len(drawn), 'path')} to {paths}"
+    say([*data.notes, *(by_zone.notes if by_zone else ()), *solved.notes, *notes])
     click.echo(
-        f"Wrote {counted(len(times), 'frame')} of {data.space.size:,} cells to "
-        f"{'standard output' if out == _STANDARD_OUTPUT else out}{also}. "
+        f"Wrote {', and '.join(wrote)}. "
         f"{method_label(method)}, largest residual {solved.residual:.1e}.",
         err=True,
     )
 
 
-def _check(source: CommandData, out: Path, extras: dict[str, Path]) -> None:
-    """Refuse outputs that cannot be written, before any long work."""
-    files = [out, *extras.values()]
-    for file in files:
-        source.protect(file)
-    if len({file.resolve() for file in files}) < len(files):
-        raise click.UsageError("--out, --flows and --paths must name different files.")
-    if "flows" in extras:
-        format_of(extras["flows"], {".csv": None})
-    if "paths" in extras:
-        export.check_paths(extras["paths"], source.data.space)
-
-
 @contextmanager
-def _output(out: Path) -> Iterator[Path]:
+def _output(out: Path | None) -> Iterator[Path | None]:
     """The file to write. For `-` it is a temporary one, which is printed at the end."""
     if out != _STANDARD_OUTPUT:
         yield out

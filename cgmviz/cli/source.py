@@ -1,23 +1,25 @@
-"""The options that commands share: which data, which stretch of it, and which method."""
+"""The options that commands share: which data, and which method."""
 
 import functools
 import glob
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
+from cgmviz.cli.ground_options import GroundOptions, ground_options
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.reading_options import reading_options
+from cgmviz.cli.reading_options import in_flags, read_files, reading_options
+from cgmviz.cli.wording import in_words
 from cgmviz.errors import InputError
-from cgmviz.io.read.reader import read
+from cgmviz.io.read.options import WARNING
 from cgmviz.io.read.sources.files import DATA_SUFFIXES
 from cgmviz.io.trips import read_trips
 from cgmviz.methods.base import Method
-from cgmviz.methods.parameters import Choice, Number, Parameter
+from cgmviz.methods.parameters import Choice, Duration, NoiseChoice, Number, Parameter
 from cgmviz.methods.plugins import load_plugins
 from cgmviz.methods.registry import METHODS, parse_method
 from cgmviz.methods.transport.survey import Survey
@@ -25,12 +27,12 @@ from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES, Sample, find_sample
 
 Command = Callable[..., Any]
-_NOISES = ("none", "poisson", "gaussian:SIGMA")
+_VALUES = {Number: "NUMBER", Duration: "SHARE|TIME", NoiseChoice: "none|poisson|gaussian:SIGMA"}
 
 
 @dataclass(frozen=True)
 class CommandData:
-    """The data that a command was given, cropped and coarsened."""
+    """The data that a command was given, cropped, coarsened and with its routes and barriers."""
 
     data: Snapshots
     name: str
@@ -44,6 +46,14 @@ class CommandData:
             raise InputError(f"{output} is one of the input files. Choose another name.")
         if not output.parent.is_dir():
             raise InputError(f"The folder {output.parent} does not exist. Create it first.")
+
+    def protect_all(self, outputs: Iterable[Path | None]) -> None:
+        """The same for several, which must also differ from each other."""
+        named = [output for output in outputs if output is not None]
+        for output in named:
+            self.protect(output)
+        if len({output.resolve() for output in named}) < len(named):
+            raise click.UsageError("The outputs must be different files.")
 
     def also_reading(self, *files: Path | None) -> "CommandData":
         """The same, with more files to protect."""
@@ -93,6 +103,7 @@ def data_options(command: Command) -> Command:
         metavar="SIZE",
         help="Merge cells into blocks this many metres wide (plain units with no CRS).",
     )
+    @ground_options
     @click.option(
         "--plugin",
         multiple=True,
@@ -109,6 +120,7 @@ def data_options(command: Command) -> Command:
         sample: Sample | None,
         crop: tuple[float, float, float, float] | None,
         coarsen: float | None,
+        ground: GroundOptions,
         reading: dict[str, Any],
         **others: Any,
     ) -> Any:
@@ -117,9 +129,9 @@ def data_options(command: Command) -> Command:
             data = data.crop(*crop)
         if coarsen is not None:
             data = data.coarsen(coarsen)
-        if sample is None:
-            return command(source=CommandData(data, files[0].name, files=files), **others)
-        return command(source=CommandData(data, sample.title, sample.credit, sample), **others)
+        name, credit = (sample.title, sample.credit) if sample else (files[0].name, "")
+        source = CommandData(ground.applied_to(data), name, credit, sample, files + ground.files)
+        return command(source=source, **others)
 
     # click lists options in reverse, and the command's own should head its help.
     with_source.__dict__["__click_params__"] += own_options
@@ -142,59 +154,17 @@ def _load(files: tuple[Path, ...], sample: Sample | None, reading: dict[str, Any
     if sample is None:
         if not files:
             raise click.UsageError("Name the files to read, or try --sample city.")
-        return read(*files, **reading)
+        return read_files(files, reading)
     if files or reading:
         raise click.UsageError("--sample takes the place of files and of options for reading them.")
     with progress_bar("Fetching"):
         return sample.load()
 
 
-def span_options(command: Command) -> Command:
-    """Add `pair` and `every`, for `span_limits`, and `fill_gaps`."""
-    command = click.option(
-        "--fill-gaps",
-        is_flag=True,
-        help="Put a frame at each time where a snapshot is missing from the series.",
-    )(command)
-    command = click.option(
-        "--every",
-        type=click.IntRange(min=1),
-        metavar="N",
-        help="Go through the whole series, but show methods only one snapshot in N.",
-    )(command)
-    return click.option(
-        "--pair",
-        type=int,
-        nargs=2,
-        metavar="FIRST LAST",
-        help="Go straight from one snapshot to a later one, hiding those between. They are "
-        "positions, counted from 0.  [default: the whole series]",
-    )(command)
-
-
-def span_limits(
-    data: Snapshots, pair: tuple[int, int] | None, every: int | None
-) -> tuple[int, int, int]:
-    """The positions of the first and last snapshot, and the step between those that are seen."""
-    last = len(data.times) - 1
-    if pair is not None and every is not None:
-        raise click.UsageError("Give either --pair or --every, but not both.")
-    if last == 0:
-        raise InputError(
-            f"Interpolation needs two snapshots, but the data has only {data.timeline.labels[0]}. "
-            "Add a second time."
-        )
-    if pair is not None:
-        if not 0 <= pair[0] < pair[1] <= last:
-            raise InputError(
-                f"--pair takes the positions of two snapshots in order, from 0 to {last}, but got "
-                f"{pair[0]} and {pair[1]}."
-            )
-        return *pair, pair[1] - pair[0]
-    step = every or 1
-    if step > last:
-        raise InputError(f"--every must be at most {last} for these snapshots, but got {step}.")
-    return 0, last // step * step, step
+def say(notes: Iterable[str]) -> None:
+    """Print notes on standard error, each once, with flags in place of Python's keywords."""
+    for note in dict.fromkeys(notes):
+        click.echo("Note: " * (not note.startswith(WARNING)) + in_words(in_flags(note)), err=True)
 
 
 class _MethodType(click.ParamType):
@@ -208,6 +178,9 @@ class _MethodType(click.ParamType):
 
 
 METHOD = _MethodType()
+method_option = click.option(
+    "--method", "-m", type=METHOD, default="ctmc", show_default=True, help="The method; see below."
+)
 trips_option = click.option(
     "--trips",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -230,11 +203,13 @@ def with_trips(methods: Sequence[Any], file: Path | None) -> tuple[list[Any], li
 
 def methods_help() -> str:
     """An epilog that lists every method, with its settings and their defaults."""
-    blocks = ["A method is a name, then any settings, as in ctmc:q=0.1,noise=poisson."]
-    blocks.append(
-        "A Gaussian error can be in people, as in noise=gaussian:50people. Add :calibrated to a "
-        "noise model, as in noise=poisson:calibrated, to remove noise and keep real change."
-    )
+    blocks = [
+        "A method is a name, then any settings, as in ctmc:q=0.1,duration=30min.",
+        "duration is how long a trip takes: a share of the time between snapshots, or a time.",
+        "noise says how far the counts can be trusted. poisson takes them for whole people; for "
+        "shares or averages, say how many were observed, as in poisson:5000people. "
+        "gaussian:50people gives each cell's error. Add :paper for the paper's fixed weight.",
+    ]
     for key, kind in METHODS.items():
         settings = [f"    {_usage(one, getattr(kind(), one.name))}" for one in kind.parameters]
         # \b keeps click from joining the lines.
@@ -243,9 +218,10 @@ def methods_help() -> str:
 
 
 def _usage(parameter: Parameter, default: Any) -> str:
-    if isinstance(parameter, Number):
-        values, shown = "NUMBER", "automatic" if default is None else parameter.format(default)
+    if isinstance(parameter, Choice):
+        values = "|".join(parameter.options)
     else:
-        words = parameter.options if isinstance(parameter, Choice) else _NOISES
-        values, shown = "|".join(words), parameter.format(default)
+        values = _VALUES[type(parameter)]
+    unset = default is None and isinstance(parameter, Number)
+    shown = "automatic" if unset else parameter.format(default)
     return f"{parameter.name + '=' + values:<36}{parameter.label}  [default: {shown}]"

@@ -40,6 +40,13 @@ def load_plugins(sources: Iterable[str | os.PathLike[str]] = ()) -> None:
         os.environ[PLUGINS_VARIABLE] = os.pathsep.join(found)
 
 
+def source_of_plugin(kind: type[Method]) -> str | None:
+    """What `--plugin` needs to find this method, if it is not there without."""
+    listed = os.environ.get(PLUGINS_VARIABLE, "").split(os.pathsep)
+    names = (Path(one).name for one in listed if one)
+    return next((one for one in names if one.removesuffix(".py") == kind.__module__), None)
+
+
 @cache
 def _load_entry_points() -> None:
     for entry in entry_points(group=ENTRY_POINTS):

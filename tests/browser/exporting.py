@@ -13,6 +13,11 @@ def open_menu(tab, name="Export"):
     return tab.page.get_by_test_id("stPopoverBody")
 
 
+def show_section(tab, menu, name):
+    menu.get_by_role("radio", name=name).click()
+    tab.settle()
+
+
 def download(menu, label, folder):
     """Click a button, and save its file under the name that it suggests."""
     button = menu.get_by_role("button", name=label, exact=True).first

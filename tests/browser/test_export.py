@@ -10,7 +10,7 @@ import cgmviz as cg
 from cgmviz.samples import sample
 from cgmviz.viz.scene.look import LIGHT
 from tests.browser.explorer import Explorer
-from tests.browser.exporting import download, offline_page, open_menu
+from tests.browser.exporting import download, offline_page, open_menu, show_section
 
 VIEW = {"data": "city", "size": 4000, "pair": "6-10", "panel1": "ctmc:q=0.1", "panel2": "linear"}
 
@@ -22,20 +22,12 @@ def test_every_download_holds_the_view(visit, browser, tmp_path):
     tab.choose("Width", "960")
     menu.get_by_role("textbox", name="Title").fill("Morning rush")
     tab.settle()
-    saved = {
-        label: download(menu, label, tmp_path)
-        for label in (
-            "HTML",
-            "GIF",
-            "MP4",
-            "PNG",
-            "CSV",
-            "GeoPackage",
-            "GeoTIFF",
-            "NetCDF",
-            "Flows",
-        )
-    }
+    saved = {label: download(menu, label, tmp_path) for label in ("HTML", "GIF", "MP4", "PNG")}
+    show_section(tab, menu, "Figure")
+    assert "Linear" in download(menu, "SVG", tmp_path).read_text()
+    show_section(tab, menu, "Numbers")
+    for label in ("CSV", "GeoPackage", "GeoTIFF", "NetCDF", "Flows"):
+        saved[label] = download(menu, label, tmp_path)
 
     data, times = sample("city").coarsen(4000), np.linspace(6, 10, 65)
     result = cg.interpolate(data.counts[6], data.counts[10], data.space, cg.CTMC(q=0.1))
@@ -63,18 +55,15 @@ def test_every_download_holds_the_view(visit, browser, tmp_path):
 
     tab.choose("Method", "Linear", within=menu)
     expect(menu.get_by_role("button", name="Flows", exact=True)).to_be_disabled()
-    assert download(menu, "CSV", tmp_path).name == "city-linear.csv"
-
-
-def test_low_and_high_enclose_the_exported_counts(visit, tmp_path):
-    tab = visit(data="city", pair="7-9", panel1="ctmc")
-    Explorer(tab).solved()
-    menu = open_menu(tab)
+    tab.choose("From", "07:00", within=menu)
+    tab.choose("Step", "15min", within=menu)
     menu.get_by_text("With low and high").click()
-    tab.settle()
-    table = pd.read_csv(download(menu, "CSV", tmp_path), comment="#")
-    # At a snapshot the band is the observed count, which a frame meets only to rounding.
-    assert table["count"].between(table["low"] - 1e-6, table["high"] + 1e-6).all()
+    tab.settle().page.keyboard.press("Escape")
+    expect(menu).to_be_hidden()
+    file = download(open_menu(tab.settle()), "CSV", tmp_path)
+    table = pd.read_csv(file)
+    assert (file.name, sorted(set(table["time"]))) == ("city-linear.csv", [*np.arange(28, 41) / 4])
+    assert table["count"].between(table["low"], table["high"]).all()
     assert (table["high"] > table["low"]).any()
 
 
@@ -89,8 +78,8 @@ def test_the_keyboard_enters_the_menu_and_the_code_follows_the_player(visit):
     menu = tab.page.get_by_test_id("stPopoverBody")
     expect(menu.get_by_role("textbox", name="Title")).to_be_visible()
     expect(menu).to_be_focused()
-    # The first stop is the title's help.
-    for _ in range(2):
+    # The sections and the title's help come first.
+    for _ in range(3):
         tab.page.keyboard.press("Tab")
     expect(menu.get_by_role("textbox", name="Title")).to_be_focused()
     tab.page.keyboard.press("Escape")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser import held_server
 from tests.browser.explorer import Explorer
-from tests.browser.exporting import download, open_menu
+from tests.browser.exporting import download, open_menu, show_section
 from tests.browser.harness import Tab, running_app
 from tests.browser.uploader import Uploader
 
@@ -190,6 +190,7 @@ def test_a_slow_file_can_be_cancelled_after_its_menu_is_closed(tab, gates, tmp_p
 
 def test_each_click_saves_one_file_even_beside_a_slow_one(tab, gates, tmp_path):
     menu, saved = start_a_video(tab, gates)
+    show_section(tab, menu, "Numbers")
     for label in ("CSV", "Flows", "CSV"):
         download(menu, label, tmp_path)
     tab.page.emulate_media(color_scheme="dark")

@@ -68,7 +68,7 @@ def test_a_stretch_gives_the_frames_that_the_app_plays(option, limits):
 
 def test_single_times_can_be_printed_in_order():
     result = run("counts.csv -m linear --at 2024-03-02T12:00 --at 2024-03-01T06:00 --out -")
-    assert pd.read_csv(io.StringIO(result.stdout))["count"].tolist() == [75, 0, 25, 0, 75, 75]
+    assert pd.read_csv(io.StringIO(result.stdout))["count"].tolist() == [75, 0, 25, 0, 100, 50]
     assert list(Path().iterdir()) == [Path("counts.csv")]
 
 
@@ -99,12 +99,10 @@ def test_the_record_says_what_auto_chose():
 
 
 def test_a_poor_fit_is_told_once_and_recorded():
-    result = run("--sample city --coarsen 8000 --every 6 --steps 1 -m ctmc:noise=poisson")
+    result = run("--sample city --coarsen 8000 --every 6 --steps 1 -m ctmc:noise=poisson:paper")
     assert result.stderr.count(POOR_FIT) == 1
     assert any(POOR_FIT in note for note in cg.read("frames.csv").notes)
-    calibrated = run(
-        "-o frames.csv --sample city --coarsen 8000 --pair 6 12 -m ctmc:noise=poisson:calibrated"
-    )
+    calibrated = run("-o frames.csv --sample city --coarsen 8000 --pair 6 12 -m ctmc:noise=poisson")
     assert POOR_FIT not in calibrated.stderr
 
 

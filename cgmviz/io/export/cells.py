@@ -1,5 +1,8 @@
 """Cells in the forms that several formats need."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from cgmviz.arrays import Floats
@@ -18,15 +21,17 @@ def lon_lat(centres: Floats, crs: str) -> Floats:
     return np.column_stack([(lon + 180) % 360 - 180, lat]).round(7)
 
 
-def place_fields(space: Space) -> tuple[tuple[str, str], list[str]]:
-    """The names of two coordinates, and each cell's id and centre as CSV."""
-    if space.crs is None:
-        axes, places = ("x", "y"), space.centres
-    else:
-        axes, places = ("lat", "lng"), np.fliplr(lon_lat(space.centres, space.crs))
+def place_fields(
+    names: Sequence[str], points: Floats, crs: str | None
+) -> tuple[tuple[str, str], list[str]]:
+    """The names of two coordinates, and each place as CSV. NaN is left blank."""
+    axes, known = ("x", "y"), np.isfinite(points).all(axis=1)
+    if crs is not None:
+        axes, points = ("lat", "lng"), points.copy()
+        points[known] = np.fliplr(lon_lat(points[known], crs))
     return axes, [
-        f"{field(name)},{first!r},{second!r}"
-        for name, (first, second) in zip(space.ids, places.tolist(), strict=True)
+        f"{field(name)},{first!r},{second!r}" if placed else f"{field(name)},,"
+        for name, (first, second), placed in zip(names, points.tolist(), known, strict=True)
     ]
 
 
@@ -37,8 +42,8 @@ def outline_texts(space: Space) -> list[str]:
     return list(shapely.to_wkt(space.polygons, rounding_precision=-1))
 
 
-def space_from_texts(outlines: list[str], crs: str | None, ids: list[str]) -> Space:
+def outlines_from(texts: Sequence[str]) -> Any:
     """Undo `outline_texts`."""
     import shapely
 
-    return Space.from_polygons(shapely.from_wkt(outlines, on_invalid="ignore"), crs, ids)
+    return shapely.from_wkt(list(texts), on_invalid="ignore")

@@ -13,10 +13,14 @@ from cgmviz.io.export.cells import raster_size
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
 from cgmviz.io.export.record import Record
 from cgmviz.io.export.values import BandEnds, Tables, value_tables
+from cgmviz.io.export.window import MAX_TIMES
 from cgmviz.io.read.limits import MAX_PIXELS
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import require
 from cgmviz.model import Snapshots, Space
+
+# They are held in memory, several times over while a file is written.
+MAX_VALUES = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Format:
 
     def obstacle(self, space: Space, frame_count: int, band: bool = False) -> str | None:
         """Why such frames cannot be written in this format, if they cannot."""
+        if too_many := _too_many(space, frame_count, band):
+            return too_many
         if self.raster and space.lattice is None:
             return f"A {self.name} holds a grid, but these cells are polygons. Use GeoPackage."
         if self.raster and raster_size(space) > MAX_PIXELS:
@@ -59,6 +65,22 @@ FRAME_FORMATS = {
     ".tiff": _GEOTIFF,
     ".nc": Format("NetCDF", netcdf.write, netcdf.read, b"\x89HDF"),
 }
+
+
+def check_frame_count(space: Space, frame_count: int, band: bool = False) -> None:
+    """Refuse more frames than any format takes."""
+    if too_many := _too_many(space, frame_count, band):
+        raise InputError(too_many)
+
+
+def _too_many(space: Space, frame_count: int, band: bool) -> str | None:
+    most = min(MAX_VALUES // (space.size * (3 if band else 1)), MAX_TIMES)
+    if frame_count <= most:
+        return None
+    return (
+        f"An export of {space.size:,} cells{' with low and high' * band} is limited to {most:,} "
+        "frames, but these are more. Take fewer frames, a shorter window or coarser cells."
+    )
 
 
 def check_frames(path: FilePath, space: Space, frame_count: int = 1, *, band: bool = False) -> None:

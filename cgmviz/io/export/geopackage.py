@@ -4,6 +4,7 @@ import sqlite3
 import warnings
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from cgmviz.io.export.values import Tables
 from cgmviz.io.read.crs import safe_crs
 from cgmviz.io.read.limits import check_size
 from cgmviz.model import Snapshots, Space
+from cgmviz.model.network.terrain import Terrain
 from cgmviz.model.timeline import time_texts
 
 # SQLite allows 2,000 columns, of which the key, the outline and the id take three.
@@ -51,14 +53,16 @@ def read(path: Path) -> Snapshots | None:
     kept = record.has_crs(about["crs"], shapely.get_coordinates(shapes[0])[0])
     space = Space.from_polygons(
         shapes, record.crs if kept else safe_crs(about["crs"]), columns.pop("cell")
-    )
+    ).on(Terrain.restored(record.terrain), record.crs)
     with _opened(path) as database:
         missing = over_time.read_missing(database, list(columns), keys) if record.filling else None
     return record.snapshots(np.array(list(columns.values())), list(columns), space, missing)
 
 
 def _opened(path: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True))
+    # SQLite refuses the authority that `as_uri` gives a Windows share.
+    uri = f"file:///{quote(path.as_posix().removeprefix('/'))}?immutable=1"
+    return closing(sqlite3.connect(uri, uri=True))
 
 
 def _has_record(path: Path) -> bool:

@@ -11,7 +11,7 @@ from cgmviz import progress
 from cgmviz.io.export.record import KEY, Edited, Record
 from cgmviz.io.export.values import Tables
 from cgmviz.io.read.limits import MAX_PIXELS, check_size
-from cgmviz.model import Lattice, Snapshots, Space
+from cgmviz.model import Lattice, Snapshots
 from cgmviz.model.timeline import time_texts
 
 MAX_FRAMES = 65_535
@@ -91,7 +91,7 @@ def read(path: Path) -> Snapshots | None:
                 raise Edited("cells were added or masked")
             counts.append(values.astype(float).filled(np.nan)[rows, cols])
         lattice = Lattice(rows, cols, raster.shape, (left, top), (width, -height))
-        space = Space.from_lattice(lattice, record.crs, json.loads(cells["ids"]))
+        space = record.space(json.loads(cells["ids"]), centres=lattice.centres)
         missing = _unpacked(cells["missing"], len(times), len(rows)) if record.filling else None
         return record.snapshots(np.array(counts), times.values(), space, missing)
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.io.export import cf
-from cgmviz.io.export.cells import raster_size, space_from_texts
+from cgmviz.io.export.cells import outlines_from, raster_size
 from cgmviz.io.export.destination import as_write_errors
 from cgmviz.io.export.record import KEY, Edited, Record
 from cgmviz.io.export.values import Tables
 from cgmviz.io.read.limits import MAX_PIXELS, check_size
-from cgmviz.model import Snapshots, Space
+from cgmviz.model import Snapshots
 
 # Seconds as doubles are far nearer than this to the dates that they stand for.
 _TIME_SLACK = pd.Timedelta(milliseconds=1)
@@ -77,17 +77,15 @@ def _about(name: str, tables: Tables, record: Record) -> dict[str, Any]:
 
 
 def read(path: Path) -> Snapshots | None:
-    import h5py
     import xarray
 
-    # xarray would load the coordinates of any file on opening it.
-    with h5py.File(path) as file:
-        if KEY not in file.attrs:
+    from cgmviz.io.read.formats.netcdf import opened
+
+    with opened(path, path.name, decode_timedelta=False, decode_times=False) as groups:
+        if KEY not in groups["/"].attrs:
             return None
-        check_size(len(file["cell"]), len(file["time"]))
-        if any(getattr(item, "size", 0) > MAX_PIXELS for item in file.values()):
-            return None
-    with xarray.open_dataset(path, engine="h5netcdf", decode_timedelta=False) as dataset:
+        dataset = xarray.decode_cf(groups["/"], decode_timedelta=False)
+        check_size(dataset.sizes["cell"], dataset["time"].size)
         if set(dataset.data_vars) - {"crs", "low", "high", "missing"} != {"count"}:
             raise Edited("variables were added or removed")
         record = Record.parse(dataset.attrs[KEY])
@@ -98,10 +96,9 @@ def read(path: Path) -> Snapshots | None:
                 raise Edited("cells were added")
         ids = list(dataset["cell" if record.version == 1 else "cell_id"].values)
         if record.grid is None:
-            space = space_from_texts(list(dataset["geometry"].values), record.crs, ids)
+            space = record.space(ids, outlines=outlines_from(dataset["geometry"].values))
         else:
-            lattice = record.lattice_at(np.column_stack([cells["x"], cells["y"]]))
-            space = Space.from_lattice(lattice, record.crs, ids)
+            space = record.space(ids, centres=np.column_stack([cells["x"], cells["y"]]))
         cells = cells.transpose(..., "cell")
         missing = cells["missing"].values if record.filling else None
         return record.snapshots(cells["count"].values, _times(dataset), space, missing)

@@ -15,13 +15,14 @@ import pandas as pd
 from cgmviz.arrays import Floats
 from cgmviz.io.read.crs import safe_crs
 from cgmviz.methods.base import Method
-from cgmviz.model import Lattice, Snapshots, Space, earth
+from cgmviz.model import Snapshots, Space, earth
 from cgmviz.model.missing import Filling, describe_missing
+from cgmviz.model.saved import restore_space, save_space
 
 KEY = "cgmviz"
 # Rises when a file's layout or a field's meaning changes. A record without one is version 1.
-VERSION = 2
-_GRID = ("shape", "origin", "step")
+VERSION = 3
+_NOISES = ("poisson", "gaussian")
 # Variants of one datum, which PROJ's versions name differently, lie about this far apart.
 _SAME_PLACE_METRES = 2.0
 
@@ -32,7 +33,7 @@ class Edited(ValueError):
 
 @dataclass(frozen=True)
 class Record:
-    """`zone` is a name, or seconds east of UTC. `grid` has a lattice's shape, origin and step.
+    """`zone` is a name, or seconds east of UTC. `crs`, `grid` and `terrain` are `save_space`'s.
 
     `filling` is set if counts are marked as missing, and `level` if the file has a band.
     """
@@ -50,15 +51,13 @@ class Record:
     filling: Filling | None = None
     level: float | None = None
     version: int = 1
+    terrain: dict[str, Any] | None = None
 
     @classmethod
     def of(cls, frames: Snapshots, method: Method, credit: str, level: float | None) -> Record:
-        line, lattice = frames.timeline, frames.space.lattice
+        line, space = frames.timeline, save_space(frames.space, cells=False)
         # These come back by themselves.
         implied = (*frames.space.notes, *describe_missing(frames.missing, frames.filling))
-        grid = None
-        if lattice is not None:
-            grid = {name: np.array(getattr(lattice, name)).tolist() for name in _GRID}
         return cls(
             method=method.name,
             settings=method_settings(method),
@@ -68,8 +67,9 @@ class Record:
             dated=line.dated,
             zone=_zone(line.times[0]) if line.dated else None,
             time_unit=line.unit,
-            crs=frames.space.crs,
-            grid=grid,
+            crs=space["crs"],
+            grid=space.get("lattice"),
+            terrain=space.get("terrain"),
             filling=("keep" if frames.estimated.any() else "zero")
             if frames.missing.any()
             else None,
@@ -83,6 +83,9 @@ class Record:
         given = json.loads(text)
         record = cls(**{one.name: given[one.name] for one in fields(cls) if one.name in given})
         safe_crs(record.crs)
+        if record.version < 3 and (noise := record.settings.get("noise", "")).startswith(_NOISES):
+            # Until then a noise model was the paper's unless it said otherwise.
+            record.settings["noise"] = f"{noise}:paper".removesuffix(":calibrated:paper")
         return record
 
     def __str__(self) -> str:
@@ -110,16 +113,11 @@ class Record:
             )
         return bool(np.allclose(here, there, rtol=0, atol=_SAME_PLACE_METRES, equal_nan=True))
 
-    def lattice_at(self, centres: Floats) -> Lattice:
-        """The cells of the recorded grid that have these centres."""
-        shape, origin, step = (tuple((self.grid or {})[name]) for name in _GRID)
-        cols, rows = np.floor((centres - origin) / step * [1, -1]).astype(np.intp).T
-        lattice = Lattice(rows, cols, shape, origin, step)
-        inside = (rows >= 0) & (rows < shape[0]) & (cols >= 0) & (cols < shape[1])
-        close = np.abs(lattice.centres - centres) <= 1e-3 * np.array(step)
-        if not (inside.all() and close.all() and len(set(lattice.slots)) == len(centres)):
-            raise Edited("the cells have moved")
-        return lattice
+    def space(self, ids: Any, *, centres: Floats | None = None, outlines: Any = None) -> Space:
+        """The cells of the recorded grid that have these `centres`, or else these `outlines`."""
+        grid = self.grid if outlines is None else None
+        saved = {"crs": self.crs, "lattice": grid, "terrain": self.terrain}
+        return restore_space(saved, ids=ids, centres=centres, outlines=outlines)
 
     def snapshots(
         self, counts: Floats, times: Iterable[Any], space: Space, missing: np.ndarray | None
@@ -169,6 +167,11 @@ def method_settings(method: Method) -> dict[str, str]:
         for field in fields(method)
         if (value := getattr(method, field.name)) is not None and field.name not in unused
     }
+
+
+def source_of(method: Any) -> str:
+    """One line on what made a file of flows, which has no record."""
+    return f"Inferred by cgmviz with {describe(method.name, method_settings(method))}"
 
 
 def describe(name: str, settings: dict[str, str]) -> str:

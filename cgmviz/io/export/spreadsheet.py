@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
+import pandas as pd
+
 from cgmviz.text import safe_cell
 
 # Spreadsheets in much of Europe split at semicolons, which could start a formula in mid-text.
@@ -24,3 +26,16 @@ def open_csv(path: Path, texts: Iterable[str]) -> TextIO:
     """Open a UTF-8 file, with the byte order mark that Excel needs if `texts` go beyond ASCII."""
     encoding = "utf-8" if all(text.isascii() for text in texts) else "utf-8-sig"
     return path.open("w", encoding=encoding, newline="")
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    """Write a table without its index, with every text as a `field`, and NaN as a blank."""
+    columns = [
+        column.astype(object).map(repr).where(column.notna(), "").tolist()
+        if pd.api.types.is_numeric_dtype(column)
+        else list(map(field, column.astype(str)))
+        for _, column in table.items()
+    ]
+    rows = [",".join(row) + "\n" for row in [table.columns, *zip(*columns, strict=True)]]
+    with open_csv(path, rows) as file:
+        file.writelines(rows)

@@ -1,9 +1,13 @@
 """Frames as a CSV table with a row for each time and cell.
 
 A comment line would stop most programs, so the CRS, the unit and the record are in columns, on
-the first row alone. Polygons likewise have their outlines on the first frame's rows alone.
+the first row alone. Polygons likewise have their outlines on the first frame's rows alone, and
+the record's terrain, which can be long, runs down them in pieces.
 """
 
+import json
+import math
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
@@ -12,14 +16,17 @@ import pandas as pd
 
 from cgmviz import progress
 from cgmviz.arrays import Floats
-from cgmviz.io.export.cells import lon_lat, outline_texts, space_from_texts
+from cgmviz.io.export.cells import lon_lat, outline_texts, outlines_from
 from cgmviz.io.export.record import KEY, Edited, Record
 from cgmviz.io.export.spreadsheet import field, open_csv
 from cgmviz.io.export.values import Tables
 from cgmviz.io.read.limits import check_size, check_table
-from cgmviz.model import Snapshots, Space
+from cgmviz.model import Snapshots
 from cgmviz.model.timeline import time_texts
 from cgmviz.text import restore_cell
+
+# Excel breaks a row at a field of 32,768 characters, and Python's csv refuses four times that.
+_LONGEST_FIELD = 30_000
 
 
 def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None:
@@ -33,7 +40,10 @@ def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None
         for name, place in zip(space.ids, places.tolist(), strict=True)
     ]
     header += tables
-    extras = {"crs": [space.crs or ""], "unit": [frames.unit], KEY: [str(record)]}
+    extras = {"crs": [space.crs or ""], "unit": [frames.unit]}
+    if record.terrain:
+        extras["terrain"] = _pieces(json.dumps(record.terrain), space.size)
+    extras[KEY] = [str(replace(record, terrain=None))]
     if space.lattice is None:
         extras = {"geometry": outline_texts(space)} | extras
     blank = "," * len(extras)
@@ -52,6 +62,12 @@ def write(path: Path, frames: Snapshots, tables: Tables, record: Record) -> None
             ends = [blank] * space.size
 
 
+def _pieces(text: str, most: int) -> list[str]:
+    """Numbered, so that they survive a sort of the rows."""
+    size = max(_LONGEST_FIELD, math.ceil(len(text) / most))
+    return [f"{k:06}:{text[k * size :][:size]}" for k in range(math.ceil(len(text) / size))]
+
+
 def read(path: Path) -> Snapshots | None:
     with path.open("rb") as file:
         header = file.readline(200).decode("utf-8-sig", "replace").rstrip().split(",")
@@ -62,6 +78,9 @@ def read(path: Path) -> Snapshots | None:
     table = pd.read_csv(path, dtype=str, na_filter=False)
     (text,) = set(table[KEY].unique()) - {""}
     record = Record.parse(text)
+    if "terrain" in table:
+        pieces = sorted(piece.partition(":") for piece in table["terrain"].unique())
+        record = replace(record, terrain=json.loads("".join(piece for _, _, piece in pieces)))
     (frame, times), (cell, names) = table["time"].factorize(), table["cell"].factorize()
     if len(table) != len(times) * len(names) or table.duplicated(["time", "cell"]).any():
         raise Edited("rows are missing or repeated")
@@ -75,10 +94,10 @@ def read(path: Path) -> Snapshots | None:
     ids = [restore_cell(name) for name in names]
     if record.grid is None:
         outlines = table[table["geometry"] != ""].set_index("cell").loc[names, "geometry"]
-        space = space_from_texts(list(outlines), record.crs, ids)
+        space = record.space(ids, outlines=outlines_from(outlines))
     else:
         centres = table.drop_duplicates(["cell", "x", "y"])[["x", "y"]].to_numpy(dtype=float)
-        space = Space.from_lattice(record.lattice_at(centres), record.crs, ids)
+        space = record.space(ids, centres=centres)
     return record.snapshots(
         column("count"), times, space, column("missing") if record.filling else None
     )

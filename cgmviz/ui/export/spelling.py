@@ -14,7 +14,7 @@ from cgmviz.solver.noise import Noise
 
 # The characters that fit across the box that shows the code.
 LINE = 76
-TRIPS_FILE = "trips.csv"
+TRIPS_FILE, ZONES_FILE = "trips.csv", "zones.gpkg"
 
 
 def changed(settings: Any) -> dict[str, Any]:

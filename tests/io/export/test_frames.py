@@ -2,17 +2,19 @@ import csv
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
 import rasterio
+import shapely
 import xarray
 
 import cgmviz as cg
 from cgmviz.io.export import read_export, write_frames
-from cgmviz.io.export.record import method_settings
+from cgmviz.io.export.record import Record, method_settings
 from cgmviz.model import Lattice
 from tests.io.export.examples import (
     AWKWARD_IDS,
@@ -137,7 +139,7 @@ def test_an_interrupted_copy_leaves_the_old_file_and_no_other(tmp_path, monkeypa
         (cg.CTMC(rates="geometric"), {"rates": "geometric", "q": "0.01"}),
         (
             cg.Gravity(noise=cg.Gaussian(people=50, calibrated=True)),
-            {"noise": "gaussian:50people:calibrated"},
+            {"noise": "gaussian:50people"},
         ),
         (
             cg.Survey(trips=pd.DataFrame({"origin": ["a"], "destination": ["b"]}), moving=0.3),
@@ -177,7 +179,7 @@ def test_a_sorted_csv_keeps_each_count_with_its_cell(tmp_path, space):
 def test_a_record_from_a_later_version_opens_and_says_so(tmp_path):
     def from_the_future(table):
         record = json.loads(table.loc[0, "cgmviz"])
-        assert record["version"] == 2
+        assert record["version"] == 3
         table.loc[0, "cgmviz"] = json.dumps(record | {"version": 9, "unknown": {"to": "us"}})
         return table
 
@@ -224,3 +226,32 @@ def test_a_broken_file_is_left_to_the_general_reader(tmp_path, suffix):
     path = written(tmp_path, suffix, frames_of())
     path.write_bytes(path.read_bytes()[:150])
     assert read_export(path) is None
+
+
+@pytest.mark.parametrize(
+    ("stored", "meant"),
+    [("poisson", "poisson:paper"), ("gaussian:0.1:calibrated", "gaussian:0.1"), ("none", "none")],
+)
+def test_an_old_records_noise_keeps_its_meaning(stored, meant):
+    record = replace(Record.of(frames_of(), cg.CTMC(), "", None), settings={"noise": stored})
+    assert Record.parse(str(replace(record, version=2))).settings == {"noise": meant}
+    assert Record.parse(str(record)).settings == {"noise": stored}
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_the_ground_comes_back(tmp_path, suffix):
+    plain = frames_of()
+    wiggle = np.linspace(0, 1, 3000)
+    rail = shapely.LineString(
+        np.column_stack([380_100 + 800 * wiggle, 6_679_900 - 600 * wiggle**2])
+    )
+    wall = shapely.LineString([(380_500, 6_680_100), (380_500, 6_679_600)])
+    frames = plain.with_routes(rail, 4).with_barriers(wall).with_outside("edge", 0.1)
+    path = written(tmp_path, suffix, frames)
+    if suffix == ".csv":
+        assert pd.read_csv(path, dtype=str).map(str).map(len).max().max() < 32_767
+        edit_rows(path, lambda table: table.sort_values("time", ascending=False, kind="stable"))
+    found = cg.read(path)
+    assert_same(found, frames)
+    assert found.space.terrain.saved() == frames.space.terrain.saved()
+    np.testing.assert_allclose(found.space.travel_distances(), frames.space.travel_distances())

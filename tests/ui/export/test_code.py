@@ -1,5 +1,6 @@
 """The code on show is run, and must give the page's own frames and animation."""
 
+import io
 import shlex
 import subprocess
 from dataclasses import dataclass, replace
@@ -12,15 +13,21 @@ from click.testing import CliRunner
 
 import cgmviz as cg
 from cgmviz.cli import main
+from cgmviz.io.export import ZoneReport
+from cgmviz.io.export.window import Window
 from cgmviz.methods.registry import METHODS
-from cgmviz.samples import SAMPLES
+from cgmviz.samples import SAMPLES, find_sample
+from cgmviz.samples.drawing import Drawing
 from cgmviz.ui.data_choice import UPLOAD, Upload
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.export import files
-from cgmviz.ui.export.code import command_lines, python_script
+from cgmviz.ui.export.choices import Choices
+from cgmviz.ui.export.commands import command_lines
+from cgmviz.ui.export.script import python_script
 from cgmviz.ui.export.view import View
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.scene.tables import played
 from cgmviz.viz.span import Span
 
 FILE = "-<script>**x** $x$ =1+1 'a' \"b\" `c` 東京.csv"
@@ -35,24 +42,39 @@ def sample_view():
     display = Display("change", "log", flows=True, speed=4, frame=7, map=(0.4, 0.5, 1.5))
     display = replace(display, region=(-0.1, 0, 0.6, 0, 0.5, 0.7), basemap=False)
     scene = Scene.solved(Span.pair(data, 7, 10), methods, display)
-    return View(dataset, scene, Look(sample.title, sample.credit, width=480, dark=True))
+    return View(
+        dataset, scene, Look(sample.title, sample.credit, width=480, dark=True), Choices(band=True)
+    )
 
 
 def upload_view():
     days, kinds = ["01/02/2024", "02/02/2024", "04/02/2024", "05/02/2024"], ["=all", "some"]
     across, up = 380_050 + 100 * np.arange(8), 6_670_050 + 100 * np.arange(4)
     table = pd.MultiIndex.from_product([days, kinds, across, up]).to_frame(
-        index=False, name=["date", "kind", "x", "y"]
+        index=False, name=["date", "sex (1=male)", "x", "y"]
     )
     table[[COLUMN, "other"]] = np.random.default_rng(0).integers(1, 99, (len(table), 2))
     table.to_csv(FILE, index=False)
-    options = {"count": COLUMN, "where": {"kind": "=all"}, "day_first": True, "crs": "EPSG:3067"}
+    options = {
+        "count": COLUMN,
+        "where": {"sex (1=male)": "=all"},
+        "day_first": True,
+        "crs": "EPSG:3067",
+    }
     crop = tuple(np.array([380_000, 6_670_000, 380_600.5, 6_670_400]))
     upload = Upload(cg.read(FILE, **options).crop(*crop), FILE, (FILE,), options, crop)
     dataset = Dataset(upload.data.coarsen(200), UPLOAD, FILE, "", 200.0, None, upload)
     display = Display(speed=4, cell=dataset.data.space.ids[1])
     scene = Scene.solved(Span.whole(dataset.data, 2), [cg.Gravity(q=1)], display)
     return View(dataset, scene, Look("--" + COLUMN, "$(exit 1) ©", width=480))
+
+
+def drawn_view():
+    key = f"drawing:{Drawing.of(before=np.eye(32, 48), after=np.eye(32, 48, 1)).code}"
+    sample = find_sample(key)
+    dataset = Dataset(sample.load(), key, sample.title, sample.credit, None, sample, None)
+    scene = Scene.solved(Span.whole(dataset.data), [cg.CTMC(q=1)], Display(speed=4))
+    return View(dataset, scene, Look(sample.title, sample.credit, width=480), Choices(step="0.5"))
 
 
 def run_python(view):
@@ -69,19 +91,26 @@ def run_commands(view):
 
 
 @pytest.mark.parametrize("run", [run_python, run_commands])
-@pytest.mark.parametrize("make", [sample_view, upload_view])
+@pytest.mark.parametrize("make", [sample_view, upload_view, drawn_view])
 def test_the_code_gives_the_pages_frames_and_animation(tmp_path, monkeypatch, make, run):
     monkeypatch.chdir(tmp_path)
     view = make()
     run(view)
-    span = view.scene.span
     for panel in view.estimates:
-        found = cg.read(view.file_name(".csv", panel))
-        shown = [panel.frames[frame] for frame in range(span.frame_count)]
-        np.testing.assert_allclose(found.counts, shown, rtol=1e-9)
-        np.testing.assert_array_equal(found.space.centres, span.data.space.centres)
-        assert list(found.times) == list(span.times)
+        name = view.file_name(".csv", panel)
+        found, saved = pd.read_csv(name), pd.read_csv(io.BytesIO(files.frames(view, panel, ".csv")))
+        pd.testing.assert_frame_equal(
+            found.drop(columns="cgmviz"), saved.drop(columns="cgmviz"), rtol=1e-9
+        )
+        if view.window == Window():
+            np.testing.assert_allclose(cg.read(name).counts, panel.counts, rtol=1e-9)
     assert Path(view.file_name(".gif")).read_bytes() == files.rendered(view, ".gif")
+    if view.by_zone is not None:
+        assert cg.read("city-ctmc.csv").timeline.labels == ("07:30", "08:00", "08:30", "09:00")
+        report = ZoneReport(played(view.estimates[0]), view.zones, "07:30")
+        table = pd.read_excel("city-ctmc-zones.xlsx", engine="openpyxl")
+        np.testing.assert_allclose(table["in"], report.summary["in"], rtol=1e-9)
+        assert Path("city-figure.pdf").read_bytes().startswith(b"%PDF")
 
 
 @dataclass(frozen=True)
