@@ -9,7 +9,6 @@ array([20., 40., 20.])
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cgmviz import progress as progress
 from cgmviz.errors import ConvergenceError, InputError
 
 if TYPE_CHECKING:
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
     from cgmviz.model import Snapshots, Space
     from cgmviz.samples import sample
     from cgmviz.solver.noise import Gaussian, Poisson
+    from cgmviz.viz.figures.flows import plot_flows
     from cgmviz.viz.figures.frames import plot
     from cgmviz.viz.notebook import play
 
@@ -56,6 +56,7 @@ __all__ = [
     "interpolate",
     "play",
     "plot",
+    "plot_flows",
     "propagate",
     "rank",
     "read",
@@ -84,6 +85,7 @@ _MODULES = {
     "interpolate": "methods.interpolation",
     "play": "viz.notebook",
     "plot": "viz.figures.frames",
+    "plot_flows": "viz.figures.flows",
     "propagate": "methods.chains.propagation",
     "rank": "evaluation.summary",
     "read": "io.read.reader",
@@ -94,6 +96,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("progress", "samples"):
+        return import_module(f"cgmviz.{name}")
     if name not in _MODULES:
         raise AttributeError(f"module 'cgmviz' has no attribute {name!r}")
     return getattr(import_module(f"cgmviz.{_MODULES[name]}"), name)

@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.geography import Lines
-from cgmviz.model import Space
+from cgmviz.methods.movement import Movement
+from cgmviz.methods.stretch import Stretch
+from cgmviz.model import Space, Timeline
 from cgmviz.model.zones import as_zones
 from cgmviz.text import listed
 from cgmviz.viz.labels import number_label
@@ -24,6 +27,8 @@ _MOST_LINES, _MOST_OF_A_ZONE = 30, 10
 _FAINTEST = 0.02
 # Neighbouring outlines seldom meet exactly. Rings under this share of a cell are such cracks.
 _CRACK = 0.1
+# Room for names round a zone's flows, as a share of their extent.
+_RIM = 0.18
 
 
 class DesireLines(NamedTuple):
@@ -89,6 +94,16 @@ class ZoneMap:
         seen = counts > max(_FAINTEST * counts.max(), 1e-7 * matrix.to_numpy().sum())
         return DesireLines(origins[kept][seen], destinations[kept][seen], counts[seen])
 
+    def surroundings(self, lines: DesireLines, zone: int | None, space: Space) -> Floats:
+        """The two corners of a view of `zone` and the ends of its `lines`, or else of all cells."""
+        whole = np.array([(0, 0), Outlines.of(space).size])
+        if zone is None or len(lines.counts) == 0:
+            return whole
+        points = np.vstack([self.borders[zone].points, *(self.anchors[end] for end in lines[:2])])
+        low, high = points.min(axis=0), points.max(axis=0)
+        rim = _RIM * (high - low).max()
+        return np.asarray(np.clip([low - rim, high + rim], *whole))
+
     def net_flows(self, matrix: pd.DataFrame, unit: str) -> tuple[Floats, Scale]:
         """For each cell, the net flow into its zone; and a scale that holds them all."""
         net = (matrix.sum(axis=0) - matrix.sum(axis=1))[list(self.names)].to_numpy()
@@ -107,8 +122,50 @@ class ZoneMap:
         return kept
 
 
+def traffic_towards(
+    result: Movement, zone_of: Ints, zone: int | None
+) -> tuple[sparse.csr_array, bool]:
+    """The traffic of those who come into `zone`, and True; or else everyone's, and False.
+
+    People can be told apart by their two ends only from one snapshot to another.
+    """
+    ends = (result.start, result.end) if isinstance(result, Stretch) else ()
+    inside = zone_of == zone
+    if inside.all() or not inside.any() or any(time not in result.data.times for time in ends):
+        return result.traffic(), False
+    cells = {"origins": np.flatnonzero(~inside), "destinations": np.flatnonzero(inside)}
+    return result.traffic(**cells), True
+
+
+def amount(count: float, unit: str) -> str:
+    """A count to three digits, with its unit if that says anything.
+
+    >>> amount(272_116, "people"), amount(3.21, "% of people"), amount(12, "counts")
+    ('272,000 people', '3.21% of people', '12')
+    """
+    return number_label(count) + (" " * (not unit.startswith("%")) + unit) * (unit != "counts")
+
+
+def time_ends(line: Timeline, start: Any, end: Any) -> tuple[str, str]:
+    """The labels of two times. A date that they share is said once.
+
+    >>> line = Timeline.of(["2019-03-04 07:00", "2019-03-04 09:00", "2019-03-05 09:00"])
+    >>> time_ends(line, *line.times[:2])
+    ('2019-03-04 07:00', '09:00')
+    """
+    first, last = line.label(start), line.label(end)
+    return first, last.removeprefix(first.partition(" ")[0] + " ") if line.dated else last
+
+
 def arrow_key(lines: DesireLines, unit: str) -> str:
     """What the arrows stand for."""
     if len(lines.counts) == 0:
         return "Nobody changes zone."
-    return f"The largest flows. The widest is {number_label(lines.counts[0])} {unit}."
+    return f"The largest flows. The widest is {amount(lines.counts[0], unit)}."
+
+
+def traffic_key(zone: Any) -> str:
+    """Whose traffic it is."""
+    return (
+        "The ways of all who move." if zone is None else f"The ways of those who come into {zone}."
+    )

@@ -17,6 +17,8 @@ _ENLARGED = 1.15
 # Strokes of one opacity are drawn at once, which is many times faster than one by one.
 _OPACITIES = np.linspace(0, 1, 13)[1:]
 _ALONG = np.linspace(0, 1, 24)
+# An arrow's greatest width, as a share of its length.
+STOUTEST = 0.2
 
 
 def add_dots(plot: Plot, dots: Dots, time: float, colour: str) -> list[Artist]:
@@ -73,7 +75,7 @@ def add_arrows(
 def _arrow(start: complex, end: complex, width: float, least_head: float) -> np.ndarray:
     """A closed outline in the complex plane, where a factor of 1j is a quarter turn."""
     run = end - start or 1
-    width = min(width, max(abs(run) / 5, 1))
+    width = min(width, max(STOUTEST * abs(run), 1))
     bend = start + run * (0.5 - 0.25j)
     heading = (end - bend) / abs(end - bend)
     head = min(least_head + 1.5 * width, 0.45 * abs(run))

@@ -32,9 +32,17 @@ class Canvas:
 
     The ground reaches at least `aspect` times as wide as high. The pointer names the cell of the
     nearest of `spots`, which are the cells' `centres` and, for uneven shapes, points all over them.
+    With `corners`, only the part of the box between these two is in view.
     """
 
-    def __init__(self, space: Space, dark: bool, height: float, aspect: float = 0) -> None:
+    def __init__(
+        self,
+        space: Space,
+        dark: bool,
+        height: float,
+        aspect: float = 0,
+        corners: Floats | None = None,
+    ) -> None:
         # Matplotlib is slow to load, and many pages that import this draw no map at first.
         from cgmviz.viz.figures.film import Film
         from cgmviz.viz.figures.maps import Map
@@ -44,12 +52,12 @@ class Canvas:
         self._theme, self._height = DARK if dark else LIGHT, height
         halo = ", ".join(f"0 0 {blur}px {self._theme.land}" for blur in (1, 2, 2, 3))
         self.font = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
-        box = np.array(self._outlines.size)
-        self.size = box + 2 * _RIM
+        low, high = np.array([(0, 0), self._outlines.size]) if corners is None else corners
+        self.size = high - low + 2 * _RIM * (high - low).max()
         self.size[0] = max(self.size[0], aspect * self.size[1])
-        self.corner = (box - self.size) / 2
+        self.corner = (low + high - self.size) / 2
         self._scale = min(_SHARPNESS * height / self.size[1], _MOST_PIXELS / self.size.max())
-        across, down = np.ceil(self.size * self._scale).astype(int).tolist()
+        across, down = self._pixels = np.ceil(self.size * self._scale).astype(int).tolist()
         view = (self._scale, -self.corner * self._scale)
         sheet = Sheet(across + 1e-3, down + 1e-3, self._theme, POINTS_PER_INCH)
         self.map = Map(sheet, sheet.box, space, _SHARPNESS * (_FONT + 1), view)
@@ -59,10 +67,15 @@ class Canvas:
         self.spots: Floats = self.centres
         self.spot_cells: Ints = np.arange(space.size)
         if space.lattice is None:
-            cells = self.map.cell_image(across, down)[::_HOVER_STRIDE, ::_HOVER_STRIDE]
-            pixels = _HOVER_STRIDE * np.argwhere(cells >= 0)[:, ::-1]
-            self.spots = np.vstack([self.spots, (pixels + 0.5) / self._scale + self.corner])
-            self.spot_cells = np.concatenate([self.spot_cells, cells[cells >= 0]])
+            points, cells = self.sampled(_HOVER_STRIDE)
+            self.spots = np.vstack([self.spots, points])
+            self.spot_cells = np.concatenate([self.spot_cells, cells])
+
+    def sampled(self, stride: int) -> tuple[Floats, Ints]:
+        """Points on the cells in view, `stride` pixels of the picture apart, and their cells."""
+        cells = self.map.cell_image(*self._pixels)[::stride, ::stride]
+        pixels = stride * np.argwhere(cells >= 0)[:, ::-1]
+        return (pixels + 0.5) / self._scale + self.corner, cells[cells >= 0]
 
     def picture(self, values: Floats, scale: Scale) -> go.Image:
         """The map with each cell in the colour of its value."""
