@@ -49,7 +49,7 @@ class Space(Cells):
     array([2., 3., 2., 2., 3., 2.])
     """
 
-    terrain: Terrain = field(default_factory=Terrain)
+    terrain: Terrain = field(default_factory=Terrain, kw_only=True)
 
     @classmethod
     def grid(cls, rows: int, cols: int, mask: ArrayLike | None = None) -> Space:
@@ -263,7 +263,9 @@ class Space(Cells):
             raise InputError("At least one cell must be kept, but none was. Choose a larger area.")
         if self.lattice is not None:
             return Space.from_lattice(self.lattice.subset(cells), self.crs, ids).on(self.terrain)
-        return Space(self.centres[cells], self.crs, None, ids, self.polygons[cells], self.terrain)
+        return Space(self.centres[cells], self.crs, None, ids, self.polygons[cells]).on(
+            self.terrain
+        )
 
 
 def has_labels(index: pd.Index) -> bool:

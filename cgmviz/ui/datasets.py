@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -10,20 +10,24 @@ import streamlit as st
 from cgmviz.errors import InputError
 from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES, Sample
+from cgmviz.samples.drawing import PREFIX
 from cgmviz.text import escape_markdown
 from cgmviz.ui.data_choice import PARAMETERS, UPLOAD, DataChoice, data_choice
+from cgmviz.ui.ground import Ground
+from cgmviz.ui.ground_controls import ask_about_totals, ground_controls, on_ground
 from cgmviz.ui.navigation import link_to
 from cgmviz.ui.resolution import Resolutions, Size
 from cgmviz.ui.upload import Box, Upload, files_are_gone
-from cgmviz.ui.waiting import awaited
 from cgmviz.ui.widgets import held
+from cgmviz.ui.work import result_of
 
 
 @dataclass(frozen=True)
 class Dataset:
     """The chosen data at the chosen resolution. It comes from a `sample` or from an `upload`.
 
-    `size` is what `coarsen` was given, or None. `title` may be the user's text: escape it.
+    `size` is what `coarsen` was given, or None, and `ground` was laid after that. `params` lead
+    to all of this in a link. `title` may be the user's text: escape it.
     """
 
     data: Snapshots
@@ -33,6 +37,8 @@ class Dataset:
     size: Size
     sample: Sample | None
     upload: Upload | None
+    ground: Ground = field(default_factory=Ground)
+    params: Mapping[str, str] = field(default_factory=dict)
 
 
 def choose_dataset(start_cells: int = 1_000, max_cells: int | None = None) -> Dataset | None:
@@ -43,15 +49,15 @@ def choose_dataset(start_cells: int = 1_000, max_cells: int | None = None) -> Da
     """
     choice = data_choice()
     _restore_link(choice)
-    choice.read_url()
+    choice.read_url(page=(start_cells, max_cells))
     picker = st.sidebar.container()
     with picker:
         _pick_data(choice)
-    sample = SAMPLES.get(choice.key)
+    sample = choice.sample
     upload = None if sample else choice.upload
     # One slot, there on every run, so that a message does not move the page's other elements.
     with st.container(key="data_messages"):
-        source = _load_sample(sample) if sample else _load_upload(choice)
+        source = _load_sample(choice.key, sample) if sample else _load_upload(choice)
         if source is None:
             _show_notices(choice)
             choice.write_url()
@@ -60,9 +66,18 @@ def choose_dataset(start_cells: int = 1_000, max_cells: int | None = None) -> Da
         with picker:
             size = _pick_size(choice, resolutions, start_cells, max_cells or math.inf)
         _show_notices(choice)
-    choice.write_url(size)
+        choice.write_url(size)
+        try:
+            data, ground, _ = on_ground(choice.key, resolutions.at(size))
+        finally:
+            # After the files are read, so that it can offer their kinds.
+            with picker:
+                ground_controls(choice.key, source, width="stretch")
+        ask_about_totals(choice.key, resolutions.at(size))
     title, credit = (sample.title, sample.credit) if sample else (upload.name if upload else "", "")
-    return Dataset(resolutions.at(size), choice.key, title, credit, size, sample, upload)
+    return Dataset(
+        data, choice.key, title, credit, size, sample, upload, ground, choice.params(size)
+    )
 
 
 def set_upload(
@@ -72,13 +87,14 @@ def set_upload(
     files: Sequence[str] = (),
     options: Mapping[str, Any] | None = None,
     crop: Box | None = None,
+    checksum: str = "",
 ) -> None:
     """Make `data` this browser session's own data set, and choose it on every page.
 
     Pass it cropped but not coarsened. See `Upload` for the rest.
     """
     choice = data_choice()
-    choice.upload = Upload(data, name, tuple(files) or (name,), dict(options or {}), crop)
+    choice.upload = Upload(data, name, tuple(files) or (name,), dict(options or {}), crop, checksum)
     choice.select(UPLOAD)
 
 
@@ -109,8 +125,9 @@ def _restore_link(choice: DataChoice) -> None:
 
 def _pick_data(choice: DataChoice) -> None:
     titles = {key: sample.title for key, sample in SAMPLES.items()}
+    if sample := choice.sample:
+        titles[choice.key] = sample.title
     titles[UPLOAD] = f"Your data: {choice.upload.name}" if choice.upload else "Your own files…"
-    sample = SAMPLES.get(choice.key)
     about = f"\n\n**{sample.title}.** {sample.description}\n\n{sample.credit}" if sample else ""
     held(st.selectbox, "datasets.key", choice.key, choice.select)(
         "Data",
@@ -120,9 +137,9 @@ def _pick_data(choice: DataChoice) -> None:
     )
 
 
-def _load_sample(sample: Sample) -> Snapshots | None:
+def _load_sample(key: str, sample: Sample) -> Snapshots | None:
     try:
-        return awaited(f"Fetching “{sample.title}”", sample.load, at_once=True)
+        return result_of(f"Fetching “{sample.title}”", key, sample.load)
     except InputError as error:
         st.error(escape_markdown(error), icon=":material/cloud_off:")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -153,7 +170,9 @@ def _pick_size(
     space, cells = resolutions.data.space, resolutions.cells
     limit = resolutions.finest(max_cells)
     offered = list(cells)[list(cells).index(limit) :]
-    size = choice.sizes.get(choice.key, resolutions.finest(start_cells))
+    # Larger cells would blur a drawing's walls.
+    usual = None if choice.key.startswith(PREFIX) else resolutions.finest(start_cells)
+    size = choice.sizes.get(choice.key, usual)
     remark = None
     if size not in offered:
         size, remark = limit, f"This page takes at most {max_cells:,} cells."

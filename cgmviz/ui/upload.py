@@ -21,7 +21,8 @@ _NAMED_FILES = 4
 class Upload:
     """The user's own data, and how a script would get it.
 
-    That is `cg.read(*files, **options)`, then `.crop(*crop)` if there is one.
+    That is `cg.read(*files, **options)`, then `.crop(*crop)` if there is one. The `checksum`
+    tells the files from others of the same names.
     """
 
     data: Snapshots
@@ -29,10 +30,13 @@ class Upload:
     files: tuple[str, ...]
     options: Mapping[str, Any]
     crop: Box | None
+    checksum: str = ""
 
     def to_params(self) -> dict[str, str]:
         """URL parameters that name the files, and give the same data once they are supplied."""
         params = {"file": named_files(self.files)}
+        if self.checksum and (self.options or self.crop):
+            params["checksum"] = self.checksum
         if self.options:
             params["read"] = json.dumps(self.options, ensure_ascii=False, separators=(",", ":"))
         if self.crop:
@@ -67,7 +71,9 @@ def linked_options(text: str) -> dict[str, Any]:
         raise InputError(f"It must be options of the reader in JSON, but is “{text[:60]}”.")
     checked = Options.of(given)
     options = {name: getattr(checked, name) for name in given if given[name] is not None}
-    if not all(isinstance(text, str) for text in [options.get("crs", ""), *checked.where.values()]):
+    if not all(
+        isinstance(text, str) for text in [options.get("crs", ""), *(checked.where or {}).values()]
+    ):
         raise InputError(f"Its crs and filters must be text, but it is “{text[:60]}”.")
     return options
 

@@ -3,6 +3,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
+from cgmviz.samples.drawing import Drawing
 from tests.loopback import unreachable
 
 
@@ -40,10 +41,10 @@ def upload(side=64, times=2, name="counts.csv"):
     return cg.Snapshots(counts, range(times), cg.Space.grid(side, side)), name
 
 
-def test_the_first_start_shows_the_city_whole():
+def test_the_first_start_shows_tokyo_whole_and_a_link_without_data_the_city():
     app = start()
-    assert app.session_state["dataset"].data.space.size == 196
-    assert address(app) == {"data": "city", "size": "full"}
+    assert address(app) == {"data": "tokyo", "size": "full"}
+    assert address(start({"pair": "6-10"}))["data"] == "city"
     assert not app.sidebar.caption
 
 
@@ -73,7 +74,7 @@ def test_a_bad_link_falls_back_with_a_notice(params):
 
 
 def test_each_data_set_keeps_its_own_resolution():
-    app = start()
+    app = start({"data": "city"})
     app.selectbox(key="datasets.size").select(4000).run()
     app.selectbox(key="datasets.key").select("lake").run()
     assert address(app) == {"data": "lake", "size": "full"}
@@ -106,6 +107,7 @@ def test_a_page_with_a_limit_coarsens_without_forgetting_the_choice():
     app = start({"data": "lake", "size": "full"}, limits={"max_cells": 200})
     assert app.session_state["dataset"].data.space.size <= 200
     assert "at most 200 cells" in app.sidebar.caption[0].value
+    app.query_params.clear()
     app.session_state["limits"] = {}
     assert app.run().session_state["dataset"].size is None
 
@@ -141,3 +143,64 @@ def test_no_network_is_said_with_a_way_to_upload(monkeypatch, tmp_path):
         app = start({"data": "helsinki-workday"})
     assert "no network connection" in app.error[0].value
     assert (app.button[0].label, app.text[0].value) == ("Try again", "To Data")
+
+
+def test_a_link_from_another_page_keeps_the_size_that_that_page_started_with():
+    app = start({"data": "lake"}, limits={"start_cells": 200})
+    size = app.session_state["dataset"].size
+    app.session_state["limits"] = {}
+    assert app.run().session_state["dataset"].size == size == 2
+
+
+def test_a_drawing_opens_from_its_link_at_full_size():
+    code = Drawing.of(before=1, after=np.arange(48) % 4).code
+    assert start({"data": f"drawing:{code}"}).session_state["dataset"].data.space.size == 1536
+    assert "damaged" in start({"data": f"drawing:{code[:-3]}"}).warning[0].value
+
+
+def test_a_changing_total_is_asked_about_once_and_the_answer_is_in_the_link():
+    app = start({"data": "harbour"})
+    assert app.session_state["dataset"].data.space.network.outside is None
+    next(b for b in app.button if "edge" in b.label).click().run()
+    for visit in (app, start(address(app))):
+        assert visit.session_state["dataset"].data.space.network.outside.at == "edge"
+        assert [b.label for b in visit.main.button] == ["Change"]
+        assert "crossing the map’s edge" in visit.main.caption[0].value
+    assert not start({"data": "city"}).main.button
+
+
+def test_water_and_routes_go_with_a_sample_and_into_its_link():
+    app = start({"data": "city"})
+    line = b'{"type":"Feature","geometry":{"type":"LineString","coordinates":%s}}'
+    rail = ("rail.geojson", line % b"[[139.6,35.6],[139.7,35.65]]", "")
+    app.file_uploader[0].set_value([rail]).run()
+    app.toggle(key="datasets.water").set_value(True).run()
+    app.number_input(key="datasets.speedup").set_value(4).run()
+    shown = app.session_state["dataset"].data
+    assert shown.space.terrain.routes[0].speedup == 4 and len(shown.space.terrain.water)
+    other = start(address(app))
+    assert "Add it again" in other.warning[0].value
+    assert (
+        other.file_uploader[0].set_value([rail]).run().session_state["dataset"].data.fingerprint
+        == shown.fingerprint
+    )
+    app.file_uploader[0].set_value([("far.geojson", line % b"[[0,0],[1,1]]", "")]).run()
+    assert "miss the map" in app.warning[0].value
+    assert [file.name for file in app.session_state["dataset"].ground.files] == ["rail.geojson"]
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"water": "2"},
+        {"outside": "x"},
+        {"speedup": "1e9"},
+        {"ground": "{}"},
+        {"ground": '[["a","b"]]'},
+    ],
+    ids=str,
+)
+def test_bad_ground_in_a_link_is_ignored_with_a_notice(bad):
+    app = start({"data": "line"} | bad)
+    assert "ignored" in app.warning[0].value
+    assert address(app) == {"data": "line", "size": "full"}

@@ -5,10 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from cgmviz.io.read.options import Reading
+from cgmviz.io.read.options import OPTIONS, Reading, joined, parted
 from cgmviz.text import escape_markdown, listed
 from cgmviz.ui.data.draft import Attempt, Draft
-from cgmviz.ui.data.settings import SETTINGS
 from cgmviz.ui.data.wording import crs_name, told_apart
 from cgmviz.ui.widgets import held
 
@@ -65,14 +64,15 @@ def _arranged(attempt: Attempt) -> tuple[list[str], list[str]]:
         more -= {"skip"}
     if "table" not in offers:
         more -= {"table"}
-    return [name for name in SETTINGS if name in main], [name for name in SETTINGS if name in more]
+    names = [name for name, option in OPTIONS.items() if option.kind != "pairs"]
+    return [n for n in names if n in main], [n for n in names if n in more]
 
 
 def _control(name: str, draft: Draft, reading: Reading) -> None:
     """It is empty, with what was detected in grey, until the user sets it."""
-    setting, value = SETTINGS[name], draft.recipe.options.get(name)
+    setting, value = OPTIONS[name], draft.recipe.options.get(name)
     offered, key = reading.offers.get(name, [])[:_MOST_OFFERED], f"data-{name}"
-    help = setting.help
+    help = escape_markdown(setting.help)
     if name == "times" and offered:
         help += f" The order is {escape_markdown(listed(offered, 12))}."
     shared: dict[str, Any] = {"help": help, "placeholder": _detected(name, reading)}
@@ -83,8 +83,8 @@ def _control(name: str, draft: Draft, reading: Reading) -> None:
     if setting.kind == "text":
         held(st.text_input, key, value or "", lambda t: store(t.strip()))(setting.label, **shared)
     elif setting.kind == "list":
-        text = ", ".join(map(str, value or ()))
-        held(st.text_input, key, text, lambda t: store(_parts(t)))(setting.label, **shared)
+        text = joined(value or ())
+        held(st.text_input, key, text, lambda t: store(parted(t)))(setting.label, **shared)
     elif setting.kind == "number":
         text = f"{value:.12g}" if isinstance(value, float) else value or ""
         held(st.text_input, key, text, lambda t: store(_number(t)))(setting.label, **shared)
@@ -123,10 +123,6 @@ def _number(text: str) -> float | str:
         return text.strip()
 
 
-def _parts(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",") if part.strip()]
-
-
 def _detected(name: str, reading: Reading) -> str:
     value = reading.found.get(name)
     if name == "crs" and name in reading.found:
@@ -143,7 +139,7 @@ def _detected(name: str, reading: Reading) -> str:
         return ", ".join(value)
     if isinstance(value, float):
         return f"{value:.12g}"
-    labels = SETTINGS[name].choices or _labels(name, reading.offers.get(name, []))
+    labels = OPTIONS[name].choices or _labels(name, reading.offers.get(name, []))
     return str(labels.get(value, value))
 
 

@@ -1,17 +1,20 @@
 """One browser session's files and choices, and the last of them that could be read."""
 
 import re
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from cgmviz import progress
 from cgmviz.errors import InputError
 from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.io.read.steps import read_into
+from cgmviz.lazy import cached_property
 from cgmviz.model import Snapshots
+from cgmviz.ui.data.changes import Change
 from cgmviz.ui.data.wording import shared_start
+from cgmviz.ui.upload import Box
 
 _TELLING_LENGTH = 8
 # Choosing an option withdraws those that settle the same thing another way.
@@ -25,7 +28,7 @@ _RIVALS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Recipe:
     """Files, and the keywords of `read` that the user has settled."""
 
@@ -35,6 +38,11 @@ class Recipe:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(file.name for file in self.files)
+
+    @cached_property
+    def checksum(self) -> str:
+        """Tells these files from others of the same names."""
+        return f"{sum(zlib.crc32(file.content) for file in self.files) % 2**32:08x}"
 
 
 @dataclass
@@ -46,22 +54,16 @@ class Attempt:
     data: Snapshots | None = None
     error: InputError | None = None
 
-    def run(self) -> None:
-        progress.report(0.0)
+    @classmethod
+    def of(cls, recipe: Recipe) -> "Attempt":
+        attempt = cls(recipe)
         try:
-            self.reading = Reading(Options.of(self.recipe.options), for_app=True)
-            self.data = read_into(self.reading, self.recipe.files)
+            attempt.reading = Reading(Options.of(recipe.options))
+            attempt.data = read_into(attempt.reading, recipe.files)
         except InputError as error:
             # Its traceback would keep every table alive.
-            self.error = error.with_traceback(None)
-
-    @property
-    def keywords(self) -> dict[str, Any]:
-        """What `cg.read` needs for the same data, as two of its defaults are not the app's."""
-        usual = {"unit": ("people", "records", "individuals"), "missing": ("zero",)}
-        found = {name: self.reading.found.get(name) for name in usual}
-        own = {name: value for name, value in found.items() if value not in (None, *usual[name])}
-        return own | dict(self.recipe.options)
+            attempt.error = error.with_traceback(None)
+        return attempt
 
     @property
     def title(self) -> str:
@@ -78,12 +80,21 @@ class Attempt:
         return f"{names[0]} and {len(names) - 1:,} more"
 
 
+class Undo(NamedTuple):
+    """The latest change to the files, and the draft as it was before."""
+
+    change: Change
+    recipe: Recipe
+    attempt: Attempt | None
+    good: Attempt | None
+
+
 @dataclass
 class Draft:
     """`recipe` is what the user asks for now, and `good` the last attempt that gave data.
 
     `newest` names the files that the latest upload added to others, and `refused` those that
-    were too large to upload. `uploads` counts uploads.
+    were too large to upload. `uploads` counts uploads. `linked_crop` waits for the next data.
     """
 
     recipe: Recipe = field(default_factory=Recipe)
@@ -92,14 +103,14 @@ class Draft:
     newest: tuple[str, ...] = ()
     refused: tuple[str, ...] = ()
     uploads: int = 0
+    undo: Undo | None = None
+    linked_crop: Box | None = None
+    _chosen_for: frozenset[str] = frozenset()
 
     @property
     def due(self) -> bool:
         """Whether the recipe has yet to be read."""
-        attempt = self.attempt
-        if attempt is None or attempt.recipe is not self.recipe:
-            return True
-        return attempt.data is None and attempt.error is None
+        return self.attempt is None or self.attempt.recipe is not self.recipe
 
     def add(self, files: Iterable[NamedBytes]) -> None:
         """Add files. One with a name that is here already is its corrected version."""
@@ -108,25 +119,33 @@ class Draft:
         kept = tuple(file for file in self.recipe.files if file.name not in names)
         self._set_files((*kept, *added))
         self.newest = names if kept else ()
-        self.uploads += 1
 
-    def remove(self, name: str) -> None:
-        self._set_files(tuple(file for file in self.recipe.files if file.name != name))
+    def remove(self, gone: NamedBytes) -> None:
+        """Choices go with the last of the files for which they were made."""
+        self._set_files(tuple(file for file in self.recipe.files if file is not gone))
         self.newest = ()
-        named = [key for key in ("table", "geometry") if self.recipe.options.get(key) == name]
-        self.choose(dict.fromkeys(named))
+        named = [key for key in ("table", "geometry") if self.recipe.options.get(key) == gone.name]
+        stale = self._chosen_for.isdisjoint(self.recipe.names)
+        self.choose(dict.fromkeys(self.recipe.options if stale else named))
 
     def keep_newest(self) -> None:
         """Start afresh from the latest upload."""
+        if self.undo:
+            gone = tuple(name for name in self.recipe.names if name not in self.newest)
+            self.undo = self.undo._replace(change=replace(self.undo.change, removed=gone))
         self.recipe = Recipe(tuple(f for f in self.recipe.files if f.name in self.newest))
         self.newest = ()
 
     def choose(self, keywords: Mapping[str, Any]) -> None:
         """Settle options. None leaves its option to be detected again."""
+        if not self.due and self.attempt is self.good:
+            self.undo = None  # It would take this choice back too.
         given = {k: v for k, v in keywords.items() if v is not None}
         dropped = {*keywords, *(rival for name in given for rival in _RIVALS.get(name, ()))}
         kept = {k: v for k, v in self.recipe.options.items() if k not in dropped}
         self.recipe = replace(self.recipe, options=kept | given)
+        if given:
+            self._chosen_for = frozenset(self.recipe.names)
 
     def forget_choices(self) -> None:
         self.recipe = Recipe(self.recipe.files)
@@ -135,6 +154,7 @@ class Draft:
         """Return to the files and choices that last gave data."""
         if self.good:
             self.recipe, self.attempt, self.newest = self.good.recipe, self.good, ()
+            self.undo = None
 
     def _set_files(self, files: tuple[NamedBytes, ...]) -> None:
         before, options = self.recipe.names, dict(self.recipe.options)

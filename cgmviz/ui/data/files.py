@@ -7,7 +7,7 @@ from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.paths import ASSETS
 from cgmviz.text import counted, escape_markdown, listed
 from cgmviz.ui.data.draft import Draft
-from cgmviz.ui.data.session import start_over
+from cgmviz.ui.data.session import add_files, remove_file, start_over
 
 _MEGABYTES = MAX_FILE_BYTES // 2**20
 _MOST_LISTED = 60
@@ -19,9 +19,7 @@ def drop_zone(draft: Draft) -> None:
 
     def take() -> None:
         if files := st.session_state[key]:
-            if again := [file.name for file in files if file.name in draft.recipe.names]:
-                st.toast(f"Replaced the earlier {escape_markdown(listed(again, 3))}.")
-            draft.add(NamedBytes(file.name, file.getvalue()) for file in files)
+            add_files(NamedBytes(file.name, file.getvalue()) for file in files)
 
     st.file_uploader(
         "Add files" if draft.recipe.files else "Drop your files here, all at once",
@@ -29,7 +27,7 @@ def drop_zone(draft: Draft) -> None:
         max_upload_size=_MEGABYTES,
         key=key,
         on_change=take,
-        help="Tables, rasters, maps or a zip of them, as you got them. They stay in the memory "
+        help="Tables, rasters, maps, routes or a zip, as you got them. They stay in the memory "
         "of the computer that runs cgmviz, and are never saved there.",
     )
     st.caption(":material/info: Reloading drops your files.")
@@ -63,8 +61,8 @@ def file_list(draft: Draft) -> None:
                         key=f"data-remove-{index}",
                         type="tertiary",
                         help=f"Leave out “{escape_markdown(file.name)}”.",
-                        on_click=draft.remove if len(files) > 1 else lambda _: start_over(),
-                        args=[file.name],
+                        on_click=remove_file,
+                        args=[file],
                     )
             if len(files) > _MOST_LISTED:
                 st.caption(f"And {len(files) - _MOST_LISTED:,} more.")

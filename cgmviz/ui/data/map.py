@@ -3,12 +3,13 @@
 import numpy as np
 import streamlit as st
 
-from cgmviz.model import Space
+from cgmviz.model import Snapshots, Space
 from cgmviz.model.coarsening import merge_cells
 from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.data import area
 from cgmviz.ui.data.session import set_crop
 from cgmviz.ui.data_choice import UPLOAD, data_choice
+from cgmviz.ui.ground_controls import ground_controls
 from cgmviz.ui.resolution import Resolutions, Size
 from cgmviz.ui.upload import Box
 from cgmviz.viz.plotly.maps import CellMap, map_figure
@@ -20,10 +21,11 @@ _BOXES, _DENSITY = "data.boxes", "data.density"
 _ASPECT = 1.5
 
 
-def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot: int) -> None:
-    """The map of one snapshot under its controls. `whole` is the space before any `crop`."""
+def show_map(
+    whole: Space, crop: Box | None, resolutions: Resolutions, data: Snapshots, snapshot: int
+) -> None:
+    """One snapshot of `data` under its controls. `whole` is the space before any `crop`."""
     size = area.preview_size(resolutions)
-    data = resolutions.at(size)
     uneven = unequal(data.space)
     areas, per = density_of(data.space, uneven and st.session_state.get(_DENSITY, True))
     scale = fit_scale(data.counts / areas, f"{data.unit[:1].upper()}{data.unit[1:]} {per}")
@@ -40,6 +42,7 @@ def show_map(whole: Space, crop: Box | None, resolutions: Resolutions, snapshot:
         if crop:
             help = "Undo the crop."
             st.button("Show all", type="tertiary", help=help, on_click=set_crop, args=[None])
+        ground_controls(UPLOAD, resolutions.data)
         if uneven:
             help = "These cells differ in area. Colour each by its count per area."
             st.toggle("Density", True, key=_DENSITY, help=help)

@@ -102,11 +102,14 @@ def totals_figure(data: Snapshots, snapshot: int) -> go.Figure:
     return figure.update_yaxes(range=(0, 1.1 * totals.max()))
 
 
-def show_notes(data: Snapshots) -> None:
+def show_notes(data: Snapshots, drawn: Space) -> None:
+    """`drawn` is the space on the map, which has the routes and barriers."""
     st.markdown("**Notes**", help="Everything that was assumed, repaired or left out.")
     with st.container(key="data-notes"):
         # Warnings and gaps stand at the top of the page.
         gaps = describe_missing(data.missing, data.filling)[:1]
         notes = [note for note in data.notes if not note.startswith(WARNING) and note not in gaps]
+        if not drawn.network.plain:
+            notes = [note for note in notes if note not in data.space.notes] + list(drawn.notes)
         notes = notes or [f"Nothing {'else ' * bool(data.notes)}was assumed or repaired."]
         st.markdown("\n".join(f"- {for_the_page(note)}" for note in notes))

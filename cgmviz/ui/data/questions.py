@@ -5,7 +5,9 @@ import streamlit as st
 from cgmviz.io.read.questions import Ambiguous
 from cgmviz.text import escape_markdown
 from cgmviz.ui.data.draft import Attempt, Draft
+from cgmviz.ui.data.session import follow_link, undo
 from cgmviz.ui.data.wording import for_the_page
+from cgmviz.ui.data_choice import UPLOAD, DataChoice, data_choice
 
 _MOST_BUTTONS = 8
 _MOST_COLUMNS = 100
@@ -23,7 +25,7 @@ def show_obstacle(draft: Draft, attempt: Attempt) -> None:
                 "Undo",
                 icon=":material/undo:",
                 help="Return to the files and choices that last worked.",
-                on_click=draft.go_back,
+                on_click=undo if draft.undo and draft.undo.good is draft.good else draft.go_back,
             )
         if draft.newest:
             offer_newest(draft)
@@ -41,6 +43,37 @@ def show_obstacle(draft: Draft, attempt: Attempt) -> None:
     if draft.good:
         title = escape_markdown(draft.good.title[:80])
         st.caption(f"Nothing is lost: “{title}” is still loaded, as shown below.")
+
+
+def show_change(draft: Draft, attempt: Attempt) -> None:
+    """Say what the latest change to the files did, and offer to take it back."""
+    if (last := draft.undo) is None or attempt.data is None:
+        return
+    before, ground = last.good and last.good.data, data_choice().ground(UPLOAD)
+    text, doubt = last.change.described(before, attempt.data, ground)
+    if not (text and (doubt or last.recipe.files or ground != last.change.ground)):
+        return
+    key = "data-doubt-change" if doubt else "data-change"
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):
+        st.markdown(escape_markdown(text), width="stretch")
+        st.button("Undo", icon=":material/undo:", help="Take this change back.", on_click=undo)
+        if draft.newest:
+            offer_newest(draft)
+
+
+def offer_link(choice: DataChoice) -> None:
+    """The settings from before a reload wait for a word, since these are other files."""
+    if not choice.awaited.keys() & {"read", "crop"}:
+        return
+    name = escape_markdown(choice.awaited.get("file", "")[:120])
+    with st.container(horizontal=True, vertical_alignment="center", key="data-change-link"):
+        st.markdown(
+            f"These are not the files that this page had open (“{name}”), so the settings and "
+            "the crop of those were not applied.",
+            width="stretch",
+        )
+        st.button("Apply them", help="Read these files in the same way.", on_click=follow_link)
+        st.button("Forget them", type="tertiary", on_click=setattr, args=[choice, "awaited", {}])
 
 
 def offer_newest(draft: Draft) -> None:

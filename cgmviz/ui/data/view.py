@@ -11,10 +11,11 @@ from cgmviz.ui.data.corrections import show_corrections
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.files import drop_zone, file_list, warn_of_large_files
 from cgmviz.ui.data.map import show_map
-from cgmviz.ui.data.questions import offer_newest, show_obstacle
+from cgmviz.ui.data.questions import offer_link, show_change, show_obstacle
 from cgmviz.ui.data.session import read_if_due, session_draft
 from cgmviz.ui.data.welcome import show_welcome
 from cgmviz.ui.data_choice import UPLOAD, DataChoice, data_choice
+from cgmviz.ui.ground_controls import ask_about_totals, on_ground
 from cgmviz.ui.upload import Upload
 
 
@@ -26,8 +27,6 @@ def show_data() -> None:
     if not draft.recipe.files:
         show_welcome(draft)
         return
-    if draft.attempt is None:
-        draft.choose(choice.awaited_options())
     with st.sidebar:
         drop_zone(draft)
         file_list(draft)
@@ -36,6 +35,8 @@ def show_data() -> None:
         attempt = read_if_due(draft)
         if attempt.data is None:
             show_obstacle(draft, attempt)
+        show_change(draft, attempt)
+        offer_link(choice)
     with st.sidebar:
         st.subheader(
             "How to read them",
@@ -53,7 +54,7 @@ def show_data() -> None:
 def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice) -> None:
     assert good.data
     resolutions = choice.resolutions_of(UPLOAD, upload.data)
-    _heading(draft, upload, choice)
+    _heading(upload, choice)
     with st.container(key="data-audit", gap="xsmall"):
         show_audit(draft, good, upload.data)
     with st.container(key="upload_messages"):
@@ -66,7 +67,10 @@ def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice
                 icon=":material/more_time:",
             )
         area.offer_coarsening(resolutions)
+        drawn = on_ground(UPLOAD, resolutions.at(area.preview_size(resolutions))).data
     chosen = resolutions.at(choice.sizes.get(UPLOAD))
+    with st.container(key="data_messages"):
+        ask_about_totals(UPLOAD, chosen)
     preview.show_facts(chosen, good.reading)
     with st.container(horizontal=True, key="data-preview", gap="medium"):
         picture, details = st.container(gap="xsmall"), st.container(gap="xsmall")
@@ -75,16 +79,14 @@ def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice
         if len(chosen.times) > 1:
             st.markdown("**Total over time**", help="A dip or a spike may be a gap in the files.")
             show_chart(preview.totals_figure(chosen, snapshot), "data-totals")
-        preview.show_notes(chosen)
+        preview.show_notes(chosen, drawn.space)
     with picture:
-        show_map(good.data.space, upload.crop, resolutions, snapshot)
+        show_map(good.data.space, upload.crop, resolutions, drawn, snapshot)
 
 
-def _heading(draft: Draft, upload: Upload, choice: DataChoice) -> None:
+def _heading(upload: Upload, choice: DataChoice) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(escape_markdown(upload.name[:80]), anchor=False, width="stretch")
-        if draft.newest and draft.attempt is draft.good:
-            offer_newest(draft)
         single = len(upload.data.times) == 1
         if st.button(
             "Open in Explore",

@@ -1,4 +1,4 @@
-"""The reader's messages, which name keywords, in terms of the page's controls."""
+"""How the Data page words messages, the names of files and coordinate systems."""
 
 import os
 import re
@@ -6,42 +6,14 @@ from collections.abc import Sequence
 
 from cgmviz.model import earth
 from cgmviz.text import escape_markdown
-from cgmviz.ui.data.settings import SETTINGS
+from cgmviz.ui.wording import spoken
 
 _NARROW = 24
-_LABELS = {name: setting.label for name, setting in SETTINGS.items()} | {"where": "Filters"}
-_NAMES = "|".join(sorted(_LABELS, key=len, reverse=True))
-_CODE_LIKE = "|".join(name for name in _LABELS if "_" in name or name in ("crs", "nodata"))
-# Quoted text comes first, so that the user's own words are passed over.
-_TERMS = re.compile(
-    r"""(?P<quoted>(?<!\w)'[^']*'|"[^"]*")"""
-    r"|(?<=with )(?P<paired>x|cell)(?= and (?:y|join)\b)"
-    r"|(?:(?<=with x and )|(?<=with cell and ))(?P<partner>y|join)\b"
-    rf"|\b(?P<flagged>{_NAMES}) \(--[^)]*\)|(?P<flag> \(--[^)]*\))"
-    rf"|\b(?P<verb>[Pp]ass)\b(?: (?P<passed>{_NAMES})\b(?!=))?|\b(?P<bare>{_CODE_LIKE})\b(?!=)"
-)
-
-
-def in_page_terms(message: object) -> str:
-    """A message with the labels of controls in place of keywords and flags.
-
-    >>> in_page_terms("Correct 'cell_size', or pass the right crs (--crs).")
-    "Correct 'cell_size', or set the right “Coordinate system”."
-    >>> in_page_terms("Name them with x and y (--x, --y).")
-    'Name them with “Longitude or x” and “Latitude or y”.'
-    """
-    return _TERMS.sub(_replacement, str(message))
 
 
 def for_the_page(message: object) -> str:
-    """The same as Markdown."""
-    return escape_markdown(in_page_terms(message))
-
-
-def _replacement(match: re.Match[str]) -> str:
-    name = next(filter(None, match.group("paired", "partner", "flagged", "passed", "bare")), None)
-    verb = {"pass": "set", "Pass": "Set"}.get(match["verb"])
-    return " ".join(filter(None, [match["quoted"], verb, name and f"“{_LABELS[name]}”"]))
+    """A message as Markdown, with the labels of controls in place of the reader's keywords."""
+    return escape_markdown(spoken(message))
 
 
 def shared_start(names: Sequence[str]) -> str:

@@ -1,12 +1,8 @@
-from dataclasses import fields
-
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
-from cgmviz.io.read.options import CHOICES, Options
-from cgmviz.ui.data.settings import SETTINGS
 from cgmviz.ui.data.templates import templates
 
 
@@ -46,7 +42,10 @@ class Page:
 
     def upload(self, **files):
         named = [(f"{name}.csv", content, "text/csv") for name, content in files.items()]
-        self.app.file_uploader[0].set_value(named)
+        return self.drop(*named)
+
+    def drop(self, *named):
+        next(w for w in self.app.file_uploader if "files" in w.label).set_value(list(named))
         return self.run()
 
     def press(self, label):
@@ -74,6 +73,10 @@ class Page:
         return self.loaded.data.counts.sum(axis=1).tolist()
 
     @property
+    def text(self):
+        return " ".join(one.value for one in self.app.main.markdown).replace("\\", "")
+
+    @property
     def address(self):
         return {name: np.ravel(value)[0] for name, value in self.app.query_params.items()}
 
@@ -81,11 +84,6 @@ class Page:
 @pytest.fixture
 def page():
     return Page().upload(counts=table()).press("sex = women")
-
-
-def test_every_option_of_the_reader_has_a_control():
-    assert {*SETTINGS, "where"} == {option.name for option in fields(Options)}
-    assert {name: tuple(SETTINGS[name].choices) for name in CHOICES} == CHOICES
 
 
 def test_categories_are_asked_about_and_the_answer_can_be_changed():
@@ -133,7 +131,7 @@ def test_a_bad_link_is_ignored_with_a_notice(bad):
 def test_a_failed_upload_loses_nothing(page):
     before = page.loaded
     page.upload(counts=b"\x00\x01\x02 not a table")
-    assert page.app.error and "Replaced" in page.app.toast[0].value
+    assert page.app.error
     assert page.elsewhere().upload is before
     assert not page.press("Undo").app.error
     assert page.set("selectbox", "Rows with sex", "men").totals == [256 * 7, 256 * 9]
@@ -161,9 +159,9 @@ def test_one_time_is_previewed_and_a_second_file_completes_it():
 
 def test_other_data_can_replace_the_files_and_their_choices(page):
     page.upload(other=b"x,y,H1,H2\n0,0,1,2\n1,0,4,4\n").press("Use only the new files")
-    assert (page.totals, page.loaded.options) == ([5, 6], {"unit": "counts"})
+    assert (page.totals, page.loaded.options) == ([5, 6], {})
     assert page.press("Start over").loaded is None
-    assert page.address == {} and page.elsewhere().key == "city"
+    assert page.address == {} and page.elsewhere().key == "tokyo"
 
 
 def test_the_large_census_grid_is_offered_coarsening(real_data):
@@ -188,7 +186,7 @@ def test_each_template_opens_without_a_question_as_the_same_crowd(template, tmp_
 def test_the_user_names_what_the_file_does_not_and_a_script_gets_the_same(tmp_path):
     (path := tmp_path / "a.csv").write_bytes(b"x,y,t1,t2,t3\n0,0,10,,30\n1,0,5,5,5\n")
     page = Page().upload(a=path.read_bytes())
-    assert (page.loaded.data.unit, cg.read(path).unit) == ("counts", "people")
+    assert (page.loaded.data.unit, cg.read(path).unit) == ("counts", "counts")
     assert page.totals == pytest.approx([15, 25, 35], rel=0.1)
     page.set("text_input", "What is counted", "birds").set(
         "selectbox", "What the times are", "week"
@@ -197,3 +195,49 @@ def test_the_user_names_what_the_file_does_not_and_a_script_gets_the_same(tmp_pa
     page.set("text_input", "Date of the first time", "2019-01-04")
     assert page.loaded.data.timeline.labels[1] == "2019-01-11"
     assert cg.read(path, **page.loaded.options).fingerprint == page.loaded.data.fingerprint
+
+
+@pytest.mark.parametrize("name", ["counts", "other"])
+def test_after_a_reload_other_files_get_neither_the_options_nor_the_crop(page, name):
+    page.set("selectbox", "Values are", "ha")
+    link = page.set("slider", "West to east", (380_400.0, 388_000.0)).address
+    other = Page(link).upload(**{name: table([1, 2])}).press("sex = men")
+    assert (other.totals, other.loaded.crop) == ([256, 512], None)
+    assert other.press("Apply them").loaded.crop == page.loaded.crop
+
+
+def test_setting_a_crs_keeps_the_crop(page):
+    crop = page.set("slider", "West to east", (380_400.0, 388_000.0)).loaded.crop
+    assert page.set("selectbox", "Coordinate system", "EPSG:3035").loaded.crop == crop
+
+
+@pytest.mark.parametrize(
+    ("file", "words"),
+    [
+        (("far.csv", table().replace(b"\n3", b"\n8")), "is it one place?"),
+        (
+            ("counts.csv", table([1, 2, 3])),
+            "Replaced the earlier 'counts.csv'. There are now 3 snap",
+        ),
+        (("report.pdf", b"%PDF-1.4"), "Did not use 'report.pdf'"),
+    ],
+    ids=["another city", "the same name", "a document"],
+)
+def test_each_addition_says_what_it_did_and_can_be_undone(page, file, words):
+    before = page.loaded
+    assert words in page.drop((*file, "")).text
+    assert page.press("Undo").loaded is before
+    assert page.set("selectbox", "Rows with sex", "men").totals == [256 * 7, 256 * 9]
+
+
+def test_one_of_two_files_with_one_name_can_be_removed():
+    page = Page().drop(("a.csv", table([1, 2]), ""), ("a.csv", table([3, 4]), ""))
+    assert page.press("Remove").press("sex = men").totals == [256 * 3, 256 * 4]
+
+
+def test_lines_go_in_with_the_counts_as_routes(page):
+    line = b'{"type":"Feature","geometry":{"type":"LineString","coordinates":%s}}'
+    page.drop(("rail.geojson", line % b"[[380500,6670500],[383500,6670500]]", ""))
+    assert "Took 'rail.geojson' as routes" in page.text
+    assert len(page.elsewhere().data.space.network.routes.first) == 3
+    assert page.press("Undo").elsewhere().data.space.network.plain
