@@ -165,10 +165,15 @@ class Timeline:
 
     @cached_property
     def _date_format(self) -> str:
-        at_midnight = (self.times == pd.DatetimeIndex(self.times).normalize()).all()
-        if at_midnight and (self._shortest_step >= 7 * _DAY or len(self.times) == 1):
+        if are_whole_days(self.times) and (self._shortest_step >= 7 * _DAY or len(self.times) == 1):
             return "%Y-%m-%d"
         return "%Y-%m-%d %H:%M" if self._shortest_step >= 300 else "%Y-%m-%d %H:%M:%S"
+
+
+def are_whole_days(dates: Any) -> bool:
+    """Whether all are at midnight on the clock, which some zones skip once a year."""
+    clock = pd.DatetimeIndex(dates).tz_localize(None)
+    return bool((clock == clock.normalize()).all())
 
 
 def typical_step(offsets: Floats) -> float:

@@ -60,8 +60,8 @@ def test_every_keyword_of_read_is_an_option(inspect):
 
 
 def test_a_warning_comes_first_with_its_flag(inspect):
-    first = inspect(city.wide("x,y,2020,2021")).output.splitlines()[0]
-    assert first.startswith("Warning: ") and "--crs EPSG:4326" in first
+    first = inspect("x,y,2019,2020,2021\n0,0,50,5,55\n").output.splitlines()[0]
+    assert first.startswith("Warning: ") and "--skip 2020" in first
 
 
 def test_repeated_flags_add_up(inspect):

@@ -146,7 +146,7 @@ class Raster:
 class Sheet:
     """A grid of text, without titles and footnotes, that has yet to be made a table or a matrix.
 
-    `above` has the rows of titles.
+    `above` has the rows of titles, and `grid` all the lines and columns, the blank ones too.
     """
 
     name: str
@@ -154,6 +154,7 @@ class Sheet:
     delimiter: str | None
     above: list[list[str]]
     notes: list[str]
+    grid: list[pd.Index]
 
 
 Content = Table | Raster | Sheet
@@ -205,3 +206,9 @@ def unique_names(names: list[str]) -> list[str]:
         seen[name] = seen.get(name, 0) + 1
         unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return unique
+
+
+def rounded_ids(frame: pd.DataFrame) -> list[str]:
+    """The columns of floats that are too long to be exact, as ids become beside one null."""
+    floats = frame.select_dtypes(float)
+    return [name for name in floats if 2**53 < floats[name].abs().max() < 2**65]

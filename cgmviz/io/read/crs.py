@@ -7,7 +7,7 @@ import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
-from cgmviz.io.read.options import Reading, visible
+from cgmviz.io.read.options import NO_CRS, Reading, visible
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.model import earth
 
@@ -21,7 +21,7 @@ _NAMES_A_FILE = re.compile(
 
 def safe_crs(crs: Any) -> str | None:
     """A CRS from a file or a user, as text. One that points at another file is refused."""
-    if crs is None or (isinstance(crs, str) and not crs.strip()):
+    if crs is None or (isinstance(crs, str) and crs.strip().lower() in ("", NO_CRS)):
         return None
     text = crs.to_wkt() if hasattr(crs, "to_wkt") else visible(str(crs)).strip()
     if _NAMES_A_FILE.search(text):
@@ -40,7 +40,7 @@ def settle_crs(declared: Any, reading: Reading) -> str | None:
     """The CRS that the user gave, or else the one that the file declares."""
     given = reading.options.crs
     crs = safe_crs(declared if given is None else given)
-    if given is not None and crs is None:
+    if given is not None and crs is None and str(given).lower() != NO_CRS:
         raise InputError(
             f"`crs` must be geographic or projected, but got {str(given)[:60]!r}. "
             "Give a code such as 'EPSG:4326'."
@@ -66,6 +66,32 @@ def position_label(lon: float, lat: float) -> str:
     return f"{abs(lat):.2f}° {'NS'[int(lat < 0)]}, {abs(lon):.2f}° {'EW'[int(lon < 0)]}"
 
 
+def look_like_degrees(x: Floats, y: Floats) -> bool:
+    """Plain grids would fit too, but lie round 0 or count in whole and half steps."""
+    central = max(x.min(), y.min(), -x.max(), -y.max()) <= 2 and min(x.min(), y.min()) > -30
+    numbered = not ((x % 0.5).any() or (y % 0.5).any()) and min(x.min(), y.min()) >= 0
+    return fit_degrees(x, y) and not (central or numbered)
+
+
+def check_plain(x: Floats, y: Floats, reading: Reading) -> None:
+    """Ask about coordinates with no CRS that may be degrees, which would stretch the map."""
+    ways: dict[str, dict[str, Any]] = {}
+    swap = (
+        {"swap_xy": not reading.options.swap_xy}
+        if "swap_xy" in reading.found and np.ptp(x) < 30
+        else None
+    )
+    for lon, lat, more in ((x, y, {}), (y, x, swap)):
+        if reading.options.crs is None and more is not None and look_like_degrees(lon, lat):
+            ways[f"Around {position_label(lon.mean(), lat.mean())}"] = {
+                "crs": earth.LON_LAT,
+                **more,
+            }
+    if ways:
+        cause = "No CRS is given, but the coordinates look like degrees."
+        raise Ambiguous(cause, "Where is the data?", ways | {"Plain numbers": {"crs": NO_CRS}})
+
+
 def must_swap(x: Floats, y: Floats, crs: str | None, reading: Reading) -> bool:
     """Whether x and y are to be exchanged. Asks if degrees only make sense that way."""
     swap = reading.options.swap_xy
@@ -73,6 +99,8 @@ def must_swap(x: Floats, y: Floats, crs: str | None, reading: Reading) -> bool:
     if swap:
         x, y = y, x
         reading.note("Exchanged the two coordinates.")
+    if crs is None:
+        check_plain(x, y, reading)
     if not earth.is_geographic(crs) or fit_degrees(x, y):
         return bool(swap)
     cause = (

@@ -7,11 +7,12 @@ import pandas as pd
 
 from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
-from cgmviz.io.read.audit import degrees, nesting, totals
+from cgmviz.io.read.audit import nesting, totals
 from cgmviz.io.read.options import WARNING, Reading
 from cgmviz.io.read.times.naming import as_told, skipped
 from cgmviz.io.read.times.parsing import Times
 from cgmviz.io.read.values import density, vocabulary
+from cgmviz.io.read.values.gaps import mean_nobody
 from cgmviz.model import Snapshots, Space, Timeline
 from cgmviz.text import counted, listed
 
@@ -41,9 +42,14 @@ class Tally:
 
 def finish(tally: Tally, reading: Reading) -> Snapshots:
     counts, missing, space = tally.values, tally.missing, tally.space
+    if space.crs is None:
+        reading.note(
+            "No CRS is given, so the coordinates are plain numbers and there is no basemap. To "
+            "place them on the Earth, pass `crs`, such as 'EPSG:3035'."
+        )
     if tally.records is None:
         counts = density.as_counts(counts, space, tally.about, tally.metric, reading)
-    if not (kept := nesting.one_level(counts, space, reading)).all():
+    if not (kept := nesting.one_level(counts, missing, space, reading)).all():
         counts, missing, space = counts[:, kept], missing[:, kept], space.subset(kept)
     line = as_told(
         Timeline.of(tally.times.values, _TIME_UNITS.get(tally.times.unit, tally.times.unit)),
@@ -52,20 +58,32 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
     wanted, filled = ~skipped(line, reading), counts.sum(axis=1) > 0
     if not (wanted & filled).any():
         raise InputError("Every count is 0 or missing. Check the column or variable in `count`.")
-    if empty := np.array(line.labels)[wanted & ~filled].tolist():
-        reading.note(f"Left out {counted(len(empty), 'time')} with no counts: {listed(empty)}.")
-    if not (kept := wanted & filled).all():
-        counts, missing, line = (
-            counts[kept],
-            missing[kept],
-            Timeline.of(line.times[kept], line.unit),
+    # A snapshot of zeros was observed, but one that is mostly blank and has nobody was not.
+    observed = filled | (missing.mean(axis=1) < 0.5)
+    if blank := np.array(line.labels)[wanted & ~observed].tolist():
+        reading.note(f"Left out {counted(len(blank), 'time')} with no counts: {listed(blank)}.")
+    if not (kept := wanted & observed).all():
+        counts, missing = counts[kept], missing[kept]
+        line = Timeline.of(line.times[kept], line.unit)
+    if line.gaps:
+        spans = [f"{line.labels[at]} to {line.labels[at + 1]}" for at in line.gaps]
+        reading.note(
+            f"Snapshots are {line.duration(line.step)} apart, but missing from {listed(spans, 3)}."
         )
-    if space.crs is None:
-        degrees.check_plain(space.centres, reading)
+    # Where many cells never have a count they are empty, not unobserved, as in census grids.
+    if (
+        (never := missing.all(axis=0)).sum() > _FEW_CELLS * space.size + 1
+        and not reading.options.missing
+        and len(counts) > 1
+    ):
+        missing = missing & ~never
+        reading.note(
+            f"Read {counted(int(never.sum()), 'cell')} with no count at any time as empty."
+        )
     if len(counts) == 1:
         reading.note("There is only one time. Interpolation needs a second: add a file or column.")
     # Gaps have a note of their own, and would explain a jump.
-    if len(steady := np.flatnonzero(missing.mean(axis=1) < 0.5)) > 1:
+    if len(steady := np.flatnonzero((missing.mean(axis=1) < 0.5) & filled[kept])) > 1:
         seen = Timeline.of(line.times[steady], line.unit) if len(steady) < len(counts) else line
         totals.check_totals(counts[steady], seen, _FEW_RECORDS * bool(tally.records), reading)
     stated = vocabulary.what_is_counted(*tally.about) or NEUTRAL_UNIT
@@ -79,7 +97,8 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
         missing=missing if missing.any() else None,
         filling="zero",
     )
-    return _with_gaps_settled(data, reading)
+    nobody = len(counts) == 1 or mean_nobody(counts, missing)
+    return _with_gaps_settled(data, "zero" if nobody else "estimate", reading)
 
 
 def finish_exact(data: Snapshots, reading: Reading) -> Snapshots:
@@ -98,15 +117,12 @@ def finish_exact(data: Snapshots, reading: Reading) -> Snapshots:
             missing=data.missing[kept],
             filling="zero" if data.filling == "zero" else "keep",
         )
-    return _with_gaps_settled(data, reading)
+    return _with_gaps_settled(data, "zero", reading)  # Its counts stay as they were stored.
 
 
-def _with_gaps_settled(data: Snapshots, reading: Reading) -> Snapshots:
+def _with_gaps_settled(data: Snapshots, usual: str, reading: Reading) -> Snapshots:
     reading.found["unit"] = data.unit
     if data.filling != "zero" or not data.missing.any():
         return data
-    # A cell that never has a count is more likely empty than unobserved, as in census grids.
-    unseen = data.missing.all(axis=0).sum() > _FEW_CELLS * data.space.size + 1
-    usual = "estimate" if len(data.times) > 1 and not unseen else "zero"
     reading.found["missing"] = choice = reading.options.missing or usual
     return data.fill() if choice == "estimate" else data

@@ -11,8 +11,7 @@ import pandas as pd
 from cgmviz.errors import InputError
 from cgmviz.io.read.content import SHAPE, Table
 from cgmviz.io.read.crs import safe_crs
-from cgmviz.io.read.formats import _explained as explained
-from cgmviz.io.read.formats import load
+from cgmviz.io.read.formats import explained, load
 from cgmviz.io.read.formats.sheets import laid_out
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.sources.files import File, NamedBytes, gather

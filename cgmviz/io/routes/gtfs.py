@@ -12,7 +12,7 @@ import pandas as pd
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io.read.content import SHAPE, Table
-from cgmviz.io.read.formats import _explained as explained
+from cgmviz.io.read.formats import explained
 from cgmviz.io.read.sources.files import File
 from cgmviz.model.earth import LON_LAT
 from cgmviz.text import listed

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 import shapely
 
-import cgmviz as cg
 from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.steps import read_into
 from tests.io.read import city
@@ -179,12 +178,6 @@ def test_cells_that_appear_once(audit):
     assert mended["Read it as one snapshot"].counts.shape == (1, 30)
 
 
-def test_x_and_y_that_look_like_degrees(audit):
-    data, _, mended = audit(wide("x,y,2020,2021", "{lat},{lon},{a},{b}"))
-    assert data.space.crs is None and len(mended) == 2
-    assert_city(mended["Exchange them, to place it around 60.12° N, 24.92° E"], DEGREES)
-
-
 def test_a_map_that_is_mostly_unmatched(audit):
     files = {"a.csv": "id,2020,2021\nAa,1,2\nBb,3,4\n", "b.geojson": geojson(id=city.NAMES)}
     data, _, mended = audit(files)
@@ -196,12 +189,6 @@ def test_other_levels_of_a_map_are_not_unmatched(read):
     outlines = geojson([*SQUARES, *HALVES, WHOLE], id=[*city.NAMES, "N", "S", "X0"])
     data = read({"a.csv": wide("id,2020,2021", "{name},{a},{b}"), "b.geojson": outlines})
     assert not noted(data, "Warning")
-
-
-def test_a_density_with_no_unit(audit):
-    data, _, mended = audit(wide("x,y,density_2020,density_2021", "{x},{y},{a},{b}"), crs=3067)
-    assert_city(data)
-    assert_city(mended["Take it as per hectare"], counts=6.25 * COUNTS)
 
 
 def test_rough_dates_are_kept_if_a_step_is_as_long(audit):
@@ -217,9 +204,3 @@ def test_rough_dates_are_kept_if_a_step_is_as_long(audit):
     data, fact, mended = audit(sightings(times=times))
     assert data.counts.sum() == 192 and "8 of 200 rows" in fact
     assert mended["Keep them, in steps of 1Y"].counts.sum(axis=1).tolist() == [129, 71]
-
-
-@pytest.mark.parametrize("header", ["population (thousands)", "Einwohner in 1000", "人口(千人)"])
-def test_counts_in_thousands_are_pointed_out(header):
-    table = pd.DataFrame({"row": 0, "col": [0, 1], header: [6.8, 7.1]})
-    assert any("thousands" in note for note in cg.read(table, count=header).notes)

@@ -10,7 +10,6 @@ import shapely
 from pytest import approx
 
 import cgmviz as cg
-from cgmviz.io.read.questions import Ambiguous
 from cgmviz.model import earth
 
 CASES = Path(__file__).parent / "cases"
@@ -52,12 +51,14 @@ def check(data, case):
 @pytest.mark.parametrize("name", sorted(path.parent.name for path in CASES.glob("*/expected.json")))
 def test_case(name):
     case = json.loads((CASES / name / "expected.json").read_text(encoding="utf-8"))
-    case = {field: value for field, value in case.items() if value is not None}
+    case = {"options": {}} | {field: value for field, value in case.items() if value is not None}
     files = [CASES / name / file for file in case["files"]]
     try:
         data = cg.read(*files, **case["options"])
-    except Ambiguous as question:
+    except cg.InputError as question:
         assert case["or_ask"] and all(word in str(question) for word in case["ask"]), question
+        if not case.get("answer"):
+            return
         data = cg.read(*files, **case["options"], **case["answer"])
         case.pop("note", None)
     check(data, case)

@@ -51,11 +51,15 @@ def test_a_missing_count_is_marked_and_estimated_unless_0_is_asked_for(read, for
     assert filled.missing.tolist() == GAP.tolist() and not noted(filled, "taken as 0")
 
 
-@pytest.mark.parametrize("mark", ["*", "-", "x", "<10"])
-def test_a_suppressed_count_is_small_and_not_missing(read, mark):
-    data = read(table(mark), missing="estimate")
-    assert data.counts[GAP] == 0 and not data.missing.any() and noted(data, "too few")
-    assert read(table(mark), nodata=[mark]).missing.tolist() == GAP.tolist()
+@pytest.mark.parametrize("mark", ["*", "-", "x", "<10", "<5000"])
+def test_a_mark_is_unknown_between_large_counts_and_0_between_small_ones(read, mark):
+    data = read(table(mark))
+    assert data.counts == pytest.approx(SERIES, rel=0.01) and data.missing.tolist() == GAP.tolist()
+    assert read(table(mark), absent="zero").counts[GAP] == 0
+    small = f"x,y,H1,H2,H3\n0,0,11,{mark},12\n1,0,500,500,500\n"
+    assert read(small).counts[1].tolist() == [0, 500] and not read(small).missing.any()
+    for told in ({"nodata": [mark]}, {"absent": "missing"}):
+        assert read(small, **told).counts[1, 0] == pytest.approx(11.5)
 
 
 def test_rows_that_a_sparse_table_leaves_out_are_zeros():

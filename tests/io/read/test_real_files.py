@@ -62,7 +62,7 @@ def test_worldpop_takes_uneven_years_from_the_names(real_data):
     [
         ("estat", "T001100001", 2237, 922_584, True),
         # The sum of the digits as written. In single precision they come to 7,969,444,602.
-        ("gpw", None, 19_103, 7_969_444_595, False),
+        ("gpw", None, 19_103, 7_969_444_595, True),
         ("hsy", "ASUKKAITA", 5784, 1_117_552, True),
         ("kontur", None, 1019, 518_768, True),
         ("zensus", None, 361_478, 80_212_528, False),

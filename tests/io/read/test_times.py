@@ -177,8 +177,8 @@ def test_uneven_steps_are_kept(read):
 
 
 def test_hours_round_midnight_get_a_warning(read):
-    assert noted(read(wide("lon,lat,23:00,00:00")), "past midnight")
-    assert not noted(read(wide("lon,lat,07:00,21:00")), "past midnight")
+    assert noted(read(wide("lon,lat,00:00,23:00")), "Warning: The hours have no dates")
+    assert not noted(read(wide("lon,lat,07:00,21:00")), "Warning")
 
 
 def test_plain_numbers_beside_a_date_are_said_to_be_hours(read):

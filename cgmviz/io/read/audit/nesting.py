@@ -1,23 +1,31 @@
 """Areas that contain other areas, as a country does its regions, so that people count twice."""
 
 import numpy as np
+import shapely
 
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.io.read.options import Reading
+from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.model import Space
 from cgmviz.text import counted, listed
 
 # Outlines are simplified level by level, so a part may stick out of its whole.
 _INSIDE = 0.8
-_SAME_SIZE = 0.01
+_SAME_SIZE, _NEARLY = 0.01, 0.95
 
 
-def one_level(counts: Floats, space: Space, reading: Reading) -> Bools:
-    """The cells to keep, so that none lies in another."""
+def one_level(counts: Floats, missing: Bools, space: Space, reading: Reading) -> Bools:
+    """The cells to keep, so that none lies in another. Mends `missing` to match."""
     keep, level = np.ones(space.size, dtype=bool), reading.options.level
     if space.lattice is not None or level == "all":
         return keep
-    outer, inner = _nested_pairs(counts, space)
+    outer, inner = _nested_pairs(space)
+    together = ((counts[:, outer] > 0) & (counts[:, inner] > 0)).any(axis=0)
+    for whole, part in zip(outer[~together], inner[~together], strict=True):
+        # One took the other's place when borders changed, so an estimate would count people twice.
+        missing[:, whole] &= counts[:, part] == 0
+        missing[:, part] &= counts[:, whole] == 0
+    outer, inner = outer[together], inner[together]
     if not len(outer):
         return keep
     reading.found["level"] = level or "finest"
@@ -33,6 +41,15 @@ def one_level(counts: Floats, space: Space, reading: Reading) -> Bools:
 
     keep = (held(space.areas) < 0.5) & (held(counts.sum(axis=0)) < 0.5)
     keep[np.setdiff1d(np.arange(space.size), outer)] = True
+    for whole in np.flatnonzero(~keep):
+        parts, own = inner[finest & (outer == whole)], counts[:, whole]
+        share = np.divide(counts[:, parts].sum(axis=1), own, where=own > 0, out=own * np.nan)
+        lacking = (share < _NEARLY * np.nanmax(share))[:, None] & (counts[:, parts] == 0)
+        missing[:, parts] |= lacking
+        if level is None and (share[lacking.any(axis=1)] < 0.5).any():
+            ways = {"The largest": "coarsest", "The smallest, with estimates": "finest"}
+            cause = f"At some times {ids[whole]!r} has a count, but the areas in it have none."
+            raise Ambiguous(cause, "Which areas should be used?", one_of("level", ways))
     remedies = {
         "Use the largest areas": {"level": "coarsest"},
         "Keep every level": {"level": "all"},
@@ -52,10 +69,8 @@ def one_level(counts: Floats, space: Space, reading: Reading) -> Bools:
     return keep
 
 
-def _nested_pairs(counts: Floats, space: Space) -> tuple[Ints, Ints]:
-    """Each area with each that lies in it, if both have counts at the same time."""
-    import shapely
-
+def _nested_pairs(space: Space) -> tuple[Ints, Ints]:
+    """Each area with each that lies in it."""
     shapes, areas = space.polygons, shapely.area(space.polygons)
     outer, inner = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, "contains")
     # Of two with one outline, as a region and its only district, the longer id is the finer.
@@ -63,8 +78,6 @@ def _nested_pairs(counts: Floats, space: Space) -> tuple[Ints, Ints]:
     same = np.abs(areas[inner] - areas[outer]) <= _SAME_SIZE * areas[outer]
     smaller = np.where(same, rank[inner] > rank[outer], areas[inner] < areas[outer])
     outer, inner = outer[smaller], inner[smaller]
-    together = ((counts[:, outer] > 0) & (counts[:, inner] > 0)).any(axis=0)
-    outer, inner = outer[together], inner[together]
     shared = shapely.area(shapely.intersection(shapes[outer], shapes[inner]))
     inside = shared >= _INSIDE * areas[inner]
     return outer[inside], inner[inside]

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Bools, Floats
+from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.io.read.content import as_text
 from cgmviz.io.read.options import Reading
+from cgmviz.io.read.questions import Ambiguous
 from cgmviz.io.read.tables.places.points import fit_grid
 from cgmviz.model import earth
 from cgmviz.text import counted
@@ -43,7 +44,9 @@ def placeholders(xy: Floats, crs: str | None, reading: Reading) -> Bools:
     return zeros
 
 
-def far_places(xy: Floats, crs: str | None, drop: bool, reading: Reading) -> Bools:
+def far_places(
+    xy: Floats, crs: str | None, who: Ints | None, drop: bool, reading: Reading
+) -> Bools:
     """The rows to leave out as far from the rest. Unless told, that is none or all, by `drop`."""
     known = np.isfinite(xy).all(axis=1)
     none = np.zeros(len(xy), dtype=bool)
@@ -63,7 +66,18 @@ def far_places(xy: Floats, crs: str | None, drop: bool, reading: Reading) -> Boo
         return none
     edge = f"{_FAR * reach / 1000:,.0f} km" if crs else f"{_FAR * reach:.3g} units"
     rows = f"{far.sum():,} of {counted(int(known.sum()), 'row')}"
-    return far & _settle(rows, f"over {edge} from the middle of the rest", drop, reading)
+    where = f"over {edge} from the middle of the rest"
+    # Faults of GPS are scattered and brief. Those who are never near, or are together, are real.
+    huddled = (
+        np.median(np.hypot(*((xy[far] - np.median(xy[far], axis=0)) * scale).T)) < _FAR * reach
+    )
+    real = far.sum() > 2 and (
+        huddled if who is None else not np.isin(who[far], who[known & ~far]).all()
+    )
+    if real and drop and reading.options.strays is None:
+        ways = {"Keep them, in larger cells": _KEEP, "Leave them out": _DROP}
+        raise Ambiguous(f"{rows} lie {where}.", "Do they belong on the map?", ways)
+    return far & _settle(rows, where, drop, reading)
 
 
 def far_times(times: pd.Index, rows: Floats, drop: bool, reading: Reading) -> Bools:

@@ -39,7 +39,7 @@ def format_of(file: File) -> str:
 def load(file: File, reading: Reading) -> Sequence[Content]:
     """The tables and rasters in a file."""
     name = format_of(file)
-    with _explained(file):
+    with explained(file):
         if name == "text":
             return _load_text(file, reading)
         return list(import_module(f"{__name__}.{name}").load(file, reading))
@@ -49,12 +49,12 @@ def check_self_contained(file: File) -> None:
     """Refuse a file that would make a library open another."""
     name = format_of(file)
     if name in ("geopackage", "netcdf"):
-        with _explained(file):
+        with explained(file):
             import_module(f"{__name__}.{name}").check_self_contained(file)
 
 
 @contextmanager
-def _explained(file: File) -> Iterator[None]:
+def explained(file: File) -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError, ImportError):
@@ -91,6 +91,10 @@ def _load_text(file: File, reading: Reading) -> Sequence[Content]:
         raise InputError(
             f"{file.name!r} {kind}: it is damaged, or not in a form that cgmviz reads. Save it as "
             f"{_FORMS}."
+        )
+    if re.match(r'(CHARSET|AXIS-VERSION|MATRIX)="', start):
+        raise InputError(
+            f"{file.name!r} is a PC-Axis file. Download the table as CSV or JSON-stat."
         )
     if re.match(r'\{\s*["}]|\[\s*[\[{]', start):
         return geojson.load(text, file.name)

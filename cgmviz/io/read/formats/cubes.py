@@ -152,6 +152,8 @@ def _content(variable: Any, dataset: Any, name: str, reading: Reading) -> Table 
     raster = Raster(name, values, crs=crs, about=_about(variable))
     if (time := time or next((t for t in grid.coords if t == "time"), None)) in grid.coords:
         raster.labels, raster.time_unit = cf.time_labels(grid[time], reading)
+    elif beside := [str(k) for k, v in dataset.variables.items() if v.dims == (time,)]:
+        raster.notes.append(f"Did not use {listed(beside)}. To date the bands, pass `times`.")
     if {x, y} <= set(grid.coords):
         raster.metric = cf.metres_in(grid[x]) is not None
         axes = (grid[axis].to_numpy().astype(float) for axis in (x, y))

@@ -17,7 +17,7 @@ def encoding_of(content: bytes, name: str, reading: Reading) -> str:
     found = chardet.detect(
         content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS, compat_names=False
     )
-    if not (encoding := str(found["encoding"])).startswith("utf"):
+    if not (encoding := found["encoding"] or "utf-8").startswith("utf"):
         reading.found["encoding"] = encoding
         reading.note(f"{name!r} is not UTF-8, and was read as {encoding}; `encoding` changes that.")
     return encoding

@@ -39,6 +39,9 @@ def load(text: str, name: str, reading: Reading) -> list[Sheet]:
         text = f'""{delimiter}{text}'
     cells = _cells(text, name, delimiter, width)
     found = find_sheet(cells, name, delimiter)
+    if found and len(found[0].frame) < len(cells):  # An empty line is no row, though ",," is.
+        empty = [n for n, line in enumerate(io.BytesIO(text.encode()), 1) if not line.strip(b" \n")]
+        found[0].grid[0] = cells.index.difference(empty).union(found[0].frame.index)
     if any(cells.index[-1] in sheet.frame.index[-1:] for sheet in found):
         _check_last_line(text, lines, delimiter, name)
     return found

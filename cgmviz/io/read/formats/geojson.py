@@ -1,18 +1,21 @@
-"""GeoJSON, TopoJSON, and JSON records.
+"""GeoJSON, TopoJSON, JSON-stat and JSON records.
 
 GeoJSON is not given to GDAL, which would fetch a CRS that the file links to.
 """
 
 import json
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
-from cgmviz.io.read.content import SHAPE, Table
+from cgmviz.io.read.content import SHAPE, Table, as_text, rounded_ids
 from cgmviz.io.read.formats.typed import typed_table
+from cgmviz.io.read.times.parsing import is_time
 from cgmviz.model.earth import LON_LAT
 
 _Object = dict[str, Any]
@@ -26,6 +29,9 @@ def load(text: str, name: str) -> list[Table]:
     if isinstance(document, list):
         mapped = _are_objects(document) and document[0].get("type") == "Feature"
         document = {"features": document} if mapped else {"": document}
+    for part in (document, *document.values()):
+        if isinstance(part, dict) and "dimension" in part and "value" in part:
+            return [_json_stat(part, name)]
     if document.get("type") == "Topology":
         return _topology(document, name)
     features = [document] if document.get("type") == "Feature" else document.get("features")
@@ -69,6 +75,21 @@ def _records(document: _Object, name: str) -> list[Table]:
     return [typed_table(name, _frame(rows, name), None, None if holder is document else document)]
 
 
+def _json_stat(cube: _Object, name: str) -> Table:
+    """A row for each combination of categories, of which the last changes fastest."""
+    dimensions, values = cube["dimension"], cube["value"]
+    kinds = {key: dimensions[key]["category"] for key in cube.get("id") or dimensions["id"]}
+    codes = [kind.get("index") or list(kind["label"]) for kind in kinds.values()]
+    codes = [sorted(own, key=own.__getitem__) if isinstance(own, dict) else own for own in codes]
+    limits.check_table(name, math.prod(map(len, codes)), 2 * len(codes) + 1)
+    frame = pd.MultiIndex.from_product(codes, names=list(kinds)).to_frame(index=False)
+    for key, kind in kinds.items():
+        if "label" in kind and not all(map(is_time, kind["label"])):
+            frame[f"{key} name"] = frame[key].map(kind["label"])
+    frame["value"] = pd.Series(values).rename(int)
+    return typed_table(name, frame)
+
+
 def _topology(document: _Object, name: str) -> list[Table]:
     from cgmviz.io.read.formats import topojson
 
@@ -92,12 +113,14 @@ def _mapped(name: str, document: _Object, features: list[_Object], outlines: Any
         k: v for part in (document, *about) if isinstance(part, dict) for k, v in part.items()
     }
     beside.pop("bbox", None)
-    return typed_table(name, frame, _crs(document, outlines), beside)
+    stated = (document.get("crs") or {}).get("properties") or {}
+    # The standard says degrees, but projected coordinates are often saved without their CRS.
+    degrees = np.abs(shapely.get_coordinates(outlines)).max(initial=0) <= 361
+    crs = stated.get("name") or stated.get("code") or (LON_LAT if degrees else None)
+    return typed_table(name, frame, crs, beside)
 
 
 def _outlines(features: list[_Object]) -> Any:
-    import shapely
-
     texts = [json.dumps(feature.get("geometry")) for feature in features]
     shapes = shapely.from_geojson(np.array(texts, dtype=object), on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(shapes)):
@@ -112,25 +135,15 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
 
 def _frame(records: list[dict[str, Any]], name: str) -> pd.DataFrame:
     limits.check_table(name, len(records), len(set().union(*records)))
-    return pd.DataFrame(records, index=range(len(records)))
+    frame = pd.DataFrame(records, index=range(len(records)))
+    for key in rounded_ids(frame):
+        frame[key] = [as_text(record.get(key)) for record in records]
+    return frame
 
 
 def _lenient_shape(geometry: Any) -> Any:
     """An outline that breaks the standard, as with a ring left open; None if it is past repair."""
-    import shapely.geometry
-
     try:
         return shapely.geometry.shape(geometry)
     except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
         return None
-
-
-def _crs(document: dict[str, Any], shapes: Any) -> str | None:
-    import shapely
-
-    stated = (document.get("crs") or {}).get("properties") or {}
-    if code := stated.get("name") or stated.get("code"):
-        return str(code)
-    # The standard says degrees, but projected coordinates are often saved without their CRS.
-    reach = np.abs(shapely.get_coordinates(shapes)).max(initial=0)
-    return LON_LAT if reach <= 361 else None

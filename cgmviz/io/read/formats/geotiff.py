@@ -1,21 +1,29 @@
 """GeoTIFF and ESRI ASCII grids.
 
-GDAL gets their bytes and the name of one driver, so that it looks at no other file.
+GDAL gets the name of one driver, and copies of the files, so that it looks at no others.
 """
 
+import json
 import re
+import tempfile
 import warnings
+from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
-from cgmviz.io.read.content import Raster
+from cgmviz.io.read.content import Raster, as_text
+from cgmviz.io.read.crs import safe_crs
 from cgmviz.io.read.formats.decoding import decode
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.sources.files import WORLD_FILES, File
+
+_SIDECARS, _TIFF = (".aux.xml", ".msk"), (b"II*\0", b"MM\0*")
+_TAGS = ("SRS", "GeoTransform", "Metadata", "PAMRasterBand")
 
 
 def load(file: File, reading: Reading) -> list[Raster]:
@@ -45,10 +53,12 @@ def load_ascii(text: str, file: File, reading: Reading) -> list[Raster]:
 def _read(content: bytes, driver: str, file: File, reading: Reading) -> Raster:
     import rasterio
 
-    alone = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", AAIGRID_DATATYPE="Float64")
-    with warnings.catch_warnings(), alone, rasterio.MemoryFile(content) as memory:
+    exact = rasterio.Env(AAIGRID_DATATYPE="Float64")
+    with warnings.catch_warnings(), exact, tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        with memory.open(driver=driver) as source:
+        for suffix, part in {"": content, **_sidecars(file)}.items():
+            Path(folder, f"raster{suffix}").write_bytes(part)
+        with rasterio.open(Path(folder, "raster"), driver=driver) as source:
             block = max(rows * cols for rows, cols in source.block_shapes)
             pixels = source.count * max(source.height * source.width, block // 16)
             limits.claim_pixels(file.name, pixels, reading)
@@ -58,8 +68,26 @@ def _read(content: bytes, driver: str, file: File, reading: Reading) -> Raster:
             raster.about = _about(source)
             raster.crs = _crs_text(source.crs) if source.crs else None
             transform = source.transform
+    if ".aux.json" in file.companions:  # R's terra keeps the bands' times there.
+        times = json.loads(file.companions[".aux.json"].read_bytes()).get("time")
+        if isinstance(times, list) and len(times) == len(raster.values):
+            raster.labels = list(map(as_text, times))
     raster = raster if transform.is_identity else _placed(raster, transform)
     return place_by_companions(raster, file, reading)
+
+
+def _sidecars(file: File) -> dict[str, bytes]:
+    """GDAL's own files beside a raster, less all in them that could name another file."""
+    found = {key: file.companions[key].read_bytes() for key in file.companions.keys() & _SIDECARS}
+    if found.get(".aux.xml"):
+        root = ElementTree.fromstring(found[".aux.xml"])
+        root[:] = [
+            one for one in root if one.tag in _TAGS and not (one.tag == "Metadata" and one.attrib)
+        ]
+        for system in root.findall("SRS"):
+            safe_crs(system.text)
+        found[".aux.xml"] = ElementTree.tostring(root)
+    return {key: part for key, part in found.items() if key != ".msk" or part[:4] in _TIFF}
 
 
 def place_by_companions(raster: Raster, file: File, reading: Reading) -> Raster:
@@ -94,10 +122,10 @@ def _values(source: Any, name: str) -> Floats:
         raise InputError(f"Counts must be real numbers, but {name!r} holds complex ones.")
     stored = source.read()
     values = stored.astype(np.float64, copy=False)
-    if source.nodata is not None:
-        with np.errstate(over="ignore"):
-            blank = stored.dtype.type(source.nodata) if stored.dtype.kind == "f" else source.nodata
-        values[stored == blank] = np.nan
+    for band, own, blank in zip(values, stored, source.nodatavals, strict=True):
+        if blank is not None:
+            with np.errstate(over="ignore"):
+                band[own == (own.dtype.type(blank) if own.dtype.kind == "f" else blank)] = np.nan
     # An "alpha" mask is only GDAL's guess about a fourth band of bytes, which here is a time.
     if source.mask_flag_enums[0] == [MaskFlags.per_dataset]:
         values[:, source.read_masks(1) == 0] = np.nan

@@ -9,7 +9,7 @@ import shapely
 
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
-from cgmviz.io.read.content import SHAPE, Table
+from cgmviz.io.read.content import SHAPE, Table, as_text, rounded_ids
 from cgmviz.io.read.formats.decoding import decode, encoding_of
 from cgmviz.io.read.formats.typed import typed_table
 from cgmviz.io.read.options import Reading
@@ -54,6 +54,10 @@ def read_layer(
             path, layer=layer, encoding=encoding, return_fids=True, datetime_as_string=True
         )
     frame = pd.DataFrame(dict(zip(meta["fields"], fields, strict=True)), index=range(len(fids)))
+    for key in rounded_ids(frame):
+        known = frame[key].notna()
+        exact = pyogrio.raw.read(path, layer=layer, columns=[key], fids=fids[known])[3][0]
+        frame[key] = pd.Series(list(map(as_text, exact.tolist())), frame.index[known])
     if about["fid_column"] not in ("", "fid", *frame):
         frame[about["fid_column"]] = fids  # An id of the user's own that is the primary key.
     if outlines is not None:

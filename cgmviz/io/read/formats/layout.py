@@ -1,7 +1,7 @@
 """Finds the table among a sheet's cells: below any titles and above any footnotes."""
 
 import re
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ _Row = list[str]
 
 def find_sheet(cells: pd.DataFrame, name: str, delimiter: str | None) -> list[Sheet]:
     """The part of a grid of text that holds data, if any does."""
+    grid = cells.axes
     cells = cells.apply(lambda column: column.str.strip())
     filled = (cells != "").to_numpy()
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
@@ -25,6 +26,8 @@ def find_sheet(cells: pd.DataFrame, name: str, delimiter: str | None) -> list[Sh
     if cells.empty:
         return []
     top: list[_Row] = cells.iloc[: 2 * _TOP].to_numpy().tolist()
+    if not filled[1:].all() and all(map(is_number, filter(None, chain(*top)))):
+        return [Sheet(name, cells, delimiter, [], [], grid)]  # A matrix's first rows may be sparse.
     if (joined := _join_split_header(top)) is not None:
         cells.iloc[joined : joined + 2] = top[joined : joined + 2]
         filled[joined : joined + 2] = np.array(top[joined : joined + 2]) != ""
@@ -38,7 +41,7 @@ def find_sheet(cells: pd.DataFrame, name: str, delimiter: str | None) -> list[Sh
     above = [
         [row[i] for i in np.flatnonzero(filled[first:last].any(axis=0))] for row in top[:first]
     ]
-    return [Sheet(name, cells, delimiter, above, notes)]
+    return [Sheet(name, cells, delimiter, above, notes, grid)]
 
 
 def _join_split_header(top: list[_Row]) -> int | None:

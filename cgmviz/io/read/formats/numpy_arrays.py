@@ -58,6 +58,8 @@ def _array(stream: IO[bytes], name: str, reading: Reading) -> NDArray[Any]:
 
 
 def _raster(name: str, array: NDArray[Any]) -> Raster:
+    while array.ndim > 3 and 1 in array.shape[1:]:  # A single channel.
+        array = array.squeeze(array.ndim - 1 - array.shape[::-1].index(1))
     if array.dtype.kind not in "fiub" or not 1 <= array.ndim <= 3 or array.size == 0:
         raise InputError(
             f"{name!r} must hold numbers with shape (times, rows, cols) or (rows, cols), but has "

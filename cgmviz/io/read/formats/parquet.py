@@ -2,9 +2,11 @@
 
 import json
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+import shapely
 
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
@@ -12,6 +14,9 @@ from cgmviz.io.read.content import SHAPE, Table
 from cgmviz.io.read.formats.typed import typed_table
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.sources.files import File
+
+# Beside one null, long ids would become floats.
+_EXACT = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
 
 
 def load(file: File, reading: Reading) -> list[Table]:
@@ -27,7 +32,7 @@ def load(file: File, reading: Reading) -> list[Table]:
         content = pq.ParquetFile(stream, read_dictionary=flat).read(flat, use_threads=False)
     size = sum(_expanded_size(chunk) for column in content.columns for chunk in column.chunks)
     limits.check_bytes(f"The text in {file.name!r}", size, limits.MAX_UNPACKED_BYTES)
-    frame = content.to_pandas(ignore_metadata=True, use_threads=False)
+    frame = content.to_pandas(ignore_metadata=True, types_mapper=_EXACT.get, use_threads=False)
     geo = json.loads((about.metadata or {}).get(b"geo", b"null"))
     if geo is None and any(isinstance(value, bytes) for value in frame.get("geometry", [])[:9]):
         geo = {
@@ -36,8 +41,6 @@ def load(file: File, reading: Reading) -> list[Table]:
         }
     if geo is None:
         return [typed_table(file.name, frame)]
-    import shapely
-
     column = geo["columns"][geo["primary_column"]]
     if column["encoding"].upper() != "WKB":
         raise InputError(f"{file.name!r} must store its geometry as WKB. Export it that way.")

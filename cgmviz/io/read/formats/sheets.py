@@ -70,6 +70,13 @@ def _as_matrix(sheet: Sheet, are_ids: AreIds, reading: Reading) -> Raster | None
         if len(header) > 2 and len(frame) > 1 and header == list(map(str, range(len(header)))):
             notes.append(f"Took the first row of {sheet.name!r} as column numbers.")
             frame = frame.iloc[1:]
+    # A blank row or column is part of the picture, but beside titles or labels only the inner ones.
+    whole = frame is sheet.frame and not sheet.notes
+    lines, columns = (
+        every if whole else every[(every >= own[0]) & (every <= own[-1])]
+        for every, own in zip(sheet.grid, frame.axes, strict=True)
+    )
+    frame = frame.reindex(index=lines, columns=columns, fill_value="")
     names = [f"column {number + 1}" for number in range(frame.shape[1])]
     grid = Table(sheet.name, frame.set_axis(names, axis=1), delimiter=sheet.delimiter)
     reading.found["layout"] = "matrix"

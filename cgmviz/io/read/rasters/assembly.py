@@ -10,14 +10,16 @@ from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.content import Raster
-from cgmviz.io.read.crs import fit_degrees, settle_crs
+from cgmviz.io.read.crs import check_plain, fit_degrees, settle_crs
 from cgmviz.io.read.finishing import Tally, finish
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.times.combining import as_time_of_day, combine
+from cgmviz.io.read.times.cycles import counted_on, cycles, warn_of_wrapping
 from cgmviz.io.read.times.files import file_times, which_table
 from cgmviz.io.read.times.names import given_times, series_in, times_in_file_names, times_of
 from cgmviz.io.read.times.parsing import Times, in_zone
+from cgmviz.io.read.values.gaps import mean_nobody, unknown
 from cgmviz.io.read.values.nodata import clean_counts
 from cgmviz.model import Lattice, Snapshots, Space, earth
 from cgmviz.text import counted, listed
@@ -36,15 +38,23 @@ def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
     if not valid.any():
         raise InputError(f"Every pixel of {first.name!r} is marked as no data. Check the file.")
     counts = np.concatenate([raster.values[:, valid] for raster in rasters])[order]
+    missing = np.isnan(counts)
+    counts = np.nan_to_num(counts, copy=False)
+    if all(raster.suppressed is not None for raster in rasters):  # They are matrices of text.
+        marked = np.concatenate([np.asarray(r.suppressed)[:, valid] for r in rasters])[order]
+        missing = (missing & ~marked) | unknown(counts, ~missing, marked, marked & False, reading)
+        if reading.options.missing is None and mean_nobody(counts, missing):
+            reading.note("The matrices have no 0, so their blanks were read as 0.")
+            counts = np.nan_to_num(np.concatenate([r.values for r in rasters]))[order]
+            counts, valid = counts.reshape(len(order), -1), np.ones_like(valid)
+            missing = np.zeros(counts.shape, dtype=bool)
     if not valid.all():
         reading.note(f"Left out {counted(int((~valid).sum()), 'pixel')} with no data at any time.")
-    missing = np.isnan(counts)
-    if all(raster.suppressed is not None for raster in rasters):
-        small = [np.asarray(raster.suppressed)[:, valid] for raster in rasters]
-        missing &= ~np.concatenate(small)[order]
     origin = first.origin or (0.0, float(valid.shape[0]))
     rows, cols = np.nonzero(valid)
     space = Space.from_lattice(Lattice(rows, cols, valid.shape, origin, first.step), first.crs)
+    if first.crs is None and first.origin and not first.metric:
+        check_plain(*space.centres.T, reading)
     if earth.is_geographic(first.crs) and not fit_degrees(*space.centres.T):
         raise InputError(
             f"{first.name!r} lies beyond ±90° or ±360°, so it cannot be in degrees. Check that its "
@@ -53,7 +63,6 @@ def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
     reading.summary["Place"] = "a raster of {:,} × {:,} pixels".format(*valid.shape)
     reading.summary.setdefault("Counts", "the pixels' values")
     about = (*first.about, first.name)
-    counts = np.nan_to_num(counts, copy=False)
     return finish(
         Tally(counts, missing, times.take(order), space, about, None, first.metric), reading
     )
@@ -63,6 +72,9 @@ def _own_crs(raster: Raster, rasters: list[Raster], reading: Reading) -> str | N
     known = next((other.crs for other in rasters if other.crs), None)
     if raster.crs is None and known is not None and reading.options.crs is None:
         reading.note(f"{raster.name!r} has no CRS, and was given that of the other files.")
+    if known is None and np.allclose(_corners(raster)[:, 0], (-180, 180), atol=0.01):
+        known = earth.LON_LAT
+        reading.note("The grid runs from -180 to 180, so it was taken to be in degrees.")
     return settle_crs(raster.crs or known, reading)
 
 
@@ -75,7 +87,8 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
     if given is None and len(labels) == sum(bands) and not _name_other_things(labels):
         own = times_of(labels, rasters[0].time_unit or "", reading)
     if own is not None and own.values.is_unique and (sum(bands) > 1 or own.unit != "band"):
-        times, source = own, "the file"
+        turns = cycles(own, labels, reading) if len(rasters) == 1 else np.zeros(1)
+        times, source = counted_on(own, turns), "the file"
     elif max(bands) == 1:
         named = file_times(names, reading)
         times, source = (
@@ -91,6 +104,7 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
         twice = times.values[times.values.duplicated()][0]
         raise InputError(f"Each band needs a time of its own, but {twice} repeats. Pass `times`.")
     reading.summary["Time"] = source
+    warn_of_wrapping(times, reading)
     return Times(in_zone(times.values, reading), times.unit)
 
 
@@ -140,11 +154,6 @@ def _corners(raster: Raster) -> Floats:
     )
 
 
-def _overlap(one: Raster, other: Raster) -> bool:
-    low, high = np.sort([_corners(one), _corners(other)], axis=1).transpose(1, 0, 2)
-    return bool((high.min(axis=0) - low.max(axis=0) > 0.01 * min(one.step)).all())
-
-
 def _same_grid(one: Raster, other: Raster) -> bool:
     same_crs = one.crs == other.crs or earth.parse_crs(one.crs).equals(other.crs, True)
     close = np.abs(_corners(one) - _corners(other)).max() < 0.01 * min(one.step)
@@ -159,18 +168,14 @@ def _on_one_grid(rasters: list[Raster], reading: Reading) -> list[Raster]:
     cause = f"The rasters are on different grids: {_grid(first)}, but {_grid(other)}."
     if any(raster.origin is None for raster in rasters):
         raise InputError(f"{cause} With no coordinates to align them by, save them in one shape.")
-    if other.crs == first.crs and not _overlap(first, other):
-        raise InputError(
-            f"{cause} They do not overlap, so they look like tiles of one map and not times. "
-            "Merge the tiles of each time first, for example with gdal_merge."
-        )
+    from cgmviz.io.read.rasters.regridding import covering_grid, regrid
+
+    target, shape = covering_grid(rasters, cause)
     if reading.options.align is None:
         question = "Should all counts be moved to the first one's grid, keeping their totals?"
         raise Ambiguous(cause, question, one_of("align", {"Yes, use the first grid": "first"}))
-    from cgmviz.io.read.rasters.regridding import regrid
-
     reading.note(f"Moved all counts to the grid of {first.name!r}, shared by area, keeping totals.")
-    return regrid(rasters)
+    return regrid(rasters, target, shape)
 
 
 def _grid(raster: Raster) -> str:

@@ -14,8 +14,8 @@ from cgmviz.io.read.content import Raster
 _ANY_CRS = "EPSG:3857"
 
 
-def regrid(rasters: list[Raster]) -> list[Raster]:
-    """Each raster on the first one's grid, which is extended to cover them all."""
+def covering_grid(rasters: list[Raster], cause: str) -> tuple[Raster, tuple[int, int]]:
+    """The first raster's grid, extended to cover them all, and its shape."""
     crs, grid = rasters[0].crs or _ANY_CRS, _transform(rasters[0])
     corners = []
     for raster in rasters:
@@ -23,13 +23,27 @@ def regrid(rasters: list[Raster]) -> list[Raster]:
         left, bottom, right, top = transform_bounds(raster.crs or _ANY_CRS, crs, *bounds)
         corners += [(x - grid.c, y - grid.f) for x, y in ((left, top), (right, bottom))]
     steps = np.array(corners) / (grid.a, grid.e)
+    shared = np.minimum(steps[1::2], steps[1]) - np.maximum(steps[::2], steps[0])
+    if not (meets := shared.min(axis=1) > 0.01).all():
+        raise InputError(
+            f"{cause} {rasters[int(np.argmin(meets))].name!r} does not overlap the first. Remove "
+            "it, or if they are tiles of one map, merge those of each time with gdal_merge."
+        )
     low, high = np.floor(steps.min(axis=0) + 1e-6), np.ceil(steps.max(axis=0) - 1e-6)
     cols, rows = high - low
     pixels = rows * cols * sum(len(raster.values) for raster in rasters)
     limits.check("raster pixels", pixels, limits.MAX_PIXELS, "Clip the rasters to one area.")
     origin = (float(grid.c + low[0] * grid.a), float(grid.f + low[1] * grid.e))
-    target = replace(rasters[0], origin=origin)
-    return [_moved(raster, target, (int(rows), int(cols))) for raster in rasters]
+    return replace(rasters[0], origin=origin), (int(rows), int(cols))
+
+
+def regrid(rasters: list[Raster], target: Raster, shape: tuple[int, int]) -> list[Raster]:
+    """Where only the others reach, a raster has 0: an estimate there would add to its total."""
+    moved = [_moved(raster, target, shape) for raster in rasters]
+    beyond = np.array([np.isnan(raster.values).all(axis=0) for raster in moved])
+    for raster, own in zip(moved, beyond & ~beyond.all(axis=0), strict=True):
+        raster.values[:, own] = 0
+    return moved
 
 
 def _transform(raster: Raster) -> Affine:

@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from cgmviz.io.read.crs import safe_crs
-from cgmviz.model import Lattice, Snapshots, Space, earth
+from cgmviz.model import Snapshots, Space, earth
 from cgmviz.model.conversion import RECORD
+from cgmviz.model.saved import restore_space
 
 _Record = dict[str, Any]
 _Parts = tuple[pd.DataFrame, pd.DataFrame | None, Space]
@@ -33,7 +35,7 @@ def record_of(source: Any) -> _Record | None:
 def recorded_cells(source: Any) -> Space | None:
     """The cells of a long table, which has only their ids."""
     record = record_of(source)
-    if record and type(source) is pd.DataFrame and "cell" in source:
+    if record and type(source) in (pd.DataFrame, pd.Series):
         with suppress(*_CHANGED):
             return _space(record, pd.Index(record["ids"]))
     return None
@@ -64,20 +66,10 @@ def _space(record: _Record, ids: pd.Index, outlines: Any = None) -> Space:
     if not ids.isin(recorded).all():
         raise LookupError("there are other cells")
     kept = recorded.isin(ids)
-    if grid := record.get("lattice"):
-        rows, cols = np.array(grid["rows"]), np.array(grid["cols"])
-        shape, origin, step = (tuple(grid[name]) for name in ("shape", "origin", "step"))
-        space = Space.from_lattice(
-            Lattice(rows, cols, shape, origin, step), record["crs"], recorded
-        )
-        return space if kept.all() else space.subset(kept)
-    import shapely
-
-    if outlines is None:
-        outlines = shapely.from_wkb(record["outlines"])[kept]
-    else:
+    if outlines is not None and "lattice" not in record:
         outlines = np.asarray(outlines, dtype=object)[ids.get_indexer(recorded[kept])]
-    return Space.from_polygons(outlines, record["crs"], recorded[kept])
+        return restore_space(record, ids=recorded[kept], outlines=outlines)
+    return restore_space(record) if kept.all() else restore_space(record).subset(kept)
 
 
 def _check_centres(space: Space, ids: pd.Index, centres: Any) -> None:
@@ -87,9 +79,9 @@ def _check_centres(space: Space, ids: pd.Index, centres: Any) -> None:
 
 
 def _long(table: pd.DataFrame, record: _Record) -> _Parts:
+    table = table.reset_index([name for name in table.index.names if name])
     if not set(table) <= {"time", "cell", "count", "missing"}:
         raise LookupError("there are other columns")
-    table = table.copy(deep=False)
     table.attrs = {}
     counts = table.pivot(index="time", columns="cell", values="count")
     gaps = (
@@ -99,8 +91,6 @@ def _long(table: pd.DataFrame, record: _Record) -> _Parts:
 
 
 def _wide(table: Any, record: _Record) -> _Parts:
-    import shapely
-
     if earth.crs_text(table.crs) != record["crs"]:
         raise ValueError("it has another CRS")
     outlines = np.asarray(table.geometry.array, dtype=object)

@@ -21,7 +21,9 @@ from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 
 WORLD_FILES = (".tfw", ".tifw", ".pgw", ".pngw", ".jgw", ".jpgw", ".jpegw", ".wld")
-COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", *WORLD_FILES)
+# These follow a raster's whole name, as in pop.tif.aux.xml.
+_APPENDED = (".aux.xml", ".aux.json", ".msk")
+COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", *WORLD_FILES, *_APPENDED)
 _PICTURES = (".png", ".jpg", ".jpeg")
 _ARCHIVES = (".zip", ".gz", ".bz2", ".xz", ".tar", ".tgz")
 DATA_SUFFIXES = (
@@ -59,7 +61,7 @@ class File:
 
     @property
     def suffix(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
+        return _suffix(self.name)
 
     @property
     def stem(self) -> str:
@@ -76,6 +78,10 @@ class File:
             for ending in self.companions.keys() & companions:
                 shutil.copyfile(self.companions[ending], Path(folder, f"data{ending}"))
             yield shutil.copyfile(self.path, Path(folder, f"data{suffix}"))
+
+
+def _suffix(name: str) -> str:
+    return next(filter(name.lower().endswith, _APPENDED), PurePosixPath(name).suffix.lower())
 
 
 def gather(sources: list[Any], folder: Path) -> list[File]:
@@ -134,7 +140,7 @@ def _given(source: Any, store: _Store) -> Iterator[File]:
             "read takes paths, open files, DataFrames and xarray objects, but got "
             f"{type(source).__name__}. Build cg.Snapshots from plain arrays."
         )
-    path = Path(source).expanduser()
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises on "~counts.csv")
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         inside = (File(str(p.relative_to(path)), p) for p in path.rglob("*") if p.is_file())
         admitted = [store.admit(file, path.name) for file in inside if _is_wanted(file.name)]
@@ -142,9 +148,11 @@ def _given(source: Any, store: _Store) -> Iterator[File]:
     elif os.path.isfile(path):  # noqa: PTH113
         files = [File(path.name, path)]
         if files[0].suffix in (".shp", ".asc", ".tif", ".tiff", *_PICTURES):
-            endings = [ending for suffix in COMPANIONS for ending in (suffix, suffix.upper())]
-            beside = [path.with_suffix(ending) for ending in endings]
-            files[0].companions = {p.suffix.lower(): p for p in beside if p.is_file()}
+            for suffix in COMPANIONS:
+                stem = path.name if suffix in _APPENDED else path.stem
+                beside = (path.with_name(stem + ending) for ending in (suffix, suffix.upper()))
+                if found := next(filter(Path.is_file, beside), None):
+                    files[0].companions[suffix] = found
     else:
         remedy = "Download it first." if "://" in str(source) else "Check the path."
         raise InputError(f"There is no file {str(source)[:200]!r}. {remedy}")
@@ -159,7 +167,7 @@ def _is_wanted(name: str) -> bool:
     path = PurePosixPath(name.replace("\\", "/"))
     if path.name.startswith((".", "~$")) or "__MACOSX" in path.parts:
         return False
-    return path.suffix.lower() in DATA_SUFFIXES + COMPANIONS and not _is_prose(path)
+    return _suffix(path.name) in DATA_SUFFIXES + COMPANIONS and not _is_prose(path)
 
 
 def _is_prose(path: PurePosixPath) -> bool:
@@ -221,7 +229,9 @@ def _with_companions(files: list[File]) -> list[File]:
     parts = {(f.stem.lower(), f.suffix): f.path for f in files if f.suffix in COMPANIONS}
     for file in main:
         for suffix in COMPANIONS:
-            if path := parts.get((file.stem.lower(), suffix)):
+            if path := parts.get(
+                ((file.name if suffix in _APPENDED else file.stem).lower(), suffix)
+            ):
                 file.companions[suffix] = path
     if not main:
         remedy = "A Shapefile needs its .shp too." if parts else "Add a table, raster or map."

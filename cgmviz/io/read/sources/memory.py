@@ -103,9 +103,10 @@ def _cubes(source: Any, name: str, reading: Reading) -> Sequence[Content]:
 
     if isinstance(source, xarray.DataArray):
         source = source.to_dataset(name=as_text(source.name) or "values")
-    groups = source.to_dict() if isinstance(source, xarray.DataTree) else {"/": source}
+    groups: Any = source.to_dict() if isinstance(source, xarray.DataTree) else {"/": source}
     # An object that was opened undecoded still has its fill values and scales to be applied.
     raw: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "decode_coords": False}
-    return from_groups(
-        {path: xarray.decode_cf(own, **raw) for path, own in groups.items()}, name, reading
-    )
+    for path, own in groups.items():
+        zoned = {key: own[key] for key in own.coords if getattr(own[key].dtype, "tz", None)}
+        groups[path] = xarray.decode_cf(own.drop_vars(list(zoned)), **raw).assign_coords(zoned)
+    return from_groups(groups, name, reading)

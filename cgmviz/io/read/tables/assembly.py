@@ -7,7 +7,7 @@ import numpy as np
 from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
 from cgmviz.io.read.audit import strays
-from cgmviz.io.read.content import Table
+from cgmviz.io.read.content import Table, rounded_ids
 from cgmviz.io.read.finishing import finish
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.tables import rows, steps
@@ -107,12 +107,16 @@ def _assemble(roles: Roles, reading: Reading) -> tuple[Snapshots, int]:
     table, locator = roles.placed.table, roles.place.value
     time, counts, place = roles.time.value, roles.count.value, list(locator.columns)
     taken = {*place, *time, *counts.columns, counts.track or ""}
-    words = [name for name in table.columns[:3] if not is_numeric(table, name)]
+    if rounded := rounded_ids(table.frame[[*place, *filter(None, [counts.track])]]):
+        raise InputError(
+            f"The ids in {rounded[0]!r} are stored as floats, which have lost their last digits. "
+            "Load or export them again as text."
+        )
     match = locator.match(table) if isinstance(locator, Join) else None
     if isinstance(locator, Join) and match and reading.options.unplaced is None:
         check_not_shifted(locator, match)
     mapped = match.mine >= 0 if match else None
-    table = rows.without_totals(table, place, time, words, mapped, reading)
+    table = rows.without_totals(table, place, time, counts.columns, mapped, reading)
     if counts.columns:
         table = rows.filled_down(table, time + place * (len(place) == 1), reading)
     rows.offer_filters(table, taken, reading)
@@ -122,7 +126,10 @@ def _assemble(roles: Roles, reading: Reading) -> tuple[Snapshots, int]:
     if counts.columns:
         values, small = marked_numbers(table, counts.columns, reading)
         clean_counts(values, reading)
-    entries = Entries(table, values, small, locate(table, locator, not counts.columns, reading))
+    who = table.codes(counts.track) if counts.track else None
+    entries = Entries(
+        table, values, small, locate(table, locator, not counts.columns, reading, who)
+    )
     entries = entries.rows(entries.places.site != LEFT_OUT)
     lost = (entries.places.site < 0) | rows.labelled(entries.table, time, is_missing)
     rows.settle_unplaced(entries.table, lost, entries.values, place + time, bool(match), reading)
@@ -141,7 +148,8 @@ def _timed(entries: Entries, roles: Roles, reading: Reading) -> Entries:
     if len(time) == 1:
         table, days = with_starts(table, time[0], reading)
     entries = replace(entries, table=table, days=days)
-    entries = entries.at(timing(table, time, counts.series, reading))
+    sites = entries.places.site * bool(counts.columns)  # Sightings are one series, wherever made.
+    entries = entries.at(timing(table, time, counts.series, sites, reading))
     sightings, told = not counts.columns, reading.options.time_step is not None
     if counts.series is None and entries.when.unit in ("date", "year") and time:
         moment = entries.when.index[:, 0]

@@ -15,6 +15,7 @@ from cgmviz.io.read.tables.roles.choice import Roles
 from cgmviz.io.read.times.files import which_table
 from cgmviz.io.read.times.parsing import is_time
 from cgmviz.io.read.values import vocabulary
+from cgmviz.model.timeline import are_whole_days
 from cgmviz.text import counted, listed
 
 _MERGES = {"Add them up": "sum", "Take their mean": "mean", "Keep the first": "first"}
@@ -92,8 +93,7 @@ def _question(
         role = "the time of day" if days else "part of the time"
         as_time = {f"Use {name!r} as {role}": {"time": [*time, name]} for name in parts}
     if not by_column:
-        dated = "timezone" in reading.found
-        hint = " If that is because the clocks went back, give the times their UTC offsets." * dated
+        hint = _why_repeated(entries, rows, reading)
         answers = one_of("repeats", _MERGES) | as_time
         return Ambiguous(cause + hint, "How should they be merged?", answers)
     name, where = by_column[0], reading.options.where or {}
@@ -108,7 +108,17 @@ def _question(
     )
 
 
+def _why_repeated(entries: Entries, rows: Ints, reading: Reading) -> str:
+    times, step = entries.when.times, reading.options.time_step
+    if step is not None:
+        return f" Each `time_step` of {step} holds several: snapshots call for their mean."
+    own = times[np.unique(entries.when.index[rows])]
+    at_night = entries.when.unit == "date" and len(own) < len(times) / 2 and own.hour.max() <= 3
+    hint = " If that is because the clocks went back, give the times their UTC offsets."
+    return hint if at_night and not are_whole_days(times) else ""
+
+
 def _are_days(times: pd.Index) -> bool:
-    if not isinstance(times, pd.DatetimeIndex) or (times != times.normalize()).any():
+    if not isinstance(times, pd.DatetimeIndex) or not are_whole_days(times):
         return False
     return len(times) == 1 or not times.is_month_start.all()

@@ -1,17 +1,18 @@
 """Which rows count: filters, totals, and rows with no place or time."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
-from cgmviz.io.read.content import Table, as_text
+from cgmviz.io.read.content import Table, as_text, combined
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.values.ids import key_of
-from cgmviz.io.read.values.numbers import is_numeric
+from cgmviz.io.read.values.numbers import is_numeric, numbers
 from cgmviz.io.read.values.vocabulary import is_missing, is_total
 from cgmviz.text import counted, listed
 
@@ -76,14 +77,15 @@ def without_totals(
     table: Table,
     place: list[str],
     time: list[str],
-    words: list[str],
+    counts: list[str],
     mapped: Bools | None,
     reading: Reading,
 ) -> Table:
-    """Leave out rows that say "Total" for a place or time, or in `words` beside a blank one.
+    """Leave out rows that say "Total" for a place or time, or beside a blank or summed one.
 
     A row that is `mapped` has an outline, so its place is real even if it is called "All Saints".
     """
+    words = [name for name in table.columns[:5] if not is_numeric(table, name)]
     total, blank = labelled(table, place, is_total), labelled(table, place, is_missing)
     if mapped is not None:
         total, blank = total & ~mapped, blank & ~mapped
@@ -91,12 +93,27 @@ def without_totals(
         total | labelled(table, time, is_total),
         blank | labelled(table, time, is_missing),
     )
-    if blank.any():
-        total |= blank & labelled(table, words, is_total)
+    said = labelled(table, words, is_total)
+    total |= blank & said
+    if place and counts and mapped is None and not total.any():
+        total = _summed(table, said, place, counts[:1])
     if total.all() or not total.any():
         return table
     reading.note(f"Left out {counted(int(total.sum()), 'row')} of totals.")
     return table.rows(~total)
+
+
+def _summed(table: Table, said: Bools, place: list[str], counts: list[str]) -> Bools:
+    """Rows that say "Total", or else the last, if they sum the rest in a place of their own."""
+    total = said if said.any() else np.arange(len(said)) == len(said) - 1
+    sites = combined(map(table.codes, place))
+    if np.isin(sites[total], sites[~total]).any() or not (said.any() or len(said) > 4):
+        return total & False
+    with suppress(InputError):
+        values = numbers(table, counts if said.any() else counts + place, Reading())
+        sums = np.nansum(values[total], axis=0), np.nansum(values[~total], axis=0)
+        return total & (np.allclose(*sums, rtol=0.01 if said.any() else 1e-6) and sums[0][0] > 0)
+    return total & False
 
 
 def filled_down(table: Table, keys: list[str], reading: Reading) -> Table:

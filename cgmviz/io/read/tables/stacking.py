@@ -14,6 +14,7 @@ from cgmviz.io.read.times.files import which_table
 from cgmviz.io.read.times.names import series_in
 from cgmviz.io.read.times.spelling import stamp_of
 from cgmviz.io.read.values.ids import key_of
+from cgmviz.io.read.values.numbers import is_numeric
 from cgmviz.io.read.values.vocabulary import folded, time_unit
 
 
@@ -73,9 +74,19 @@ def with_cells_in_rows(table: Table, outlines: Table | None, reading: Reading) -
         for column in outlines.columns[:100]:
             known = set(map(key_of, outlines.distinct(column)[1]))
             cells = max(cells, [n for n, k in zip(names, keys, strict=True) if k in known], key=len)
-    others = [name for name in table.frame if name not in cells]
-    if len(cells) < max(2, len(names) / 2) or not others:
+    if not max(2, len(names) / 2) <= len(cells) < len(names):
         return table
+    # A column that the map lacks is a cell with no place, and not one to pass over.
+    told = {*(reading.options.where or ()), *(reading.options.time or ())}
+    cells += [
+        name
+        for name in names[1:]
+        if name not in cells
+        and name not in told
+        and time_unit(name, strict=False) is None
+        and is_numeric(table, name)
+    ]
+    others = [name for name in table.frame if name not in cells]
     frame = table.frame[others].iloc[np.tile(np.arange(len(table.frame)), len(cells))]
     frame = frame.assign(
         cell=np.repeat(cells, len(table.frame)),

@@ -12,6 +12,7 @@ from cgmviz.io.read import limits
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.timing import Timing
+from cgmviz.model.timeline import are_whole_days
 from cgmviz.text import counted
 
 _DAY = 86_400
@@ -74,7 +75,7 @@ def _in_steps(timing: Timing, step: str, reading: Reading) -> Timing:
     length, months = _length(step, timing.unit)
     if dated and (months or length % _DAY == 0):  # Days follow the calendar when the clocks change.
         times = times.tz_localize(None)
-    start: Any = times[0].normalize() if dated else 0.0
+    start: Any = times[0] - pd.Timedelta(str(times[0].time())) if dated else 0.0
     if months:
         position = (12 * times.year + times.month - 1) // months
     else:
@@ -109,7 +110,7 @@ def _at_set_times(timing: Timing, tracks: Ints | None) -> bool:
     times = timing.times
     if len(times) > _MOST_STEPS or timing.unit != "date":
         return len(times) <= _MOST_STEPS
-    if len(times) > 1 and times.is_month_start.all() and (times == times.normalize()).all():
+    if len(times) > 1 and times.is_month_start.all() and are_whole_days(times):
         return True
     if tracks is None:
         return False

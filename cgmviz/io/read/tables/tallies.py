@@ -1,9 +1,10 @@
 """Adds up a table's rows by cell and time, and finds the counts that are missing."""
 
-import numpy as np
-import pandas as pd
+import re
 
-from cgmviz.arrays import Bools, Floats, Ints
+import numpy as np
+
+from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.audit.totals import check_recurrence
@@ -16,23 +17,14 @@ from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.roles.choice import Roles
 from cgmviz.io.read.times.parsing import Times
 from cgmviz.io.read.values.density import unit_of_area
+from cgmviz.io.read.values.gaps import unknown
+from cgmviz.io.read.values.lexicon import MULTIPLES
 from cgmviz.io.read.values.vocabulary import folded
 from cgmviz.text import counted, listed
 
-# An absent row is a gap only in a table that has this share of all its rows, and in a cell whose
-# counts before and after are this large: too large to fall to nothing by chance.
-_COMPLETE, _FAR_FROM_EMPTY = 0.9, 20
-# Publishers leave out counts under a threshold of at most this, and those near it come and go.
-_HIGHEST_THRESHOLD, _CLEAR_OF_THRESHOLD = 10, 5
-_UNIT_COLUMNS = (
-    "unit",
-    "units",
-    "unit of measure",
-    "indicator",
-    "indicator name",
-    "variable",
-    "measure",
-)
+_UNIT_COLUMNS = re.compile(r"units?(?: of measure)?|indicator(?: name)?|variable|measure")
+# A step that lacks this share of the individuals, and this many, would show moves that nobody made.
+_MANY_UNSEEN, _LEAST_UNSEEN = 0.25, 3
 
 
 def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Reading) -> Tally:
@@ -55,11 +47,9 @@ def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Readi
     given = by_cell(every.ravel()) > 0
     missing = (by_cell(every[~present & ~entries.small]) > 0) & ~seen
     gathered = not np.array_equal(places.cell, np.arange(sites))
-    if not gathered and not summed:
-        missing |= _gaps(counts, seen, given)
-    if (absent := int((~given & ~missing).sum())) and not gathered:
-        pairs = counted(counts.size, "pair")
-        reading.note(f"Of {pairs} of cell and time, {absent:,} had no row, and so a count of 0.")
+    # Rows that were added up are events or flows, of which there may well be none.
+    exact = not (gathered or summed) or reading.options.absent is not None
+    missing |= unknown(counts, seen, given & ~seen & ~missing, ~given & exact, reading)
     check_recurrence(given.sum(axis=0), places.space, len(counts), roles.placed.points, reading)
     about = _about(entries.table, roles)
     dense = reading.options.density or next(filter(None, map(unit_of_area, about)), "no")
@@ -70,31 +60,22 @@ def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Readi
     return Tally(counts, missing, Times(when.times, when.unit), places.space, about)
 
 
-def _gaps(counts: Floats, seen: Bools, given: Bools) -> Bools:
-    """The absent rows that are missing counts, and not zeros that went without saying."""
-    if given.all() or given[:, given.any(axis=0)].mean() < _COMPLETE or not seen.any():
-        return np.zeros_like(seen)
-    known = pd.DataFrame(np.where(seen, counts, np.nan))
-    nearby = np.fmin(known.ffill().to_numpy(), known.bfill().to_numpy())
-    floor = counts[seen].min()
-    least = max(_FAR_FROM_EMPTY, _CLEAR_OF_THRESHOLD * floor * (floor <= _HIGHEST_THRESHOLD))
-    if (counts % 1).any():  # Shares and estimates have no natural scale.
-        least = min(least, float(np.median(counts[seen])) or least)
-    absent = ~given & given.any(axis=0)
-    gaps = absent & (nearby >= least)
-    # If most absent rows are in small cells, the table leaves out small counts as a rule.
-    return np.asarray(gaps & (2 * gaps.sum() >= absent.sum()))
-
-
 def _about(table: Table, roles: Roles) -> tuple[str, ...]:
     """What the table says of its counts: in their header, in a column of units, or in its title."""
     counts = roles.count.value
     name = counts.columns[0]
-    units = [n for n in table.columns[:100] if folded(n) in _UNIT_COLUMNS and table.variety(n) == 1]
+    units = [
+        n
+        for n in table.columns[:100]
+        if _UNIT_COLUMNS.fullmatch(folded(n)) and table.variety(n) == 1
+    ]
     texts = [table.captions.get(name, ""), name, *(table.distinct(n)[1][0] for n in units)]
     # A title or a file's name speaks for the counts only where their headers are bare times.
     bare = counts.series is not None and counts.series.pattern == "*"
-    return tuple(filter(None, [*texts, table.title * bare, table.name * bare]))
+    multiple = MULTIPLES.search(folded(table.title))
+    return tuple(
+        filter(None, [*texts, table.title * bare, table.name * bare, multiple and multiple[0]])
+    )
 
 
 def _check_times_recur(entries: Entries, sites: Ints, roles: Roles, reading: Reading) -> None:
@@ -141,7 +122,7 @@ def tally_sightings(entries: Entries, track: str | None, reading: Reading) -> Ta
         # Each individual's earliest record in each step, whatever the rows' order.
         order = np.lexsort((site, entries.moment))
         first = order[first_rows(combined([tracks[order], step[order]]))]
-        step, site = step[first], site[first]
+        step, site = _with_unseen(tracks[first], step[first], site[first], len(when.times), reading)
         reading.note(
             f"Read {records} of {counted(len(labels), 'individual')} ({track!r}). Each counts "
             "once in a step, where it was first seen in that step."
@@ -151,3 +132,30 @@ def tally_sightings(entries: Entries, track: str | None, reading: Reading) -> Ta
     counts, times = flat.reshape(shape).astype(float), Times(when.times, when.unit)
     unit = "records" if track is None else "individuals"
     return Tally(counts, np.zeros(shape, dtype=bool), times, places.space, records=unit)
+
+
+def _with_unseen(
+    who: Ints, step: Ints, site: Ints, steps: int, reading: Reading
+) -> tuple[Ints, Ints]:
+    """The sightings, and if wanted another for each step that an individual skips."""
+    order = np.lexsort((step, who))
+    who, step, site = who[order], step[order], site[order]
+    stay = np.append(np.where(np.diff(who) == 0, np.diff(step), 1), 1)
+    present = np.cumsum(np.bincount(step, minlength=steps) - np.bincount(step + stay)[:steps])
+    unseen, told = present - np.bincount(step, minlength=steps), reading.options.absent
+    worst = int(np.argmax((unseen >= _LEAST_UNSEEN) * unseen / present))
+    if told is None and unseen[worst] >= max(_LEAST_UNSEEN, _MANY_UNSEEN * present[worst]):
+        raise Ambiguous(
+            f"In one time step, {unseen[worst]:,} of {present[worst]:,} individuals have no "
+            "record, but have one before and after. A longer `time_step` may have them all.",
+            "Where are they meanwhile?",
+            one_of("absent", {"Where they were last counted": "missing", "Not on the map": "zero"}),
+        )
+    if unseen.any():
+        reading.found["absent"] = told or "zero"
+        fate = "stay where they were last counted" if told == "missing" else "do not count in it"
+        reading.note(f"Individuals with no record in a step {fate}. `absent` changes that.")
+    if told != "missing":
+        return step, site
+    limits.check_size(present.max(), steps, "Pass a longer `time_step`.")
+    return np.repeat(step + stay - np.cumsum(stay), stay) + np.arange(stay.sum()), site.repeat(stay)

@@ -11,14 +11,17 @@ from cgmviz.errors import InputError
 from cgmviz.io.read.content import FILE, Table, combined, first_rows
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
-from cgmviz.io.read.times.combining import as_time_of_day, combine, unwrapped, warn_of_wrapping
+from cgmviz.io.read.times.combining import as_time_of_day, combine
+from cgmviz.io.read.times.cycles import counted_on, cycles, period_of, warn_of_wrapping
 from cgmviz.io.read.times.files import file_times
 from cgmviz.io.read.times.names import NameSeries, given_times, times_of
 from cgmviz.io.read.times.parsing import Times, in_zone, is_time, parse_times
 from cgmviz.io.read.values import vocabulary
+from cgmviz.model.timeline import are_whole_days
 from cgmviz.text import listed
 
-_MAX_WORDS = 50
+_MAX_WORDS, _SITES_IN_TURN = 50, 200
+_FINE = {"quarter": 1, "month": 2, "week": 3, "day": 4, "weekday": 4, "": 5, "hour": 6}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +33,10 @@ class Timing:
     index: Ints
 
 
-def timing(table: Table, columns: list[str], series: NameSeries | None, reading: Reading) -> Timing:
-    """The times of a table whose rows all have them."""
+def timing(
+    table: Table, columns: list[str], series: NameSeries | None, sites: Ints, reading: Reading
+) -> Timing:
+    """The times of a table whose rows all have them. The rows of one of the `sites` are in turn."""
     parts = {name: _column_times(table, name, reading) for name in columns}
     in_headers = _header_times(series, reading) if series else None
     units = {times.unit for times, _ in parts.values()} | {in_headers.unit if in_headers else None}
@@ -47,6 +52,25 @@ def timing(table: Table, columns: list[str], series: NameSeries | None, reading:
     spread = {name: t.take(np.repeat(codes[first], width)) for name, (t, codes) in parts.items()}
     if in_headers:
         spread[""] = in_headers.take(np.tile(np.arange(width), len(first)))
+    # The finest part may start again while the others stay, as the hours of a night's shift do.
+    finest = max(spread, key=lambda name: _FINE.get(spread[name].unit, 0), default=FILE)
+    if finest != FILE and period_of(
+        own := parts[finest][0] if finest else spread[""].take(np.arange(width))
+    ):
+        if series and finest == "":
+            turns = np.tile(cycles(own, series.labels, reading), len(first))
+        else:
+            few = np.isin(sites, pd.unique(sites)[:_SITES_IN_TURN])
+            others = combined([sites[few], *(c[few] for n, (_, c) in parts.items() if n != finest)])
+            codes, labels = table.distinct(finest)
+            turns = np.repeat(
+                cycles(own, labels, reading, (codes[few], others))[codes[first]], width
+            )
+        year = next((name for name, part in spread.items() if part.unit == "year"), None)
+        if year is not None and own.unit in ("quarter", "month", "week"):
+            spread[year] = Times(spread[year].values + turns, "year")
+        else:
+            spread[finest] = counted_on(spread[finest], turns)
     used, times = _one_time(_with_hours(spread, reading), len(first) * width, table, reading)
     warn_of_wrapping(times, reading)
     reading.found["time"] = [name for name in used if name in columns]
@@ -58,11 +82,11 @@ def timing(table: Table, columns: list[str], series: NameSeries | None, reading:
 
 def _header_times(series: NameSeries, reading: Reading) -> Times:
     options = reading.options
-    if series.labels == options.time_order:
-        return _ordered_words(series.labels, "the headers", reading)
     if options.times is not None and (options.time_columns or series.pattern.endswith("*]")):
         return given_times(options.times, len(series.labels), "column", reading)
     times = parse_times(series.labels, series.hint, reading)
+    if series.labels == options.time_order and not (times and period_of(times)):
+        return _ordered_words(series.labels, "the headers", reading)
     if options.time_columns or series.pattern.endswith("*]"):
         reading.offers["times"] = series.columns
     if times is None and options.time_columns:
@@ -70,7 +94,7 @@ def _header_times(series: NameSeries, reading: Reading) -> Times:
         return Times(pd.Index(np.arange(len(series.columns)), dtype=float), "step")
     if times is None:
         raise InputError(f"The headers {listed(series.columns)} must be times of one kind.")
-    return unwrapped(times, reading)
+    return times
 
 
 def _with_hours(parts: dict[str, Times], reading: Reading) -> dict[str, Times]:
@@ -78,7 +102,7 @@ def _with_hours(parts: dict[str, Times], reading: Reading) -> dict[str, Times]:
     units = {part.unit for part in parts.values()}
     if "hour" in units or not units & {"date", "day", "weekday"}:
         return parts
-    if any(p.unit == "date" and (p.values != p.values.normalize()).any() for p in parts.values()):
+    if any(p.unit == "date" and not are_whole_days(p.values) for p in parts.values()):
         return parts
     for name, part in parts.items():
         if name != FILE and (hourly := as_time_of_day(part)):
@@ -93,7 +117,12 @@ def _column_times(table: Table, name: str, reading: Reading) -> tuple[Times, Int
         return Times(pd.DatetimeIndex(dates), "date"), codes
     codes, labels = table.distinct(name)
     hint = vocabulary.time_unit(name, strict=False) or ""
-    if reading.options.time_order is None and (times := times_of(labels, hint, reading)):
+    times, order = times_of(labels, hint, reading), reading.options.time_order
+    if times and (
+        order is None
+        or (period_of(times) and set(labels) <= set(map(str, order)))
+        or table.variety(name) == 1
+    ):
         return times, codes
     odd = [label for label in labels if not is_time(label)]
     if reading.options.time_order is None and (len(odd) < len(labels) or len(odd) > _MAX_WORDS):

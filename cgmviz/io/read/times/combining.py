@@ -8,11 +8,11 @@ from cgmviz.io.read.options import Reading
 from cgmviz.io.read.times.centuries import full_years
 from cgmviz.io.read.times.numerals import clock_hours
 from cgmviz.io.read.times.parsing import Times
+from cgmviz.io.read.times.weeks import week_starts
+from cgmviz.model.timeline import are_whole_days
 
 _SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 _UNITS = {"date", "year", "quarter", "month", "weekday", "half", *_SECONDS}
-_PERIODS = {"hour": 24, "weekday": 7, "month": 12}
-_TURNS = {"hour": "midnight", "month": "New Year"}
 _SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
 
 
@@ -50,7 +50,7 @@ def combine(parts: list[Times], reading: Reading) -> Times | None:
     start = by_unit.pop("date") if "date" in by_unit else _calendar_date(by_unit, reading)
     if start is None:
         return _elapsed(by_unit)
-    if (start != start.normalize()).any():
+    if not are_whole_days(start):
         return Times(start, "date")  # It has the time of day already.
     clock = {unit: by_unit[unit] for unit in ("hour", "minute", "second") if unit in by_unit}
     seconds = sum((v.to_numpy() * _SECONDS[u] for u, v in clock.items()), np.zeros(len(start)))
@@ -64,20 +64,18 @@ def _calendar_date(by_unit: dict[str, pd.Index], reading: Reading) -> pd.Datetim
     if (short := year < 100).any():
         year = np.where(short, full_years(year.astype(np.intp) % 100, reading), year)
     month = by_unit.get("month", by_unit["quarter"] * 3 - 2 if "quarter" in by_unit else None)
-    by_week = "week" in by_unit and not (month is not None and "day" in by_unit)
     day = by_unit["day"].to_numpy() if "day" in by_unit else np.ones(len(year))
-    if month is None or by_week:
-        fields = {"year": year, "month": 1, "day": 4 if by_week else 1}
-    else:
-        fields = {"year": year, "month": month, "day": day}
+    if "week" in by_unit and not (month is not None and "day" in by_unit):
+        starts = week_starts(year, by_unit["week"].to_numpy(), reading)
+        return starts + pd.to_timedelta(day - 1, unit="D")
+    fields = {"year": year} | (
+        {"month": 1, "day": 1} if month is None else {"month": month, "day": day}
+    )
     frame = pd.DataFrame(fields)
     dates = pd.DatetimeIndex(pd.to_datetime(frame, errors="coerce"))
     if dates.hasnans:
         bad = ", ".join(f"{name} {value:g}" for name, value in frame[dates.isna()].iloc[0].items())
         raise InputError(f"There is no date with {bad}. Correct it, or name the time's columns.")
-    if by_week:  # ISO week 1 is the one with 4 January.
-        days = 7 * (by_unit["week"].to_numpy() - 1) - dates.day_of_week.to_numpy() + day - 1
-        return dates + pd.to_timedelta(days, unit="D")
     return dates if month is not None else dates + pd.to_timedelta(day - 1, unit="D")
 
 
@@ -91,28 +89,3 @@ def _elapsed(by_unit: dict[str, pd.Index]) -> Times | None:
     )
     unit = "hour" if {"hour", "minute"} & set(by_unit) else "day"
     return Times(pd.Index(seconds / _SECONDS[unit]), unit)
-
-
-def unwrapped(times: Times, reading: Reading) -> Times:
-    """Headers that run on past the end of a day, week or year, as April to March do."""
-    period, values = _PERIODS.get(times.unit), times.values.to_numpy()
-    if period is None or len(values) < 3 or values[-1] >= values[0]:
-        return times
-    steps = np.diff(values) % period
-    if not np.allclose(steps, steps[0]) or not 0 < steps.sum() < period:
-        return times
-    reading.note(f"The headers start again after {values.max():g}, so the later ones count on.")
-    return Times(pd.Index(values + period * (values < values[0])), times.unit)
-
-
-def warn_of_wrapping(times: Times, reading: Reading) -> None:
-    """23:00 and 00:00 may be the two ends of one day, or an hour apart."""
-    if times.unit not in _TURNS:
-        return
-    period, values = _PERIODS[times.unit], np.unique(times.values)
-    across = values[0] + period - values[-1]
-    if np.diff(values).max(initial=0) > period / 2 and 0 < across <= period / 8:
-        reading.note(
-            f"The {times.unit}s have no dates, so the smallest comes first. If the series runs "
-            f"past {_TURNS[times.unit]}, write the times with their dates."
-        )

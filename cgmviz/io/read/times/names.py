@@ -15,6 +15,7 @@ from cgmviz.io.read.times.centuries import look_like_years
 from cgmviz.io.read.times.numerals import clock_hours
 from cgmviz.io.read.times.parsing import Times, is_time, parse_times
 from cgmviz.io.read.times.spelling import MONTH_NAME, stamp_of
+from cgmviz.io.read.times.weeks import WEEK
 from cgmviz.io.read.values import lexicon, vocabulary
 from cgmviz.text import counted, listed
 
@@ -54,7 +55,10 @@ class NameSeries:
         stem = self.pattern.replace("*", " ")
         if self.pattern.endswith("*]"):
             return True
-        if all(stamp_of(label) or re.fullmatch(_YEAR, label) for label in self.labels):
+        if all(
+            stamp_of(label) or WEEK.fullmatch(label) or re.fullmatch(_YEAR, label)
+            for label in self.labels
+        ):
             return True
         if any(re.fullmatch(r"\d+ ?[-_] ?\d+", label) for label in self.labels):
             return self.hint == "hour" or (not stem.strip() and self._ranges_meet())

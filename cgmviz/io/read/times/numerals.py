@@ -16,7 +16,6 @@ _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%
 _YEAR, _MONTH, _DAY = r"((?:19|20)\d\d)", r"(0?[1-9]|1[0-2])", r"(0?[1-9]|[12]\d|3[01])"
 # The headings under which a pattern holds, the pattern, and a plainer way to write it.
 _PACKED = (
-    (("week",), rf"{_YEAR}([0-5]\d)", r"\1-W\2"),
     (("quarter",), rf"{_YEAR}0?([1-4])", r"\1-Q\2"),
     (("", "date", "day"), rf"{_DAY}(0[1-9]|[12]\d|3[01]){_YEAR}", r"\1/\2/\3"),
     (("", "date", "month"), rf"{_MONTH}{_YEAR}", r"\2-\1"),

@@ -21,11 +21,14 @@ from cgmviz.io.read.times.spelling import (
     stamp_of,
     weekday_of,
 )
+from cgmviz.io.read.times.weeks import WEEK, written_weeks
+from cgmviz.model.timeline import are_whole_days
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
 _SPLIT_YEAR = re.compile(r"((?:19|20)\d\d)[-/–](\d\d|\d{4})")
 _PROVISIONAL = "* "
+_ZONE_NAME = re.compile(r"(?<=[\dMmZ]) ?[ \[(]([A-Z][A-Za-z]+/[A-Z][\w/+-]+)[\])]?$")
 _SPAN = re.compile(r"(.*[ T](\d\d?):(\d\d)) ?[-–~] ?(\d\d?):(\d\d)")
 
 
@@ -41,8 +44,8 @@ class Times(NamedTuple):
 
 def is_time(label: str) -> bool:
     """Whether one label could be a time of some kind."""
-    kinds = (_NUMBER.fullmatch, stamp_of, hours_of, month_of, weekday_of)
-    label = label.rstrip(_PROVISIONAL)
+    kinds = (_NUMBER.fullmatch, WEEK.fullmatch, stamp_of, hours_of, month_of, weekday_of)
+    label = _ZONE_NAME.sub("", label.rstrip(_PROVISIONAL))
     return any(kind(label) is not None for kind in kinds) or _is_split_year(label)
 
 
@@ -57,10 +60,16 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if not labels:
         return None
     labels = [label.rstrip(_PROVISIONAL) for label in labels]
+    if _ZONE_NAME.search(labels[0]):
+        return _in_named_zones(labels, hint, reading)
+    if any(label.endswith("CDT") for label in labels):  # Without that, CST may be China's.
+        labels = [label.replace("CST", "-06:00") for label in labels]
     # Alone, 2011-12 is December.
     if all(map(_is_split_year, labels)) and (len(set(labels)) > 1 or not stamp_of(labels[0])):
         reading.note(f"Read years such as {labels[0]} as the year in which they start.")
         return Times(pd.Index([float(label[:4]) for label in labels]), "year")
+    if (weeks := written_weeks(labels, hint, reading)) is not None:
+        return Times(weeks, "date")
     labels = unpacked(labels, hint, reading)
     if all(map(_NUMBER.fullmatch, labels)):
         return Times(*from_numbers(labels, hint, reading))
@@ -83,6 +92,19 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
         if kind(labels[0]) is not None and None not in (values := list(map(kind, labels))):
             return Times(pd.Index(values, dtype=float), unit)
     return None
+
+
+def _in_named_zones(labels: list[str], hint: str, reading: Reading) -> Times | None:
+    """Dates that end in a name such as America/Denver, all shown in the first one's zone."""
+    zones = pd.Series(labels).str.extract(_ZONE_NAME)[0]
+    times = parse_times([_ZONE_NAME.sub("", label) for label in labels], hint, reading)
+    if times is None or times.unit != "date" or zones.hasnans:
+        return times if zones.nunique(dropna=False) == 1 else None
+    parts = [
+        pd.Series(_localised(times.values[rows], str(zone), reading), rows).dt.tz_convert(zones[0])
+        for zone, rows in zones.groupby(zones).groups.items()
+    ]
+    return Times(pd.DatetimeIndex(pd.concat(parts).sort_index()), "date")
 
 
 def _range_starts(labels: list[str]) -> list[str]:
@@ -173,24 +195,27 @@ def in_zone(times: pd.Index, reading: Reading) -> pd.Index:
             reading.note("The times are not dates, so `timezone` was not used.")
         return times
     reading.found["timezone"] = zone
-    if zone is None:
-        return times
+    return times if zone is None else _localised(times, zone, reading)
+
+
+def _localised(times: pd.DatetimeIndex, zone: str, reading: Reading) -> pd.DatetimeIndex:
     try:
         if not re.fullmatch(r"(?!dateutil)[\w+:-]+(/[\w+-]+){0,2}", zone):
             raise KeyError(zone)
         pd.Timestamp(0, tz=zone)
     except (KeyError, ValueError, OSError) as error:
         raise InputError(
-            f"`timezone` must be a name such as 'Europe/Helsinki', but got {zone[:60]!r}."
+            f"A `timezone` must be a name such as 'Europe/Helsinki', but got {zone[:60]!r}."
         ) from error
     if times.tz is not None:
         return times.tz_convert(zone)
-    local = times.tz_localize(zone, ambiguous=np.ones(len(times), dtype=bool), nonexistent="NaT")
+    skipped = "shift_forward" if are_whole_days(times) else "NaT"  # Some days start at 01:00.
+    local = times.tz_localize(zone, ambiguous=np.ones(len(times), dtype=bool), nonexistent=skipped)
     if local.hasnans:
         raise InputError(
             f"{times[local.isna()][0]} does not exist in {zone}, where the clocks went forward. "
             "Check the `timezone`: the times may be in UTC."
         )
-    if times.tz_localize(zone, ambiguous="NaT").hasnans:
+    if times.tz_localize(zone, ambiguous="NaT", nonexistent=skipped).hasnans:
         reading.note("Times in the hour that repeats as clocks go back were read as summer time.")
     return local

@@ -1,6 +1,5 @@
 """The ways in which one date or time of day is written."""
 
-import datetime
 import re
 import unicodedata
 from typing import NamedTuple
@@ -32,6 +31,7 @@ _WORD = re.compile(r"(?:(?<= )del? )?([^\W\d_]{3,})(?: del?(?= ))?")
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "jst": 9, "kst": 9, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
+_ZONES |= {"cdt": -5, "mst": -7, "mdt": -6, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
 
 
 def _any_of(names: str) -> str:
@@ -57,12 +57,13 @@ _DATES = [
         rf"{_M}[-/_]{_Y}$",
         rf"{_Y}[-_ ]?q(?P<q>[1-4])$",
         rf"q(?P<q>[1-4])[-_/ ]?{_Y}$",
-        rf"{_Y}[-_ ]?w(?P<w>\d\d?)$",
+        rf"{_Y}[-_ ]?wk?\d\d?$",  # Only all the weeks together say on which days they start.
     )
 ]
+_SIXTY = r"(?:[0-5]\d|(?<=:)\d(?!\d))"
 _CLOCK = re.compile(
-    r"(?P<h>\d{1,3}?)(?:[:.h時시_-]? ?(?P<m>[0-5]\d)[分분]?"
-    r"(?:[:._-]?(?P<s>[0-5]\d(?:[.,]\d+)?)秒?)?)?"
+    rf"(?P<h>\d{{1,3}}?)(?:[:.h時시_-]? ?(?P<m>{_SIXTY})[分분]?"
+    rf"(?:[:._-]?(?P<s>{_SIXTY}(?:[.,]\d+)?)秒?)?)?"
     r" ?(?:h|時台?|시|uhr)? ?(?:(?P<half>[ap])\.?m\.?)?"
 )
 _ZONE = re.compile(
@@ -166,16 +167,12 @@ def stamp_of(text: str) -> Stamp | None:
         return None
     hours, offset = _time_of_day(re.sub(r"^[ ,._t-]*(at |klo |h)?", "", text[match.end() :]))
     parts = match.groupdict()
-    year = int(parts["y"])
+    year, name = int(parts["y"]), parts.get("m", "1")
     if hours is None or hours > 24:
         return None
     if "a" in parts:
         return Stamp(year, int(parts["a"]), int(parts["b"]), hours, offset, parts["mark"])
-    if "w" in parts:
-        first = datetime.date.fromisocalendar(year, 1, 1)
-        monday = first + datetime.timedelta(weeks=int(parts["w"]) - 1)
-        return Stamp(monday.year, monday.month, monday.day, hours, offset, None)
-    month = 3 * int(parts["q"]) - 2 if "q" in parts else month_of(parts["m"]) or int(parts["m"])
+    month = 3 * int(parts["q"]) - 2 if "q" in parts else month_of(name) or int(name)
     return Stamp(year, month, int(parts.get("d") or 1), hours, offset, None) if month < 13 else None
 
 

@@ -1,15 +1,15 @@
-"""Values that are per unit of area, and so are not counts until they are multiplied by one."""
+"""Values that are per unit of area or in thousands, and so are not yet counts."""
 
 import re
 
 from cgmviz.arrays import Floats
-from cgmviz.io.read.options import Reading
+from cgmviz.io.read.options import AREAS, Reading
+from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.values import lexicon
 from cgmviz.io.read.values.vocabulary import folded, says
 from cgmviz.model import Space
 
 _SQUARE_METRES = {"km2": 1e6, "ha": 1e4, "m2": 1.0, "mi2": 1609.344**2}
-_SHOWN = {"km2": "km²", "ha": "hectare", "m2": "m²", "mi2": "square mile"}
 _LENGTHS = {"km2": r"k(?:m|ilom\w+)", "m2": r"m(?:et(?:er|re)s?)?", "mi2": r"mi(?:les?)?"}
 _PER = r"(?:/|\b(?:per|pro|je|par|au|por|pr|na|op|на)\b\.?) ?"
 _POWER = r" ?(?:\^|\*\*)? ?[({]?"
@@ -48,25 +48,30 @@ def as_counts(
     stated = next((text for text in about if unit_of_area(text)), None)
     unit = given or (unit_of_area(stated) if stated else None)
     reading.found["density"] = unit or "no"
-    as_they_are = {"Keep the values as they are": {"density": "no"}}
+    values = _in_ones(values, about, reading)
+    as_they_are = {"They are counts": "no"}
     if unit is None and (name := next((t for t in about if says(t, lexicon.DENSITY)), None)):
-        reading.warn(
-            f"{name[:80]!r} sounds like a density, but gives no unit, and was read as counts.",
-            {f"Take it as per {_SHOWN[u]}": {"density": u} for u in ("km2", "ha")} | as_they_are,
-        )
-    if scaled := next((t for t in about if lexicon.MULTIPLES.search(folded(t))), None):
-        reading.note(
-            f"{scaled[:80]!r} seems to count in thousands or more. The values were kept as they "
-            "are, so one stands for many; multiply them before using a noise model."
-        )
+        ways = {f"Per {shown}": area for area, shown in AREAS.items()} | as_they_are
+        cause = f"{name[:80]!r} sounds like a density, but gives no unit."
+        raise Ambiguous(cause, "What area are the values per?", one_of("density", ways))
     if unit in (None, "no"):
         return values
-    cause = f"The values are per {_SHOWN[unit]}" + f" ({stated!r:.80})" * (given is None)
+    cause = f"The values are per {AREAS[unit]}" + f" ({stated!r:.80})" * (given is None)
     if space.crs is None and not (metric or given):
-        reading.warn(
-            f"{cause}, but with no `crs` the areas are unknown, so they were read as counts.",
-            {"Take the coordinates as metres": {"density": unit}} | as_they_are,
-        )
-        return values
+        cause = f"{cause}, but with no `crs` the cells' areas are unknown."
+        ways = {"Yes": unit, "No: keep the values as they are": "no"}
+        raise Ambiguous(cause, "Are the coordinates metres?", one_of("density", ways))
     reading.note(f"{cause}, so each was multiplied by its cell's area to give a count.")
     return values * (space.areas / _SQUARE_METRES[unit])
+
+
+def _in_ones(values: Floats, about: tuple[str, ...], reading: Reading) -> Floats:
+    stated = next(filter(None, (lexicon.MULTIPLES.search(folded(text)) for text in about)), None)
+    factor = reading.options.multiplier or (10 ** int(str(stated.lastgroup)[1:]) if stated else 1)
+    reading.found["multiplier"] = factor
+    if factor != 1:
+        why = (
+            "as told" if reading.options.multiplier or not stated else f"for {stated.string[:80]!r}"
+        )
+        reading.note(f"Multiplied the values by {factor:,.12g}, {why}. `multiplier` changes that.")
+    return values if factor == 1 else values * factor

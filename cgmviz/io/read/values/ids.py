@@ -1,6 +1,7 @@
 """Ids, which may be spelled in several ways, and may be split over several columns."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from cgmviz.arrays import Ints
@@ -10,14 +11,18 @@ from cgmviz.text import restore_cell
 
 _WHOLE = re.compile(r"""(?:'|=")?0*(\d+?)(?:[.,]0+)?"?""")
 _GROUPED = re.compile(r"\d{1,3}(?:[, \xa0]\d{3})+")
+_INDENT = re.compile(r"^[-.>·– ]+(?=[^\W\d])")
+_WITHOUT_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans("øłđı’", "oldi'")
 _BETWEEN_PARTS = "\t"
 
 
 def key_of(text: str) -> str:
-    """An id without what spreadsheets do to it: 007, 7 and 7.0 are the same."""
+    """An id as it compares: 007, 7 and 7.0 are the same, as are ..Åre and Are."""
     if text.isdigit() and text.isascii():
         return text.lstrip("0") or "0"
-    text = folded(restore_cell(text))
+    text = _INDENT.sub("", folded(restore_cell(text)))
+    if not text.isascii():
+        text = unicodedata.normalize("NFD", text).translate(_WITHOUT_ACCENTS)
     match = _WHOLE.fullmatch(re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text)
     return match[1] if match else text
 

@@ -39,7 +39,9 @@ TIME_UNITS = {
         "month months mon monat kuukausi mois mes mês mese maand månad måned miesiąc miesiac "
         "měsíc hónap bulan месяц 月 月份 월"
     ),
-    "week": _set("week weeks wk woche viikko semaine semana settimana vecka uke uge tydzień 週"),
+    "week": _set(
+        "week weeks wk kw woche viikko semaine semana settimana vecka vecko uke uge tydzień 週"
+    ),
     "weekday": _set("weekday dow dayofweek wochentag 曜日"),
     "day": _set("day days dd doy päivä jour dia día giorno dag dzień dzien gün день 日 일"),
     "hour": _set(
@@ -62,7 +64,7 @@ TIME_UNITS = {
 }
 TIME_FILLERS = _set(
     "of the de del du la da do di della des der van utc gmt local start begin end from to id no nr "
-    "num number index idx in iso calendar"
+    "num number index idx in iso calendar epi mmwr"
 )
 BOOKKEEPING = _set(
     "update updated edit edited created modified extracted exported published loaded processed "
@@ -92,9 +94,12 @@ VAGUE = _set(
     "count counts cnt n value val total tot wert antal antall nombre valeur valor valore liczba "
     "počet jumlah"
 )
+# Each group is named by its power of ten. "Per 1000" is a rate, and "1000 m" a cell's size.
 MULTIPLES = re.compile(
-    r"(?:thousands?|millions?|tausend|milliers|duizend|migliaia|tuhatta|tys|тыс)\b|千人|万人|천명|"
-    r"(?:\bin |\bx ?|\()1[ ,.]?000\b|[('’]000s?\b"
+    r"(?<!per )(?<!je )(?:(?P<e6>\b(?:million(?:s|en)?|mio|millones)\b|百万人)|(?P<e4>万人)|"
+    r"(?P<e3>\b(?:thousands?|ths|tausend|tsd|milliers|duizend|migliaia|tuhatta|tusental|tys|тыс)"
+    r"\b|千人|천 ?명|(?:\b[ie]n |(?<!\w)[x×] ?|\()1[ ,.]?000s?\b(?! ?(?:k?m\b|x|[ ,.]\d))|"
+    r"[('’]000s?\b))"
 )
 RATIOS = _set("share rate pct percent ratio change growth")
 DENSITY = _set(
@@ -126,7 +131,8 @@ ID = _set(
 ID_ENDING = re.compile(r"(?<!val)(?<!cov)id$|code$|flag$|コード|番号|メッシュ|코드")
 TRACK = _set(
     "id uid track trajectory individual animal bird tag user person device vehicle vessel ship "
-    "mmsi taxi agent subject object identifier imsi fahrzeug nutzer usuario vehículo véhicule"
+    "mmsi taxi agent subject object identifier imsi fahrzeug nutzer usuario vehículo véhicule "
+    "icao icao24 hex callsign flight aircraft registration imo"
 )
 MEASURE = _set(
     "area length leng perimeter km2 sqkm width height elevation altitude alt speed heading course "

@@ -23,13 +23,19 @@ _WITH_COMMA = (
 _ANY = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _DRESSING = re.compile(r"""^(?:'|=")|\s*["%°]$|(?<=\d) ?\*+$""")
-_HEMISPHERE = re.compile(r"(\d+[.,]\d+|\d+(?=°))°? ?([NSEW])")
+_PART = r"(\d+(?:[.,]\d+)?)"
+_DEGREES = re.compile(
+    rf"(?=.*[°º]|.*\d[.,: ]\d.*[NSEW]$)([-NSEW]?) ?{_PART}[°º: ]*(?:(?<!\d){_PART}['′’: ]*)?"
+    rf"""(?:(?<!\d){_PART}["″”'′ ]*)?([NSEW]?)"""
+)
 _NARROW = str.maketrans("０１２３４５６７８９．，−–", "0123456789.,--")
 
 
 def _bare(text: str) -> str:
-    if degrees := _HEMISPHERE.fullmatch(text):
-        return "-" * (degrees[2] in "SW") + degrees[1]
+    if degrees := _DEGREES.fullmatch(text):
+        before, *parts, after = degrees.groups("0")
+        value = sum(float(part.replace(",", ".")) / 60**place for place, part in enumerate(parts))
+        return f"{-value if {before, after} & set('-SW') else value:.10f}"
     return _DRESSING.sub("", _GROUPING.sub("", text.translate(_NARROW)))
 
 
@@ -72,10 +78,9 @@ def marked_numbers(
         marked = np.isnan(parsed) & np.asarray(texts != "")
         small, declared = marked.copy(), reading.options.nodata or ()
         small[marked] = [is_suppressed(text) and text not in declared for text in texts[marked]]
-        for kind, meaning in ((marked & ~small, "no data"), (small, "0: none, or too few to tell")):
-            if kind.any():
-                amount = counted(int(kind[codes].sum()), "value")
-                reading.note(f"Read {amount} marked {listed(sorted(texts[kind]))} as {meaning}.")
+        if marked.any():
+            amount = counted(int(marked[codes].sum()), "value")
+            reading.note(f"Found {amount} marked {listed(sorted(texts[marked]))}, with no number.")
         suppressed[:, ~typed] = small[codes].reshape(len(names), -1).T
         values[:, ~typed] = parsed[codes].reshape(len(names), -1).T
     return values, suppressed

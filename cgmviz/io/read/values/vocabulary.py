@@ -7,11 +7,17 @@ from functools import lru_cache
 from cgmviz.io.read.options import visible
 from cgmviz.io.read.values import lexicon
 
-_MARK = re.compile(r"[^\w]*|[<≤]=? ?\d+|\[\w\]|no data")
+_MARK = re.compile(r"[^\w]*|[<≤]=? ?\d+|\[\w\]|no data|#[a-z/0]+[!?]")
 # Statistical offices write dots or a colon for "not available", a dash for "none" and a star or
 # a bound for "too few to publish".
 _SMALL = re.compile(r"[-–—−]|\*+|[<≤]=? ?\d+|\[[cs]\]")
 _CALENDAR = ("year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "second")
+# A unit inside one word, as in "epiweek" and "veckonummer".
+_COMPOUND = re.compile(
+    "^(?:epi|iso|mmwr|kalender|year|yr)?({})[nos]?(?:numm?ero?|number|num|nr|no)?$".format(
+        "|".join([*lexicon.TIME_UNITS["week"], "month", "monat", "maand", "månad"])
+    )
+)
 _MINUTES = tuple(lexicon.TIME_UNITS["minute"])
 
 
@@ -82,7 +88,7 @@ def time_unit(name: str, strict: bool = True) -> str | None:
     >>> [time_unit(name) for name in ("HourDay", "year_week", "dia_semana", "time of day")]
     ['hour', 'week', 'weekday', 'hour']
     """
-    own = words(name) - lexicon.TIME_FILLERS
+    own = {_COMPOUND.sub(r"\1", word) for word in words(name) - lexicon.TIME_FILLERS}
     units = [unit for unit, known in lexicon.TIME_UNITS.items() if own & known]
     if not units or (strict and own.difference(*lexicon.TIME_UNITS.values())):
         return None

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.errors import InputError
@@ -51,14 +52,16 @@ class Places:
         return cls(space, cell_of_row, np.arange(space.size if space else 0))
 
 
-def locate(table: Table, locator: Locator, records: bool, reading: Reading) -> Places:
-    """The places of the rows. `records` are single sightings, rather than counts."""
+def locate(
+    table: Table, locator: Locator, records: bool, reading: Reading, who: Ints | None = None
+) -> Places:
+    """The places of the rows. `records` are single sightings, perhaps of `who`, and not counts."""
     if isinstance(locator, Join):
         return _joined(table, locator, reading)
     if isinstance(locator, Codes):
         return _coded(table, locator, reading)
     if are_points(table, locator):
-        return _pointed(table, locator, records, reading)
+        return _pointed(table, locator, records, who, reading)
     groups = shapes.distinct_shapes(table)
     column = _id_column(table, groups, reading)
     ids = None
@@ -146,7 +149,7 @@ def _coded(table: Table, locator: Codes, reading: Reading) -> Places:
 
 
 def _coordinates(
-    table: Table, locator: Locator, records: bool, reading: Reading
+    table: Table, locator: Locator, reading: Reading
 ) -> tuple[Floats, Bools, str | None]:
     """Each row's point or NaN, the rows that were left out as strays, and the CRS."""
     declared = table.crs
@@ -158,12 +161,15 @@ def _coordinates(
         if degrees and max(typical) <= 360 and not earth.is_geographic(safe_crs(declared)):
             declared = earth.LON_LAT
     else:
-        import shapely
-
         dots = table.frame[SHAPE].to_numpy()
         dots = np.where(shapely.is_empty(dots), None, dots)
         xy = np.column_stack([shapely.get_x(dots), shapely.get_y(dots)])
     crs = settle_crs(declared, reading)
+    for axis, limit in zip(xy.T, (180, 90), strict=True) if earth.is_geographic(crs) else ():
+        # Ships send 181 and 91 for no position, and other programs 999.
+        codes = np.unique(axis[beyond := np.abs(axis) > limit])
+        if len(codes) <= 2 and beyond.mean() < 0.5 and not (codes % 1).any():
+            axis[beyond] = np.nan
     numbered = isinstance(locator, Coordinates) and locator.kind == "grid"
     left_out = np.zeros(len(xy), bool) if numbered else strays.placeholders(xy, crs, reading)
     xy[left_out] = np.nan
@@ -172,20 +178,24 @@ def _coordinates(
         xy = xy[:, ::-1].copy()
     if earth.is_geographic(crs):
         xy[known, 0] = across_antimeridian(xy[known, 0])
-    if not numbered:
-        # Only a default size is cramped by strays. With one of their own, users get every row.
-        left_out |= strays.far_places(xy, crs, records and not reading.options.cell_size, reading)
-        xy[left_out] = np.nan
     return xy, left_out, crs
 
 
-def _pointed(table: Table, locator: Locator, records: bool, reading: Reading) -> Places:
-    xy, left_out, crs = _coordinates(table, locator, records, reading)
+def _pointed(
+    table: Table, locator: Locator, records: bool, who: Ints | None, reading: Reading
+) -> Places:
+    xy, left_out, crs = _coordinates(table, locator, reading)
+    numbered = isinstance(locator, Coordinates) and locator.kind == "grid"
+    if not numbered:
+        # Only a default size is cramped by strays. With one of their own, users get every row.
+        left_out |= strays.far_places(
+            xy, crs, who, records and not reading.options.cell_size, reading
+        )
+        xy[left_out] = np.nan
     known = np.isfinite(xy).all(axis=1)
     site = np.where(left_out, LEFT_OUT, -1)
     if not known.any():
         return Places.of(None, site)
-    numbered = isinstance(locator, Coordinates) and locator.kind == "grid"
     if numbered:  # Row 0 is at the top, as in a matrix.
         xy = np.column_stack([xy[:, 0] + 0.5, np.nanmax(xy[:, 1]) - xy[:, 1] + 0.5])
     if not records:

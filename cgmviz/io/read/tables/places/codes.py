@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgmviz.errors import InputError
-from cgmviz.io.read.options import Reading
+from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.tables.places import meshes, tiles
 from cgmviz.model import Space
 
@@ -67,11 +67,11 @@ def system_of(
     `every` gives its distinct values, if the `sample` leaves a doubt. A column that the user has
     `chosen` only has to fit.
     """
-    fitting = [
-        s for s in _SYSTEMS if sample and np.mean([bool(s.fits(c)) for c in sample]) >= _MOSTLY
-    ]
-    if named := [system for system in fitting if system.is_named(column)]:
+    shares = {s: np.mean([bool(s.fits(code)) for code in sample] or [0]) for s in _SYSTEMS}
+    # Under a telling name, the few that do not fit are slips, and are reported with their rows.
+    if named := [s for s in _SYSTEMS if s.is_named(column) and shares[s] > 0.5]:
         return named[0]
+    fitting = [system for system in _SYSTEMS if shares[system] >= _MOSTLY]
     for system in fitting:
         telling = [bool(re.fullmatch(system.telling, code)) for code in sample]
         # Of eight digits or more, too few numbers fit Japan's rules for chance to be a worry.
@@ -90,7 +90,7 @@ def _make_a_map(system: CodeSystem, labels: list[str]) -> bool:
     if len(codes) < 4 or counting:
         return False
     try:
-        lattice = system.space(codes, "", Reading()).lattice
+        lattice = system.space(codes, "", Reading(Options(zoom=max(map(len, codes))))).lattice
     except InputError:
         return False
     assert lattice is not None

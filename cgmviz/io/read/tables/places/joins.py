@@ -1,6 +1,7 @@
 """Matches a table's ids with those of a map."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from cgmviz.io.read.times.parsing import is_time
 from cgmviz.io.read.values.ids import Key, key_of, parts_of
 from cgmviz.io.read.values.vocabulary import informative
 
-_LABELLED = re.compile(r"^(?:\d{7}US(\d+)|([A-Z]{0,3}\d{2,}) (?:- )?[^\W\d]{2}.*)$")
+_LABELLED = re.compile(r"^\.*(?:\d{7}US(\d+)|([A-Z]{0,3}\d{2,}) (?:- )?[^\W\d]{2}.*)$")
 _LONGEST_PART = 7
 _MOST_PARTS = 3
 _SAMPLED_IDS = 200
@@ -40,7 +41,11 @@ class Join:
         theirs, their_ids, their_keys = self.key.distinct(self.outlines)
         whole = len(self.own.columns) == len(self.key.columns)
         if whole and len(set(their_keys)) < len(set(their_ids)):  # 01 and 1 are two places here.
-            my_keys, their_keys = my_ids, their_ids
+            uses = Counter(dict(zip(their_ids, their_keys, strict=True)).values())
+            my_keys, their_keys = (
+                [name if uses[key] > 1 else key for name, key in zip(*own, strict=True)]
+                for own in ((my_ids, my_keys), (their_ids, their_keys))
+            )
         wanted = set(my_keys) - {""}
         shared = {k: name for k, name in zip(their_keys, their_ids, strict=True) if k in wanted}
         index = pd.Index(list(shared), dtype=object)

@@ -182,7 +182,7 @@ def unnamed_coordinates(table: Table) -> list[Coordinates]:
         # Degrees have three decimals or more, or they would place nothing within a town.
         precise = 2 * sum(bool(re.search(r"[.,]\d{3}", text)) for text in texts) > len(texts)
         free = not says(name, lexicon.COUNT | lexicon.RATIOS) and (
-            table.headless or not re.search(r"\d", name)
+            table.headless or says(name, lexicon.POSITION) or not re.search(r"\d", name)
         )
         if precise and free and all(map(_DEGREE.fullmatch, texts)):
             values[name] = np.array([text.replace(",", ".") for text in texts], dtype=float)

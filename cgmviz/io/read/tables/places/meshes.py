@@ -15,7 +15,7 @@ from cgmviz.text import listed
 
 _JIS = re.compile(
     r"(?:[3-5]\d|6[0-8])(?:2[2-9]|[34]\d|5[0-4])"
-    r"(?:[0-7]{2}(?:[1-4]|[02468]{2}5|\d\d[1-4]{0,3})?)?"
+    r"(?:[0-7]{2}(?:[1-4]|[02468]{2}5|\d\d[1-4]{0,3}|\d{4})?)?"
 )
 _INSPIRE = re.compile(
     r"(?:[A-Z]{2}_)?(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)_?"
@@ -34,8 +34,8 @@ def check_one_size(sizes: Sequence[object], codes: list[str]) -> None:
     examples = dict(zip(sizes, codes, strict=True))
     if len(examples) > 1:
         raise InputError(
-            f"All cells must be of one size, or people would be counted twice, but got "
-            f"{listed(examples.values())}. Keep the rows of one size, with `where`."
+            f"The cells of a grid must be of one size, but got {listed(examples.values())}. Keep "
+            "the rows of one size, with `where`, or add a geometry file with their outlines."
         )
 
 
@@ -60,13 +60,17 @@ def jis_space(codes: list[str], column: str, reading: Reading) -> Space:
     """A first-level mesh is 1° by 40′; later digits split it in 8, in 10, and then in halves.
 
     A seventh and last digit halves the second level, to 5 km. A ninth digit 5 marks the 2 km mesh.
+    The 100 m mesh splits in 10 once more, so it has as many digits as that of 250 m.
     """
     bare = [jis_cell(code) or "" for code in codes]
     check_one_size([(len(code), code[8:] == "5") for code in bare], codes)
     digits = np.array(bare, dtype="S").view(np.uint8).reshape(len(codes), -1).astype(np.intp) - 48
     north, east = 10 * digits[:, 0] + digits[:, 1], 10 * digits[:, 2] + digits[:, 3]
     parts, used = 1, 4
-    for split in (8, 10):
+    halves = (
+        np.isin(digits[:, 8:], (1, 2, 3, 4)).all() and "100m" not in column.replace(" ", "").lower()
+    )
+    for split in (8, 10) if halves else (8, 10, 10):
         if digits.shape[1] >= used + 2:
             north, east = split * north + digits[:, used], split * east + digits[:, used + 1]
             parts, used = parts * split, used + 2

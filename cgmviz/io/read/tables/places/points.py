@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
@@ -100,7 +101,6 @@ def square_cells(xy: Floats, crs: str | None, fill: bool, reading: Reading) -> t
 
 def nearest_areas(xy: Floats, crs: str | None, ids: list[str] | None, reading: Reading) -> Space:
     """A cell round each point, of the places nearer to it than to any other."""
-    import shapely
     from scipy.spatial import KDTree
 
     remedy = "Pass `cell_size` to gather them in squares."

@@ -6,22 +6,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from cgmviz.arrays import Bools, Ints
 from cgmviz.io.read import limits
 from cgmviz.io.read.content import SHAPE, Table, first_rows
-from cgmviz.io.read.crs import across_antimeridian, must_swap
+from cgmviz.io.read.crs import across_antimeridian, fit_degrees, look_like_degrees, must_swap
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.values import vocabulary
 from cgmviz.model import Space, earth
 from cgmviz.text import counted
 
-_WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI)?POLYGON|POINT) ?[ZM]* ?\(", re.IGNORECASE)
+_OUTLINE = re.compile(
+    r"(?:SRID=(\d+);)?(?:(?:MULTI)?POLYGON|POINT) ?[ZM]* ?\(|(?P<hex>010[136]0000[02]0[0-9A-F]{32})"
+    r'|(?P<json>\{.*"coordinates")',
+    re.IGNORECASE | re.DOTALL,
+)
 _POINT, _POLYGONS, _COLLECTION = 0, (3, 6), 7
 
 
 def with_embedded_geometry(table: Table) -> Table:
-    """Take up a column of WKT outlines and a column that names the CRS."""
+    """Take up a column of outlines in WKT, hex WKB or GeoJSON, and a column that names the CRS."""
     crs, frame = table.crs, table.frame
     for name in table.columns[:100]:
         if frame[name].dtype.kind in "fM":
@@ -31,35 +36,35 @@ def with_embedded_geometry(table: Table) -> Table:
             stated = [text for text in table.distinct(name)[1] if text]
             if len(stated) == 1:
                 crs, frame = crs or stated[0], frame.drop(columns=name)
-        elif (match := _WKT.match(first)) and SHAPE not in frame:
-            import shapely
-
+        elif (match := _OUTLINE.match(first)) and SHAPE not in frame:
             codes, texts = table.distinct(name)
-            bare = np.array([text.rpartition(";")[2] or None for text in texts], dtype=object)
-            frame = frame.drop(columns=name)
-            frame[SHAPE] = shapely.from_wkt(bare, on_invalid="fix")[codes]
-            crs = crs or match[1]
+            bare = np.array([re.sub(r"^SRID=\d+;", "", text) or None for text in texts], object)
+            kind = "geojson" if match["json"] else "wkb" if match["hex"] else "wkt"
+            shapes = getattr(shapely, f"from_{kind}")(
+                bare, on_invalid="ignore" if match["json"] else "fix"
+            )
+            frame = frame.drop(columns=name).assign(**{SHAPE: shapes[codes]})
+            stated, xy = (
+                int(match[1] or shapely.get_srid(shapes).max()),
+                shapely.get_coordinates(shapes),
+            )
+            degrees = len(xy) and (fit_degrees if match["json"] else look_like_degrees)(*xy.T)
+            crs = crs or (str(stated) if stated > 0 else earth.LON_LAT if degrees else None)
     return table if frame is table.frame else replace(table, frame=frame, crs=crs)
 
 
 def are_points(table: Table) -> bool:
-    import shapely
-
     kinds = shapely.get_type_id(table.frame[SHAPE].to_numpy())
     return bool((kinds == _POINT).sum() > np.isin(kinds, _POLYGONS).sum())
 
 
 def distinct_shapes(table: Table) -> Ints:
     """A code for each row that is the same for the same outline, and -1 for none."""
-    import shapely
-
     return np.asarray(pd.factorize(shapely.to_wkb(table.frame[SHAPE].to_numpy()))[0])
 
 
 def apart_from_the_rest(table: Table, chosen: Bools) -> Bools:
     """The chosen rows that neither lie in nor hold one of the rest, as a map's levels do."""
-    import shapely
-
     if not table.has_shapes:
         return chosen.copy()
     own, rest = (table.frame[SHAPE].to_numpy()[rows] for rows in (chosen, ~chosen))
@@ -75,8 +80,6 @@ def polygon_cells(
     table: Table, groups: Ints, ids: list[str] | None, crs: str | None, reading: Reading
 ) -> tuple[Space | None, Ints]:
     """A cell for each group of rows that has an area, and each row's cell or -1."""
-    import shapely
-
     outlines = _merged(table, groups, reading)
     limits.check_size(len(outlines), 1)
     x, y = shapely.get_coordinates(outlines).T
@@ -100,8 +103,6 @@ def polygon_cells(
 
 def _merged(table: Table, groups: Ints, reading: Reading) -> Any:
     """One flat outline for each group, uniting those that come as several features."""
-    import shapely
-
     shapes, own = table.frame[SHAPE].to_numpy(), distinct_shapes(table)
     outlines = np.full(int(groups.max(initial=-1)) + 1, None, dtype=object)
     pairs = pd.DataFrame({"group": groups, "shape": own}).query("group >= 0 and shape >= 0")
@@ -116,8 +117,6 @@ def _merged(table: Table, groups: Ints, reading: Reading) -> Any:
 
 
 def _repaired(outlines: Any, reading: Reading) -> Any:
-    import shapely
-
     invalid = ~shapely.is_valid(outlines) & ~shapely.is_missing(outlines)
     if invalid.any():
         mended = shapely.make_valid(outlines[invalid], method="structure", keep_collapsed=False)

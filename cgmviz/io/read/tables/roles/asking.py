@@ -73,7 +73,7 @@ def _about_place(ways: list[Roles]) -> tuple[str, str]:
     name = first.placed.table.name
     if "crs" in first.place.keywords:
         columns = listed(dict.fromkeys(n for way in ways for n in way.place.value.columns))
-        cause = f"No column of {name!r} is named like a place, but {columns} could be degrees."
+        cause = f"{name!r} names no place, but {columns} could be latitude and longitude."
         return cause, "Where is the data?"
     if any(way.place.value.columns == first.placed.other_end for way in ways):
         cause = f"Each row of {name!r} has two places, like a trip's origin and destination"
@@ -88,7 +88,13 @@ def _about_place(ways: list[Roles]) -> tuple[str, str]:
 def _lenient(reading: Reading) -> Reading:
     """A reading to throw away, in which the later questions are answered somehow."""
     options = reading.options
-    somehow = {"repeats": "sum", "unplaced": "drop", "negative": "zero"}
+    somehow = {
+        "repeats": "sum",
+        "unplaced": "drop",
+        "negative": "zero",
+        "absent": "zero",
+        "density": "no",
+    }
     answers: dict[str, Any] = {k: getattr(options, k) or v for k, v in somehow.items()}
     return Reading(replace(options, **answers))
 

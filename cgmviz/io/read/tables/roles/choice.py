@@ -14,6 +14,8 @@ from cgmviz.io.read.tables.roles.evidence import CLEAR, Candidate, Placed
 from cgmviz.io.read.values.numbers import is_numeric
 from cgmviz.text import listed
 
+_FEW_REPEATS = 0.85
+
 
 @dataclass(frozen=True, eq=False)
 class Roles:
@@ -76,8 +78,12 @@ def _readings(table: Table, outlines: Table | None, reading: Reading) -> Iterato
         ways = times.time_candidates(placed, dated, reading)
         most = max(placed.slots(time.value) for time in ways) if len(ways) > 1 else 0
         for time in ways:
-            series = _is_a_series(placed, time.value, len(candidates) > 1)
-            if series and placed.other_end and is_numeric(table, placed.other_end[0]):
+            series = _share_in_series(placed, time.value, len(candidates) > 1)
+            if (
+                series >= _FEW_REPEATS
+                and placed.other_end
+                and is_numeric(table, placed.other_end[0])
+            ):
                 placed = Placed(table, place.value)  # Its counts only happen to be ids too.
             if given is None:
                 found = counts.count_candidates(placed, time.value, numbers, reading)
@@ -87,18 +93,18 @@ def _readings(table: Table, outlines: Table | None, reading: Reading) -> Iterato
             best = max(found, key=lambda count: count.weight, default=None)
             counted = best is not None and bool(best.value.columns)
             fit = times.fit(placed, time.value, most, counted) if most else 0.0
-            fit += 1.5 * CLEAR * series
+            fit += 1.5 * CLEAR * (series == 1)
             yield from (Roles(placed, place, time, count, fit) for count in found)
 
 
-def _is_a_series(placed: Placed, time: list[str], contested: bool) -> bool:
-    """Whether ids that have a rival give each cell one row for each time, as trips never do."""
+def _share_in_series(placed: Placed, time: list[str], contested: bool) -> float:
+    """How nearly ids that have a rival give each cell one row for each time, as trips never do."""
     table, names = placed.table, placed.locator.columns + placed.other_end
     if not placed.joined or not (contested or placed.other_end):
-        return False
+        return 0
     if any(matching.names_an_end(table, name) for name in names):
-        return False
-    return placed.slots(time) == len(table.frame) and placed.fill(time) > 0.5
+        return 0
+    return placed.slots(time) / len(table.frame) * (placed.fill(time) > 0.5)
 
 
 def _says_no_more(way: Roles, best: Roles) -> bool:

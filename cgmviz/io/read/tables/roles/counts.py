@@ -1,5 +1,6 @@
 """Candidates for the count: a column, a column for each time, the rows, or who was seen."""
 
+import re
 from dataclasses import dataclass
 
 from cgmviz.errors import InputError
@@ -140,6 +141,7 @@ def _sightings(
     events = placed.has_events(time)
     used = {*placed.locator.columns, *placed.other_end, *time, *reading.filters}
     free = [name for name in table.columns[:100] if name not in used]
+    free = [name for name in free if not _is_measured(table, name)]
     named = [name for name in free if says(name, lexicon.TRACK) or folded(name).endswith("id")]
     others = [
         name
@@ -180,6 +182,17 @@ def _tracked(name: str, weight: float) -> Candidate[Counts]:
 
 def _rows(weight: float) -> Candidate[Counts]:
     return Candidate(Counts([]), weight, "The rows", {"count": ROWS})
+
+
+def _is_measured(table: Table, name: str) -> bool:
+    """Whether a column has fractions, or is a "track" that is a heading, and so names nobody."""
+    texts = table.sample(name, 50)
+    if not texts or not all(re.fullmatch(r"\d{1,3}(?:[.,]\d+)?", text) for text in texts):
+        return False
+    if any(re.search(r"[.,]0*[1-9]", text) for text in texts):
+        return True
+    others = any(says(n, lexicon.TRACK) for n in table.columns if n != name)
+    return "track" in name.lower() and not vocabulary.is_id(name) and others
 
 
 def _are_whole(table: Table, name: str) -> bool:

@@ -12,6 +12,7 @@ from cgmviz.io.read.limits import MAX_TIMES
 from cgmviz.io.read.tables.places import shapes
 from cgmviz.io.read.tables.places.joins import Join
 from cgmviz.io.read.tables.places.locators import Locator, Shapes, are_points
+from cgmviz.io.read.values.vocabulary import informative
 
 CLEAR = 2.0
 """The lead, in points of evidence, that settles a choice. A point is about a doubling of odds."""
@@ -64,7 +65,11 @@ class Placed:
 
     def describes(self, column: str) -> bool:
         """Whether a column has one value for each place, though not the same for all."""
-        return self.table.determines(self.keys, column) and self.table.variety(column) > 1
+        table = self.table
+        return (
+            table.determines(self.keys, column)
+            and len(informative(table.distinct(column)[1][:9])) > 1
+        )
 
     def moments(self, time: list[str]) -> Ints:
         """A number for each row's time, which with no column comes from its file."""

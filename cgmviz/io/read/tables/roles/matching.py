@@ -43,7 +43,7 @@ def join_candidates(table: Table, outlines: Table, reading: Reading) -> list[Can
     """The joins that give different maps, the likeliest first."""
     tried = _all_joins(table, outlines, reading)
     most = max((len(one.match.ids) for one in tried), default=0)
-    tried = [replace(one, weight=_weight(one, most, table)) for one in tried]
+    tried = [replace(one, weight=_weight(one, most, table, tried)) for one in tried]
     # Joins that agree are one candidate: a name beside its code, or a state beside its counties.
     kept: list[_Tried] = []
     for one in sorted(tried, key=lambda one: (-len(one.match.ids), -one.alike)):
@@ -162,7 +162,7 @@ def _is_complete(mine: set[str], theirs: set[str], places: int) -> bool:
     return len(theirs) == places and shared >= _NEARLY_ALL * len(mine) and enough
 
 
-def _weight(one: _Tried, most: int, table: Table) -> float:
+def _weight(one: _Tried, most: int, table: Table, tried: list[_Tried]) -> float:
     name, shared, cover = one.join.columns[0], len(one.match.ids), min(one.cover, 1.0)
     reach = shared / most
     # Ids that chance cannot match make a place however few they are: a trip's one depot, say.
@@ -173,9 +173,18 @@ def _weight(one: _Tried, most: int, table: Table) -> float:
     if telling or names_an_end(table, name):
         reach = max(reach, cover * (shared > 1))
     weight = _FULL * (cover + reach) + 0.5 * (name == table.columns[0])
+    numbered = len(one.match.my_keys) == len(table.frame) and count_up(one.match.my_keys)
+    rivals = (o for o in tried if o.join.own != one.join.own and o.cover >= _NEARLY_ALL)
+    if numbered and any(
+        len(o.match.my_keys) < len(table.frame)
+        and o.join.key == one.join.key
+        and vocabulary.is_id(o.join.columns[0])
+        for o in rivals
+    ):
+        return min(weight, _FULL + 1)  # It numbers the rows of a table in which other ids recur.
     if one.alike and shared >= most / 2:
         return weight + CLEAR + 1
-    if len(one.match.my_keys) == len(table.frame) and count_up(one.match.my_keys):
+    if numbered:
         # Row numbers match any other row numbers. An index with no name is nothing else.
         index = name.startswith(("column ", "Unnamed", "__index")) and not table.headless
         weight -= CLEAR * (1 + index)
@@ -194,6 +203,8 @@ def other_end(table: Table, join: Join, reading: Reading) -> tuple[str, ...]:
         if name == own or sum(key in ids for key in sample) <= _NEARLY_ALL * len(sample):
             continue
         as_many = table.variety(own) / 2 <= table.variety(name)
+        # Small counts are bound to be ids too, so beside a "station_id" the name must say id.
+        as_many &= vocabulary.is_id(name) >= vocabulary.is_id(own) or not is_numeric(table, name)
         possible = names_an_end(table, name) or as_many or not are_dense(ids)
         if possible and not table.determines(table.codes(own), name):
             in_line = -abs(table.columns.index(name) - table.columns.index(own))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.errors import InputError
-from cgmviz.io.read.content import FILE, Table, as_text
+from cgmviz.io.read.content import FILE, Table, as_text, combined
 from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.tables.roles.evidence import CLEAR, Candidate, Placed
 from cgmviz.io.read.times.names import series_in, times_of
@@ -19,6 +19,7 @@ from cgmviz.io.read.times.spelling import half_of, in_english, stamp_of
 from cgmviz.io.read.values import lexicon, vocabulary
 from cgmviz.io.read.values.numbers import is_numeric
 from cgmviz.io.read.values.vocabulary import informative, says
+from cgmviz.model.timeline import are_whole_days
 
 # What a column's name and values say for it, and what speaks against it.
 _NAMED, _LOOSELY_NAMED, _WRITTEN, _GUESSED = 5.0, 4.0, 3.5, 1.5
@@ -45,7 +46,7 @@ class TimeColumn:
 
     @property
     def has_time_of_day(self) -> bool:
-        return self.dates is not None and bool((self.dates != self.dates.dt.normalize()).any())
+        return self.dates is not None and not are_whole_days(self.dates)
 
 
 def time_columns(table: Table, reading: Reading) -> list[TimeColumn]:
@@ -58,7 +59,14 @@ def time_columns(table: Table, reading: Reading) -> list[TimeColumn]:
     numbered = {name for group in groups for name in group.columns if vocabulary.words(name)}
     free = [name for name in free if name not in numbered or not is_numeric(table, name)]
     weights = {name: weight for name in free if (weight := _own_weight(table, name))}
-    return [_sampled(table, name, weight, reading) for name, weight in weights.items()]
+    found = [_sampled(table, name, weight, reading) for name, weight in weights.items()]
+    # A label that was made from the true time, such as "Monday/13-Mar", is no part of it.
+    read = [table.codes(one.name) for one in found if one.values is not None]
+    return [
+        one
+        for one in found
+        if one.values is not None or not (read and table.determines(combined(read), one.name))
+    ]
 
 
 def _own_weight(table: Table, name: str) -> float:
@@ -74,7 +82,7 @@ def _own_weight(table: Table, name: str) -> float:
         return _NAMED * (unit in ("", "date", "step", "hour") or bool(series_in([label])))
     if 2 * sum(not text.isdigit() and bool(stamp_of(text)) for text in texts) > len(texts):
         return written * (not vocabulary.is_id(name))
-    if all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) for text in texts):
+    if all(re.fullmatch(r"\d\d?:\d\d?(:\d\d?)?", text) for text in texts):
         return _WRITTEN
     if all(half_of(text) is not None for text in texts):
         return _WRITTEN * any(vocabulary.time_unit(n) in ("hour", "") for n in table.columns)

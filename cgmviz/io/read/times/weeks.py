@@ -1,0 +1,44 @@
+"""Weeks that are numbered within a year."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cgmviz.arrays import Floats
+from cgmviz.errors import InputError
+from cgmviz.io.read.options import Reading
+
+WEEK = re.compile(
+    r"((?:19|20)\d\d)(?:[-_/ .]|[-_ ]?(w)k?|(?=\d\d))([0-4]?\d|5[0-3])", re.IGNORECASE
+)
+
+
+def written_weeks(labels: list[str], hint: str, reading: Reading) -> pd.DatetimeIndex | None:
+    """The starts of weeks such as 2021-05, if a W, the heading or a number past 12 says so."""
+    found = list(map(WEEK.fullmatch, labels)) if WEEK.fullmatch(labels[0]) else [None]
+    if not all(found):
+        return None
+    years, weeks = np.array([(match[1], match[3]) for match in found if match], dtype=float).T
+    # 2020.25 is a quarter of the way through its year.
+    unnamed = hint in ("", "date") and weeks.max() > 12 and "." not in labels[0]
+    told = hint == "week" or "w" in labels[0].lower()
+    return week_starts(years, weeks, reading) if told or unnamed else None
+
+
+def week_starts(years: Floats, weeks: Floats, reading: Reading) -> pd.DatetimeIndex:
+    """Week 1 has 4 January. It starts on Monday (ISO 8601), or for epidemiologists on Sunday."""
+
+    def week_1(year: Floats, earlier: int) -> pd.DatetimeIndex:
+        days = pd.DatetimeIndex(pd.to_datetime({"year": year, "month": 1, "day": 4}))
+        return days - pd.to_timedelta((days.day_of_week + earlier) % 7, unit="D")
+
+    for earlier, kind in enumerate(("ISO weeks, from Monday", "epidemiological, from Sunday")):
+        starts = week_1(years, earlier) + pd.to_timedelta(7 * (weeks - 1), unit="D")
+        if not (late := starts >= week_1(years + 1, earlier)).any():
+            reading.note(f"Read the weeks as {kind}.")
+            return starts
+    raise InputError(
+        f"{years[late][0]:.0f} has no week {weeks[late][0]:g}, in the ISO calendar or the "
+        "epidemiological one. Correct its year, or write the date on which each week starts."
+    )
