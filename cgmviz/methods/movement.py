@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from cgmviz import progress
 from cgmviz.arrays import Floats, Ints, allow_underflow, as_whole
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
@@ -20,6 +21,7 @@ from cgmviz.model.alignment import cell_positions
 from cgmviz.model.zones import as_zones, cells_inside
 from cgmviz.solver.walks.base import Plan
 from cgmviz.solver.walks.flows import Entries
+from cgmviz.solver.walks.plans import ROWS_AT_ONCE, rows_of
 
 if TYPE_CHECKING:
     import geopandas
@@ -71,8 +73,10 @@ class Movement(ABC):
                 f"A dense plan is limited to {MAX_PLAN_CELLS:,} cells, but there are {size:,}. "
                 "Use flows(), zone_flows(), outflow() or inflow(), or coarsen the data."
             )
-        plan = np.empty((size, size))
-        for cells, rows in self._entries().rows(np.arange(size)):
+        plan, table = np.empty((size, size)), self._table()
+        for first in range(0, size, ROWS_AT_ONCE):
+            progress.report(first / size)
+            rows = rows_of(table, cells := np.arange(first, min(first + ROWS_AT_ONCE, size)))
             plan[cells] = (rows.toarray() if sparse.issparse(rows) else rows)[:, :size]
         return plan
 
@@ -243,7 +247,8 @@ class Movement(ABC):
         return [(start, end, np.full(len(start), each))]
 
     def _entries(self) -> Entries:
-        return Entries(self._table(), self._diagonal)
+        places = self.space.positions if self._slow_rows else None
+        return Entries(self._table(), self._diagonal, places)
 
     @cached_property
     def _diagonal(self) -> Floats:

@@ -227,7 +227,7 @@ class Interpolation(Movement):
         if self.has_paths and not (self.jumps or self.straight):
             return off_diagonal(sparse.csr_array(moves(np.arange(size))[:, :size]))
         total = sparse.csr_array((size, size))
-        for done, cells in enumerate(batches := blocks(size)):
+        for done, cells in enumerate(batches := blocks(np.arange(size), size)):
             with progress.part(done, len(batches)):
                 total += self.space.network.traffic(moves(cells)[:, :size], cells)
         return total

@@ -222,3 +222,21 @@ def test_refusals_name_their_cause():
     for ask in (lambda s: s.traffic(), lambda s: s.zone_flows(LABELS), lambda s: s.entering):
         with pytest.raises(cg.InputError, match="no flows"):
             ask(series_of(cg.Linear()).between(6, 8))
+
+
+@pytest.mark.parametrize("turnover", [None, 0.1])
+def test_origins_that_share_a_product_get_their_own_flows(turnover):
+    space, random = cg.Space.grid(6, 110), np.random.default_rng(0)
+    a = random.lognormal(0, 3, space.size) * (random.random(space.size) > 0.1)
+    b = a.reshape(6, 110)[::-1].ravel()
+    space = space if turnover is None else space.with_outside(turnover=turnover)
+    result = cg.interpolate(a, b, space, cg.CTMC())
+    table = np.block([[result.plan(), result.leaving[:, None]], [result.entering, 0]])
+    found = np.diag(np.append(result.staying, 0))
+    for origins, destinations, counts in result.all_flows():
+        found[origins, destinations] += counts
+    assert (np.abs(found - table).sum(axis=1) <= 1e-8 * table.sum(axis=1)).all()
+    np.fill_diagonal(table, 0)
+    np.testing.assert_allclose(
+        result.flows(3000).counts, np.sort(table.ravel())[:-3001:-1], rtol=1e-6
+    )

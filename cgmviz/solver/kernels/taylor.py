@@ -16,6 +16,7 @@ from cgmviz.arrays import Floats, Ints, read_only
 from cgmviz.errors import InputError
 from cgmviz.solver.kernels.base import Operator
 from cgmviz.solver.walks.base import Rows
+from cgmviz.solver.walks.continuous import Multiplier
 
 # The series stops when its last term is below this share of the sum in every cell.
 PRECISION = 1e-14
@@ -96,14 +97,14 @@ class TaylorSeries:
     Only a few sums are kept: at t = 1, at the sample times, and each term's product with a probe.
     """
 
-    stepper: Stepper
+    stepper: Multiplier
     start: Floats
     total: Floats
     samples: Floats
     probed: Floats
 
     @classmethod
-    def of(cls, stepper: Stepper, start: Floats, probe: Floats | None = None) -> TaylorSeries:
+    def of(cls, stepper: Multiplier, start: Floats, probe: Floats | None = None) -> TaylorSeries:
         sums, probed = stepper.sums(start, np.zeros(len(start)) if probe is None else probe)
         return cls(stepper, start, sums[0], sums[1:], probed)
 

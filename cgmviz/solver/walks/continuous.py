@@ -36,6 +36,9 @@ class Multiplier(Protocol):
     def at(self, start: Floats, terms: int, ts: Floats) -> Floats:
         """The rows exp(tM) · start."""
 
+    def sums(self, start: Floats, probe: Floats) -> tuple[Floats, Floats]:
+        """The whole series at a few times, and each term's product with `probe`."""
+
     def columns(self, behind: Floats, ahead: Floats) -> Rows:
         """The rows of Mᵀ ⊙ (behindᵀ · ahead)."""
 

@@ -1,68 +1,141 @@
 """The entries of a plan, found a few rows at a time."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints
-from cgmviz.solver.walks.base import Plan
-from cgmviz.solver.walks.plans import rows_of
+from cgmviz.solver.walks.base import Plan, ratio
+from cgmviz.solver.walks.plans import ROWS_AT_ONCE, rows_of
 
 # Origins, destinations and amounts.
 Triples = tuple[Ints, Ints, Floats]
 
-# Dense rows are found this many at a time, which keeps them in the processor's cache.
-_BATCH = 32
 # Destinations are dealt into this many groups, to bound the rows.
 _GROUPS = 16
+# Up to this many rows are found one by one. More share their products.
+_FEW_ROWS = 512
+# Each tile of origins takes a product to find its reach, but a large one reaches further.
+_TILES_PER_ROOT = 2
+# A tile's reach leaves out this share of one row, a tenth of what a solve may be off by.
+_BEYOND_REACH = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """`seen` holds the diagonal of `plan`, with NaN until a row has been computed."""
+    """The entries of `plan`, whose last state is the outside.
+
+    `seen` holds its diagonal, with NaN until a row has been computed. `places` locates the cells
+    if rows are costly, so that they should share their products.
+    """
 
     plan: Plan
     seen: Floats
-
-    def rows(self, cells: Ints) -> Iterator[tuple[Ints, Any]]:
-        """Batches of `cells`, each with its rows, which are sparse if the plan is."""
-        step = len(self.seen) if sparse.issparse(self.plan) else _BATCH
-        for start in range(0, len(cells), step):
-            progress.report(start / len(cells))
-            batch = cells[start : start + step]
-            with np.errstate(under="ignore"):
-                rows = rows_of(self.plan, batch)
-            self.seen[batch] = rows[np.arange(len(batch)), batch]
-            yield batch, rows
+    places: Floats | None
 
     def diagonal(self) -> Floats:
-        for _ in self.rows(np.flatnonzero(np.isnan(self.seen))):
+        for _ in self._moves(np.flatnonzero(np.isnan(self.seen))):
             pass
         return self.seen
 
     def off_diagonal(self) -> Iterator[Triples]:
         """Every positive entry between different states."""
-        return (_moves(rows, cells, 0) for cells, rows in self.rows(np.arange(len(self.seen))))
+        return self._moves(np.arange(len(self.seen)))
 
     def largest(self, count: int) -> Triples:
-        """The `count` largest of those. Rows come in order of a bound, until none can count."""
+        """The `count` largest of those. Rows that a bound rules out are not computed."""
         bound = self._bounds()
-        order = np.argsort(-bound, kind="stable")[: max(np.count_nonzero(bound), 1)]
-        found: list[Triples] = []
+        order = np.argsort(-bound, kind="stable")
+        found: list[Triples] = [(order[:0], order[:0], bound[:0])]
         held, weakest = 0, 0.0
-        for cells, rows in self.rows(order):
-            found.append(_moves(rows, cells, weakest))
-            # Sorting out the largest is put off until it halves what is held.
-            if (held := held + len(found[-1][2])) >= count + (count if weakest else 0):
-                found, held = [_largest(found, count)], count
-                weakest = found[0][2][-1]
-            if bound[cells[-1]] <= weakest:
-                break
+        # The first rows raise `weakest`, and may rule out all the others.
+        stages = [ROWS_AT_ONCE * 2**k for k in range(4) if ROWS_AT_ONCE * 4 ** (k + 1) > count]
+        for cells in np.split(order, stages):
+            for origins, destinations, amounts in self._moves(cells[bound[cells] > weakest]):
+                kept = amounts > weakest
+                found.append((origins[kept], destinations[kept], amounts[kept]))
+                # Sorting out the largest is put off until it halves what is held.
+                if (held := held + len(found[-1][2])) >= count + count * (weakest > 0):
+                    found, held = [_largest(found, count)], count
+                    weakest = found[0][2][-1]
         return _largest(found, count)
+
+    def _moves(self, states: Ints) -> Iterator[Triples]:
+        shared = self.places is not None and len(states) > _FEW_ROWS
+        for origins, destinations, amounts in (self._probed if shared else self._singly)(states):
+            stay = origins == destinations
+            self.seen[origins[stay]] = amounts[stay]
+            yield origins[~stay], destinations[~stay], amounts[~stay]
+        self.seen[states] = np.nan_to_num(self.seen[states])
+
+    def _singly(self, states: Ints) -> Iterator[Triples]:
+        step = len(self.seen) if sparse.issparse(self.plan) else ROWS_AT_ONCE
+        for start in range(0, len(states), step):
+            progress.report(start / len(states))
+            yield _positive(rows_of(self.plan, states[start : start + step]), states[start:])
+
+    def _probed(self, states: Ints) -> Iterator[Triples]:
+        """Origins whose people cannot meet share one product (Curtis, Powell and Reid, 1974).
+
+        While trips are short beside the map, the number of products does not grow with it.
+        """
+        size = len(self.seen)
+        outside, cells = size - 1, states[states < size - 1]
+        yield from self._singly(states[states == outside])
+        leaving = (self.plan @ np.eye(1, size, outside)[0])[cells]
+        yield cells[leaving > 0], np.full(np.count_nonzero(leaving), outside), leaving[leaving > 0]
+        # Each origin sends one person, so that a full cell does not drown a nearly empty one.
+        people = self.plan @ np.ones(size)
+        weights, tiles = ratio(np.ones(size), people * (people > 1e-200)), self._tiles(cells)
+        rounds = self._rounds(tiles, weights)
+        for done, owner in enumerate(rounds):
+            reached, own = np.flatnonzero(owner >= 0), tiles[np.unique(owner[owner >= 0])]
+            for first in range(0, tiles.shape[1], ROWS_AT_ONCE):
+                progress.report(done / len(rounds))
+                turns = slice(first, first + ROWS_AT_ONCE)
+                arrivals = self._pushed(own[:, turns], weights)[:, reached]
+                origins = tiles[owner[reached], turns].T
+                turn, where = np.nonzero((arrivals > 0) & (origins >= 0))
+                origins = origins[turn, where]
+                yield origins, reached[where], arrivals[turn, where] * people[origins]
+
+    def _tiles(self, cells: Ints) -> Ints:
+        """Rows of cells that lie together, filled up with -1."""
+        from scipy.spatial import KDTree
+
+        assert self.places is not None
+        count = 2 ** round(math.log2(_TILES_PER_ROOT * math.sqrt(len(cells))))
+        parts = np.array_split(cells[KDTree(self.places[cells]).indices], count)
+        return np.array(
+            [np.append(part, [-1] * (len(parts[0]) - len(part))) for part in parts], np.intp
+        )
+
+    def _rounds(self, tiles: Ints, weights: Floats) -> list[Ints]:
+        """Sets of tiles whose reaches do not overlap, each as the tile that reaches each cell."""
+        rounds: list[Ints] = []
+        for first in range(0, len(tiles), ROWS_AT_ONCE):
+            progress.check()
+            pushed = self._pushed(tiles[first : first + ROWS_AT_ONCE].T, weights)
+            for tile, arrivals in enumerate(pushed[:, :-1], first):
+                reach = np.flatnonzero(arrivals > _BEYOND_REACH / len(arrivals))
+                reach = reach[np.argsort(arrivals[reach])]
+                reach = reach[np.cumsum(arrivals[reach]) > _BEYOND_REACH]
+                free = next((owner for owner in rounds if (owner[reach] < 0).all()), None)
+                if free is None:
+                    rounds.append(free := np.full(len(arrivals), -1, np.int32))
+                free[reach] = tile
+        return rounds
+
+    @np.errstate(under="ignore")
+    def _pushed(self, origins: Ints, weights: Floats) -> Floats:
+        """For each column of `origins`, the weighted sum of those rows of the plan."""
+        sources = np.zeros((len(weights), origins.shape[1]), order="F")
+        sources[origins, np.arange(origins.shape[1])] = weights[origins] * (origins >= 0)
+        return np.asarray(self.plan.T @ sources).T
 
     def _bounds(self) -> Floats:
         """No entry exceeds its origin's flow into a group of destinations that holds it.
@@ -74,7 +147,7 @@ class Entries:
         numbers, bound = np.random.default_rng(0).permutation(size), np.zeros(size)
         while numbers.any():
             numbers, group = np.divmod(numbers, _GROUPS)
-            by_group = np.array(self.plan @ np.eye(_GROUPS)[group])
+            by_group = np.array(self.plan @ np.eye(_GROUPS)[:, group].T)
             by_group[np.arange(size), group] = 0
             bound = np.maximum(bound, by_group.max(axis=1))
         return bound
@@ -82,17 +155,14 @@ class Entries:
 
 def largest_moves(rows: Floats, cells: Ints, count: int) -> Triples:
     """The largest positive entries off the diagonal among rows `cells` of a plan, largest first."""
-    return _largest([_moves(rows, cells, 0)], count)
+    origins, destinations, amounts = _positive(rows, cells)
+    away = origins != destinations
+    return _largest([(origins[away], destinations[away], amounts[away])], count)
 
 
-def _moves(rows: Any, cells: Ints, above: float) -> Triples:
-    if sparse.issparse(rows):
-        row, destinations, amounts = sparse.find(rows)
-    else:
-        row, destinations = np.nonzero(rows > above)
-        amounts = rows[row, destinations]
-    kept = (cells[row] != destinations) & (amounts > above)
-    return cells[row[kept]], destinations[kept], amounts[kept]
+def _positive(rows: Floats | sparse.csr_array, states: Ints) -> Triples:
+    row, destinations = (rows > 0).nonzero()
+    return states[row], destinations, rows[row, destinations] if len(row) else np.empty(0)
 
 
 def _largest(parts: list[Triples], count: int) -> Triples:

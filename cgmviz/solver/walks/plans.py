@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from cgmviz.solver.walks.base import Plan, Rows, ratio
 
 # A dense block of rows holds about this many values: 32 MB.
 _BLOCK_VALUES = 4_000_000
+# This many products with a plan stay in the processor's cache together.
+ROWS_AT_ONCE = 32
 
 
 def as_plan(size: int, pull: Callable[[Floats], Floats], push: Callable[[Floats], Floats]) -> Plan:
@@ -25,14 +28,13 @@ def from_rows(size: int, rows: Rows) -> Plan:
     """The plan that has these rows."""
 
     def pull(values: Floats) -> Floats:
-        return np.concatenate([rows(cells) @ values for cells in blocks(size)])
+        return np.concatenate([rows(cells) @ values for cells in blocks(np.arange(size), size)])
 
     def push(weights: Floats) -> Floats:
-        used = weights.reshape(size, -1).any(axis=1)
+        used = np.flatnonzero(weights.reshape(size, -1).any(axis=1))
         total = np.zeros(weights.shape)
-        for block in blocks(size):
-            if len(cells := block[used[block]]):
-                total += rows(cells).T @ weights[cells]
+        for cells in blocks(used, size):
+            total += rows(cells).T @ weights[cells]
         return total
 
     return as_plan(size, pull, push)
@@ -40,6 +42,8 @@ def from_rows(size: int, rows: Rows) -> Plan:
 
 def added(size: int, plans: Sequence[Plan]) -> Plan:
     """The plan of several groups of people together."""
+    if len(plans) == 1:
+        return plans[0]
     return as_plan(
         size,
         lambda values: sum((plan @ values for plan in plans), np.zeros(values.shape)),
@@ -70,21 +74,24 @@ def with_outside(plan: Plan, size: int, scale: float) -> Plan:
 
     A larger plan has two states after its cells: people come from the first and go to the second.
     """
-    states = plan.shape[0]
-    sources = sparse.eye_array(size + 1, states, format="csr") * scale
-    columns = np.append(np.arange(size), [size + 1] * (states > size)).astype(np.intp)
-    sinks = sparse.csr_array(
-        (np.ones(len(columns)), (columns, np.arange(len(columns)))), (states, size + 1)
-    )
     if sparse.issparse(plan):
-        return sparse.csr_array(sources @ plan @ sinks)
+        return sparse.csr_array(sparse.block_diag([plan, [[0]]]) * scale)
+
+    def product(plan: Plan, given: int, taken: int, values: Floats) -> Floats:
+        # Columns stay contiguous, since the compiled kernel takes them one by one.
+        wide = np.zeros((size + 2, *values.shape[1:]), order="F")
+        wide[:size], wide[given] = values[:size], values[size]
+        wide[: plan.shape[0]] = plan @ wide[: plan.shape[0]]
+        wide[size] = wide[taken] * (plan.shape[0] > size)
+        wide *= scale
+        return wide[:-1]
+
     return as_plan(
-        size + 1,
-        lambda values: sources @ (plan @ (sinks @ values)),
-        lambda weights: sinks.T @ (plan.T @ (sources.T @ weights)),
+        size + 1, partial(product, plan, size + 1, size), partial(product, plan.T, size, size + 1)
     )
 
 
+@np.errstate(under="ignore")
 def rows_of(plan: Plan, cells: Ints) -> Any:
     """Rows `cells` of a plan. Those of a sparse array stay sparse."""
     if isinstance(plan, sparse.csr_array):
@@ -94,7 +101,7 @@ def rows_of(plan: Plan, cells: Ints) -> Any:
     return np.asarray(plan.T @ chosen).T
 
 
-def blocks(size: int) -> list[Ints]:
-    """The numbers below `size`, in runs so short that as many dense rows stay small."""
-    step = max(1, _BLOCK_VALUES // size)
-    return [np.arange(start, min(start + step, size)) for start in range(0, size, step)]
+def blocks(cells: Ints, width: int) -> list[Ints]:
+    """`cells` in runs so short that as many dense rows of this `width` stay small."""
+    step = max(1, _BLOCK_VALUES // width)
+    return [cells[start : start + step] for start in range(0, len(cells), step)]

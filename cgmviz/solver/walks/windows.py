@@ -33,7 +33,7 @@ class Windows(NamedTuple):
     def merged(self) -> Windows:
         """The same, with each window once."""
         times, which = np.unique([self.starts, self.ends], axis=1, return_inverse=True)
-        return Windows(times[0], times[1], np.bincount(which.ravel(), self.weights))
+        return Windows(times[0], times[1], np.bincount(which.ravel(), self.weights).astype(float))
 
 
 class Spline(NamedTuple):
