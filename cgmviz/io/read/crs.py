@@ -78,7 +78,7 @@ def check_plain(x: Floats, y: Floats, reading: Reading) -> None:
     ways: dict[str, dict[str, Any]] = {}
     swap = (
         {"swap_xy": not reading.options.swap_xy}
-        if "swap_xy" in reading.found and np.ptp(x) < 30
+        if "swap_xy" in reading.found and np.ptp([x, y], axis=1).max() < 30
         else None
     )
     for lon, lat, more in ((x, y, {}), (y, x, swap)):

@@ -315,7 +315,6 @@ class Reading:
     """
 
     options: Options = field(default_factory=Options)
-    for_app: bool = False  # Has no effect.
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     found: dict[str, Any] = field(default_factory=dict)
