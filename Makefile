@@ -7,13 +7,13 @@ INSTALLED_FROM := pyproject.toml requirements.txt $(wildcard cgmviz/solver/*.h c
 # uv installs many times faster than pip, but only pip knows the user's own index settings.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install $(1)
 
-.PHONY: run test lint format docs check-wheel check-git check-oldest bench accuracy pictures
+.PHONY: run test lint format docs check-wheel check-git check-oldest check-platforms bench accuracy pictures
 
 run: .venv/.app
 	$(BIN)/cgmviz $(ARGS)
 
 test: .venv/.dev
-	$(PYTEST) --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) --numprocesses 2 --dist loadfile --durations 15 $(ARGS)
 
 lint: .venv/.dev node_modules/.installed
 	$(BIN)/ruff format --check .
@@ -40,6 +40,21 @@ check-oldest: .venv/.tools
 	$(BIN)/uv pip install --quiet --python build/oldest -c build/oldest/bounds.txt -e '.[dev]'
 	OPENBLAS_NUM_THREADS=1 build/oldest/bin/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
+# What an installer picks for each platform must have wheels, so that it needs no compiler.
+RESOLVE := MACOSX_DEPLOYMENT_TARGET=14.0 $(BIN)/uv pip compile --quiet --no-header --no-annotate
+check-platforms: .venv/.tools
+	@mkdir -p build
+	@set -e; for platform in aarch64-apple-darwin x86_64-pc-windows-msvc; do \
+		for python in 3.11 3.13; do \
+			target="--python-platform $$platform --python-version $$python"; \
+			$(RESOLVE) $$target requirements.txt > build/picked.txt; \
+			$(RESOLVE) $$target --only-binary :all: build/picked.txt > /dev/null; \
+			echo "Wheels for $$platform, Python $$python"; \
+		done; \
+	done
+	@# Colab holds pandas at this version.
+	echo pandas==2.2.2 | $(RESOLVE) --python-version 3.12 requirements.txt - > /dev/null
+
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -52,9 +67,10 @@ node_modules/.installed: package.json package-lock.json
 
 # The recordings at the top of the README.
 RECORD := $(BIN)/cgmviz render --width 1000 --dark
-pictures: .venv/.app
+pictures: .venv/.dev
 	$(RECORD) --sample tokyo --pair 6 10 --out docs/tokyo.gif
 	$(RECORD) --sample lake --pair 0 8 -m ctmc:q=1 -m displacement --out docs/lake.gif
+	$(BIN)/python -m scripts.record_draw
 
 .venv/.tools:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \

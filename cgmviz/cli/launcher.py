@@ -2,15 +2,12 @@
 
 import errno
 import os
-import runpy
 import socket
-import sys
-import threading
 
 import click
 
 from cgmviz.errors import InputError
-from cgmviz.paths import APP_ROOT
+from cgmviz.ui.server import serve
 
 DEFAULT_PORT = 8501
 _PORTS_TO_TRY = 100
@@ -18,7 +15,7 @@ _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 def launch(host: str, port: int | None, open_browser: bool) -> None:
-    """Serve the app until interrupted. Its other settings are in .streamlit/config.toml."""
+    """Serve the app until interrupted."""
     ports = [port] if port else range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TO_TRY)
     free = next((port for port in ports if _is_free(host, port)), None)
     if free is None:
@@ -35,20 +32,7 @@ def launch(host: str, port: int | None, open_browser: bool) -> None:
     # setting is not a documented one: were it dropped, a flag would be an error, and this is not.
     os.environ["STREAMLIT_LOGGER_HIDE_WELCOME_MESSAGE"] = "true"
     click.echo(_greeting(host, free))
-    flags = [f"--{name}={value}" for name, value in options.items()]
-    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
-    # Two threads that import one package at once may each meet it half made.
-    import streamlit  # noqa: F401
-
-    threading.Thread(target=_prepare_first_screen, daemon=True).start()
-    runpy.run_module("streamlit", run_name="__main__")
-
-
-def _prepare_first_screen() -> None:
-    """Its libraries, data and first solve are made ready while the server and the browser start."""
-    from cgmviz.ui.explore.opening import prepare_opening
-
-    prepare_opening()
+    serve(options)
 
 
 def _greeting(host: str, port: int) -> str:

@@ -1,6 +1,5 @@
 import errno
 import socket
-import sys
 import tomllib
 from unittest.mock import Mock
 
@@ -15,9 +14,8 @@ from cgmviz.paths import APP_ROOT
 def started(monkeypatch):
     """The arguments that Streamlit would have been started with."""
     arguments = []
-    monkeypatch.setattr(sys, "argv", ["cgmviz"])
-    monkeypatch.setattr("runpy.run_module", lambda *args, **options: arguments.extend(sys.argv))
-    monkeypatch.setattr("cgmviz.cli.launcher._prepare_first_screen", lambda: None)
+    monkeypatch.setattr("streamlit.web.cli.main", lambda words, **_: arguments.extend(words))
+    monkeypatch.setattr("cgmviz.ui.server._prepare_first_screen", lambda: None)
     return arguments
 
 
@@ -25,7 +23,7 @@ def test_with_no_command_the_app_starts_on_the_first_free_port_of_localhost(star
     in_use, reserved = OSError(errno.EADDRINUSE, "in use"), OSError(errno.EACCES, "reserved")
     monkeypatch.setattr(socket, "create_server", Mock(side_effect=[in_use, reserved, Mock()]))
     assert "http://localhost:8503" in CliRunner().invoke(main, []).stdout
-    assert started[:3] == ["streamlit", "run", str(APP_ROOT / "app.py")]
+    assert started[:2] == ["run", str(APP_ROOT / "app.py")]
     assert {"--server.address=localhost", "--server.port=8503"} <= set(started)
 
 

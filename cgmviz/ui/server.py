@@ -1,0 +1,22 @@
+"""Runs Streamlit's server in this process."""
+
+import threading
+from collections.abc import Mapping
+
+from streamlit.web import cli
+
+from cgmviz.paths import APP_ROOT
+
+
+def serve(options: Mapping[str, object]) -> None:
+    """Serve the app until interrupted. `options` are added to those in .streamlit/config.toml."""
+    threading.Thread(target=_prepare_first_screen, daemon=True).start()
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    cli.main(["run", str(APP_ROOT / "app.py"), *flags], prog_name="streamlit")
+
+
+def _prepare_first_screen() -> None:
+    """Its libraries, data and first solve are made ready while the server and the browser start."""
+    from cgmviz.ui.explore.opening import prepare_opening
+
+    prepare_opening()
