@@ -3,7 +3,7 @@
 import numpy as np
 import ot
 import pytest
-from shapely import LineString
+from shapely import LineString, box
 
 import cgmviz as cg
 from tests.dense import misfit, scalings
@@ -95,3 +95,37 @@ def test_past_its_limit_a_method_refuses_rather_than_ignore_a_wall(method):
 def test_a_trip_table_may_not_cross_where_no_way_does():
     with pytest.raises(cg.InputError, match="from 'r0c0' to 'r0c4'"):
         cg.interpolate(A, A, SPLIT, cg.Survey(trips=np.ones((48, 48))))
+
+
+@pytest.mark.parametrize("method", [METHODS[0], *METHODS[3:], cg.Survey(duration=0.3)], ids=repr)
+@pytest.mark.parametrize("times", [(0, 2), (0.3, 0.8), (0.6, 1.7)])
+def test_any_stretch_has_flows_and_traffic_that_join_its_frames_on_the_links(method, times):
+    series = cg.reconstruct(cg.Snapshots(random_shares(3, 48), range(3), RAILED), method)
+    stretch, (first, last) = series.between(*times), map(series.at, times)
+    if times == (0, 2):
+        first, last = series.data.counts[[0, 2]]
+    plan, traffic = stretch.plan(), stretch.traffic().toarray()
+    np.testing.assert_allclose([plan.sum(axis=1), plan.sum(axis=0)], [first, last], atol=1e-7)
+    np.testing.assert_allclose(traffic.sum(axis=0) - traffic.sum(axis=1), last - first, atol=1e-7)
+    assert not traffic[RAILED.network.links(8).toarray() == 0].any()
+    zones = stretch.zone_flows(dict(zip(RAILED.ids, np.where(WEST, "W", "E"), strict=True)))
+    assert zones.loc["W", "E"] == pytest.approx(plan[np.ix_(WEST, ~WEST)].sum())
+    assert stretch.crossings(box(0, 0, 4, 6)).net == pytest.approx(
+        (last - first)[WEST].sum(), abs=1e-6
+    )
+
+
+def test_displacement_s_traffic_is_that_of_its_paths_and_adds_up_over_time():
+    series = cg.reconstruct(cg.Snapshots(PAIR, [0, 1], RAILED), cg.Displacement())
+    early, late = series.between(0, 0.4).traffic(), series.between(0.4, 1).traffic()
+    whole = RAILED.network.traffic(series.interval(0).plan())
+    np.testing.assert_allclose((early + late).toarray(), whole.toarray(), atol=1e-12)
+    moves = series.paths(20_000).moves
+    drawn = np.bincount(moves.cell[moves.time <= 0.4], minlength=48) / 20_000
+    assert misfit(drawn, early.sum(axis=0)) < 0.05
+
+
+@pytest.mark.parametrize("method", [METHODS[0], *METHODS[3:5]], ids=repr)
+def test_a_method_that_cannot_take_an_outside_says_so(method):
+    with pytest.raises(cg.InputError, match="enter"):
+        cg.interpolate(A, 2 * B, PLAIN.with_outside(), method)

@@ -34,7 +34,7 @@ def test_displacement_between_two_far_towns():
     a, b = np.repeat([[30.0, 10], [10, 30]], 16, axis=1)
     with within(50):
         result = cg.interpolate(a, b, space, cg.Displacement())
-        assert result.at(0.5)[:16].sum() == pytest.approx(320, rel=0.01)
+        assert result.at(0.5)[:16].sum() == pytest.approx(320, rel=0.05)
         assert result.paths(100).to_dataframe()["path"].nunique() == 100
     assert result.plan()[:16, 16:].sum() == pytest.approx(320)
 

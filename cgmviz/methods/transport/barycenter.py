@@ -8,18 +8,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.arrays import Floats, Ints, as_counts, as_floats, as_number
+from cgmviz.arrays import Floats, as_counts, as_floats, as_number
 from cgmviz.errors import ConvergenceError, InputError
-from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
+from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair, shares_of
 from cgmviz.methods.parameters import Choice, Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.transport.ways import WAYS, ByWays
 from cgmviz.model import Space
 from cgmviz.solver import barycenter
+from cgmviz.solver.walks.base import Plan
 
 # Below this, rounding in C / ε drowns the entropy.
 _LEAST_EPSILON = 1e-6
+# The far tails of a blurred frame, below this share, take no part in flows between frames.
+_NOBODY = 1e-14
 
 _EPSILON = Number(
     "epsilon",
@@ -203,18 +206,18 @@ class _Frames(Interpolation):
         scale = 1.0 if self._halfway.ground.squared else max(near, 1 - near) / max(t, 1 - t)
         return np.outer([-t, 1 - t], (known[near][1] - known[near][0]) * scale)
 
-    def _plan_rows(self, cells: Ints) -> Floats:
-        return self._route().rows(cells)
-
-    def _plan_column(self, cell: int) -> Floats:
-        return self._route().column(cell)
-
-    def _strongest(self, count: int) -> tuple[Ints, Ints, Floats]:
-        return self._route().strongest(count)
-
-    def _route(self) -> barycenter.GluedPlan:
-        # Not kept: on a fine grid it is hundreds of times larger than the frames.
-        return barycenter.GluedPlan(self._halfway, self._solved[0.5])
+    def _plan_during(self, start: float, end: float) -> Plan:
+        """Not kept: on a fine grid it is hundreds of times larger than the frames."""
+        if (start, end) == (0, 1):
+            return barycenter.glued_plan(self._halfway, self._solved[0.5])
+        # Nobody is followed from frame to frame, so two frames are joined as two snapshots are.
+        ts, ends = np.array([start, end]), self._halfway.histograms.copy()
+        inside = (ts > 0) & (ts < 1)
+        ends[inside] = self._shares(ts[inside])
+        ends[ends < _NOBODY] = 0
+        return _Frames(self.pair, replace(self._halfway, histograms=shares_of(ends)))._plan_during(
+            0, 1
+        )
 
 
 def _stopped(subject: str, found: barycenter.BarycenterSolution, tolerance: float) -> str:

@@ -1,5 +1,6 @@
 """Optimal transport's own story of how people move."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from cgmviz.methods.transport.costs import passable
 from cgmviz.methods.transport.ways import WAYS, ByWays
 from cgmviz.model import Space
 from cgmviz.solver.transport import exact_plan
-from cgmviz.solver.transport.convoys import Convoys
+from cgmviz.solver.transport.convoys import ASIDE, Convoys
 from cgmviz.solver.transport.exact import DenseCosts
 from cgmviz.solver.transport.quadratic import quadratic_plan
 from cgmviz.solver.transport.ties import evenly_spread, with_ties
@@ -25,8 +26,6 @@ from cgmviz.solver.walks.single import Step
 
 # The linear program's time grows as about the square of this, and is then about a minute.
 MOST_CELLS = 15_000
-# Half go this many cell widths to each side of their way, which may run exactly along a border.
-_ASIDE = 1e-3
 
 
 @register
@@ -114,23 +113,33 @@ class StraightLines(Interpolation):
     def _shares(self, ts: Floats) -> Floats:
         frames = np.empty((len(ts), self.pair.space.size))
         for frame, t in zip(frames, ts, strict=True):
-            amounts, (cells,) = self._groups(t)
+            amounts, (cells,) = self._together(lane.parts(t) for lane in self._lanes)
             frame[:] = np.bincount(cells, amounts, len(frame))
         frames[ts == 0], frames[ts == 1] = self.pair.shares
         return frames
 
     def _plan_during(self, start: float, end: float) -> sparse.csr_array:
-        amounts, cells = self._groups(start, end)
-        return sparse.csr_array((amounts, tuple(cells)), (self.pair.space.size,) * 2)
+        if (start, end) == (0, 1):
+            return self._matrix(self._amounts, np.array([self._origins, self._destinations]))
+        return self._matrix(*self._together(lane.parts(start, end) for lane in self._lanes))
 
-    def _groups(self, *times: float) -> tuple[Floats, Ints]:
-        """The shares of people who are together at all `times`, and their cells at each."""
-        trips, shares, cells = map(
-            np.hstack, zip(*(lane.parts(*times) for lane in self._lanes), strict=True)
-        )
+    def _traffic_during(
+        self, start: float, end: float, first: Floats | None, last: Floats | None
+    ) -> sparse.csr_array:
+        if first is not None or last is not None:
+            return super()._traffic_during(start, end, first, last)
+        return self._matrix(*self._together(lane.passes(start, end) for lane in self._lanes))
+
+    def _together(self, lanes: Iterable[tuple[Ints, Floats, Ints]]) -> tuple[Floats, Ints]:
+        """Shares of each lane's convoys as shares of everyone, with their cells."""
+        trips, shares, cells = map(np.hstack, zip(*lanes, strict=True))
         return self._amounts[trips] * shares / len(self._lanes), cells
+
+    def _matrix(self, amounts: Floats, cells: Ints) -> sparse.csr_array:
+        used = amounts > 0
+        return sparse.csr_array((amounts[used], tuple(cells[:, used])), (self.space.size,) * 2)
 
     @cached_property
     def _lanes(self) -> list[Convoys]:
         ways = self.pair.space.network.ways(self._origins, self._destinations)
-        return [Convoys(self._origins, Moves(*ways.steps(aside))) for aside in (_ASIDE, -_ASIDE)]
+        return [Convoys(self._origins, Moves(*ways.steps(aside))) for aside in (ASIDE, -ASIDE)]

@@ -207,17 +207,21 @@ def _fit(
     logs = _log_weights(space, log_prior, 0.0, 0.0, rows).take(cols, axis=1)
     means = []
     if facts[0]:
-        tables = network.costs(rows), network.lengths(rows)
-        costs, lengths = (
-            np.nan_to_num(table.take(cols, axis=1), False, posinf=0) for table in tables
-        )
-        means.append(Mean(costs, lengths, facts[0]))
+        costs = _finite(network.costs(rows), cols)
+        if len(network.routes.first):
+            means.append(Mean(costs, _finite(network.lengths(rows), cols), facts[0]))
+        else:
+            means.append(Mean(costs, costs, facts[0] / space.cell_width))
     if facts[1]:
         means.append(Mean(away := rows[:, None] != cols, away, facts[1]))
     found = match_means(first[rows], last[cols], logs, means, limits)
     theta, potential = np.zeros(2), np.full(space.size, -np.inf)
     theta[np.flatnonzero(facts)], potential[cols] = found.theta, found.potential
     return found, GibbsJump(partial(_log_weights, space, log_prior, *theta), potential)
+
+
+def _finite(table: Floats, cols: Ints) -> Floats:
+    return np.nan_to_num(table.take(cols, axis=1), copy=False, posinf=0)
 
 
 def _log_weights(
@@ -263,6 +267,3 @@ class _OneJump(Interpolation):
 
     def _shares(self, ts: Floats) -> Floats:
         return np.column_stack([1 - ts, ts]) @ np.array(self.pair.shares)
-
-    def _plan_rows(self, cells: Ints) -> Floats:
-        return self._start[cells, None] * self._jump.rows(cells)

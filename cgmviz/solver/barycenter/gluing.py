@@ -6,52 +6,34 @@ See Peyré and Cuturi (2019), *Computational Optimal Transport*, the proof of pr
 import numpy as np
 from scipy import sparse
 
-from cgmviz import progress
 from cgmviz.arrays import Floats, Ints
 from cgmviz.solver.barycenter.iterate import DualIterate
 from cgmviz.solver.barycenter.plan import GibbsPlan
 from cgmviz.solver.barycenter.problem import BarycenterProblem, BarycenterSolution
-from cgmviz.solver.walks.flows import largest_moves
+from cgmviz.solver.walks.base import Plan
+from cgmviz.solver.walks.plans import as_plan
 
-# This many dense rows of the plan are held at once: 100 MB on the largest maps.
-_BATCH = 256
 # Smaller shares are left out of plans and frames. The product of three is still a normal float.
 NEGLIGIBLE = 1e-100
 
 
-class GluedPlan:
+@np.errstate(under="ignore")
+def glued_plan(problem: BarycenterProblem, solution: BarycenterSolution) -> Plan:
     """The plan P_a diag(1 / c) P_bᵀ: from a to the barycenter c, and on from there to b."""
+    if solution.plans is not None:
+        first, last = solution.plans
+    else:
+        assert solution.potentials is not None
+        first, last = map(_as_sparse, DualIterate.at(problem, solution.potentials).plans)
+    onward = sparse.csr_array(last.T)
+    onward.data /= np.repeat(np.maximum(last.sum(axis=0), NEGLIGIBLE), np.diff(onward.indptr))
 
-    @np.errstate(under="ignore")
-    def __init__(self, problem: BarycenterProblem, solution: BarycenterSolution) -> None:
-        if solution.plans is not None:
-            first, last = solution.plans
-        else:
-            assert solution.potentials is not None
-            first, last = map(_as_sparse, DualIterate.at(problem, solution.potentials).plans)
-        arrivals = last.sum(axis=0)
-        self._first, self._onward = first, sparse.csr_array(last.T)
-        self._onward.data /= np.repeat(
-            np.maximum(arrivals, NEGLIGIBLE), np.diff(self._onward.indptr)
-        )
+    def push(weights: Floats) -> Floats:
+        # Most questions are about a few origins, for which a sparse product is far quicker.
+        chosen = sparse.csr_array(weights.reshape(len(weights), -1).T)
+        return np.asarray((chosen @ first @ onward).toarray().T.reshape(weights.shape))
 
-    def rows(self, cells: Ints) -> Floats:
-        return np.asarray((self._first[cells] @ self._onward).toarray())
-
-    def column(self, cell: int) -> Floats:
-        return np.asarray(self._first @ self._onward[:, [cell]].toarray()[:, 0])
-
-    def strongest(self, count: int) -> tuple[Ints, Ints, Floats]:
-        """The `count` largest flows between different cells: origins, destinations and amounts."""
-        size = self._first.shape[0]
-        found = []
-        for start in range(0, size, _BATCH):
-            progress.report(start / size)
-            cells = np.arange(start, min(start + _BATCH, size))
-            found.append(largest_moves(self.rows(cells), cells, count))
-        origins, destinations, amounts = map(np.concatenate, zip(*found, strict=True))
-        best = np.argsort(-amounts, kind="stable")[:count]
-        return origins[best], destinations[best], amounts[best]
+    return as_plan(first.shape[0], lambda values: first @ (onward @ values), push)
 
 
 def _as_sparse(plan: GibbsPlan) -> sparse.csr_array:

@@ -10,6 +10,8 @@ import numpy as np
 from cgmviz.arrays import Floats, Ints
 from cgmviz.solver.walks.base import Moves
 
+# Half go this many cell widths to each side of their way, which may run exactly along a border.
+ASIDE = 1e-3
 _GOLDEN = (5**0.5 - 1) / 2
 # Keeps a convoy's length above 0 where a way leaves its first cell at once.
 _SHORTEST = 1e-12
@@ -39,10 +41,8 @@ class Convoys:
 
         Returns each part's convoy, its share of that, and its cells, with a row for each time.
         """
-        (way, time, cell), count = self._steps, len(self._origins)
-        first, last = self._halves
-        # The least lead with which a step has been made by each time.
-        leads = np.array([(time - t) / ((1 - t) * first + t * last)[way] for t in times])
+        (way, _, cell), count = self._steps, len(self._origins)
+        leads = np.array([self._least_leads(t) for t in times])
         when, step = np.nonzero(np.abs(leads) < 1)
         convoy = np.append(np.arange(count), way[step])
         rear = np.append(np.full(count, -1.0), leads[when, step])
@@ -55,6 +55,20 @@ class Convoys:
             made += np.bincount(way[needed <= -1], minlength=count)[convoy] - made[when < 0][convoy]
             cells.append(np.where(made, np.append(0, cell)[starts + made], self._origins[convoy]))
         return convoy, (front - rear) / 2, np.array(cells)
+
+    def passes(self, start: float, end: float) -> tuple[Ints, Floats, Ints]:
+        """Each step's convoy, the share of it that steps between two times, and both its cells."""
+        way, _, cell = self._steps
+        before = np.where(np.diff(way, prepend=-1) != 0, self._origins[way], np.roll(cell, 1))
+        early, late = (self._least_leads(t).clip(-1, 1) for t in (start, end))
+        return way, (early - late) / 2, np.array([before, cell])
+
+    def _least_leads(self, t: float) -> Floats:
+        """The least lead with which someone has made each step by `t`."""
+        (way, time, _), (first, last) = self._steps, self._halves
+        if t in (0, 1):
+            return np.full(len(way), 1.0 - 2 * t)
+        return np.asarray((time - t) / ((1 - t) * first + t * last)[way])
 
 
 def _half_lengths(way: Ints, time: Floats, count: int) -> tuple[Floats, Floats]:

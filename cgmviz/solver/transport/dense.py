@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 import qdldl
 from scipy import linalg, sparse
+from scipy.special import entr
 
 from cgmviz.arrays import Floats
 from cgmviz.lazy import cached_property
@@ -30,6 +31,9 @@ _ROUNDING = 1e-12
 _FEW_COLUMNS = 500
 # Those factors cost about as much as one conjugate gradient step for this many columns.
 _COLUMNS_PER_STEP = 20
+# A sketch costs about this many steps, and more where a row's movers fill this share of the cells.
+_STEPS_PER_SKETCH, _DIFFUSE, _SAMPLED_ROWS = 60, 0.01, 50
+_DIAGONAL, _SKETCH, _EXACT = range(3)
 # A block of this many entries fits the processor's cache.
 _BLOCK_ENTRIES = 60_000
 
@@ -67,7 +71,7 @@ class DenseKernel:
         return np.full(len(self.log_entries), values.max())
 
     def curvature_model(self) -> _Preconditioners:
-        return _Preconditioners(exact=self.size <= _FEW_COLUMNS)
+        return _Preconditioners()
 
 
 class _Absorbed:
@@ -141,9 +145,27 @@ class _DensePass:
         diagonal = diagonal + _ROUNDING * self.arrived + TINY
         upper = sparse.triu(sparse.coo_array((values, (rows, cols)))) + sparse.diags_array(diagonal)
         factors = qdldl.Solver(sparse.csc_array(upper), upper=True)
-        own = sum(np.einsum("ij,ij->j", *[self._root(stack.rows)] * 2) for stack in stacks)
-        smoothing = SMOOTHING / (np.maximum(self.arrived - own, 0) + diagonal)
+        smoothing = SMOOTHING / self._curvature(diagonal)
         return lambda residual: factors.solve(residual) + smoothing * residual
+
+    def diagonal_inverse(self, diagonal: Floats) -> Operator:
+        """The same for the Hessian's diagonal alone, which is enough if the plan is `diffuse`."""
+        curvature = self._curvature(diagonal + _ROUNDING * self.arrived + TINY)
+        return lambda residual: residual / curvature
+
+    @property
+    def diffuse(self) -> bool:
+        """Whether, apart from its largest entry, a typical row is spread over much of the map."""
+        rows = np.sort(self._root(slice(None, None, len(self.mass) // _SAMPLED_ROWS + 1)) ** 2)[
+            :, :-1
+        ]
+        spread = entr(rows / (rows.sum(axis=1, keepdims=True) + TINY)).sum(axis=1)
+        return bool(np.exp(np.median(spread)) > _DIFFUSE * rows.shape[1])
+
+    def _curvature(self, diagonal: Floats) -> Floats:
+        roots = map(self._root, row_blocks(*self.transition.absorbed.matrix.shape))
+        own = sum(np.einsum("ij,ij->j", root, root) for root in roots)
+        return np.asarray(np.maximum(self.arrived - own, 0) + diagonal)
 
     def _root(self, rows: slice) -> Floats:
         """Rows of diag(√mass) P."""
@@ -154,17 +176,20 @@ class _DensePass:
 
 
 class _Preconditioners:
-    """Those of one solve: sketches, until one needs more steps than exact factors would cost."""
+    """Those of one solve. Each cheaper kind is used until it needs too many steps."""
 
-    def __init__(self, exact: bool) -> None:
-        self._exact, self._steps = exact, 0
+    def __init__(self) -> None:
+        self._kind, self._steps = _DIAGONAL, 0
 
     def __call__(
         self, flux: _DensePass, arrived: Floats, diagonal: Floats, damping: Floats
     ) -> NewtonTerms:
-        self._exact |= self._steps * _COLUMNS_PER_STEP > len(arrived)
+        if self._kind == _DIAGONAL and (self._steps > _STEPS_PER_SKETCH or not flux.diffuse):
+            self._kind, self._steps = _SKETCH, 0
+        if len(arrived) <= _FEW_COLUMNS or self._steps * _COLUMNS_PER_STEP > len(arrived):
+            self._kind = _EXACT
         self._steps, level = 0, _LEVEL_DAMPING * damping
-        invert = flux.exact_inverse if self._exact else flux.sketched_inverse
+        invert = (flux.diagonal_inverse, flux.sketched_inverse, flux.exact_inverse)[self._kind]
         inverse = cache(lambda: invert(diagonal + level))
 
         def precondition(residual: Floats) -> Floats:
