@@ -8,7 +8,7 @@ from cgmviz.paths import APP_ROOT
 # The first two are where to start, and the others open from menus.
 MENUS = {
     "": ("Explore", "Data"),
-    "Analyse": ("Compare", "Transport", "Trees"),
+    "Analyse": ("Flows", "Compare", "Transport", "Trees"),
     "Teach and learn": ("Learn",),
 }
 PAGES = tuple(title for titles in MENUS.values() for title in titles)

@@ -50,7 +50,7 @@ class Canvas:
 
         self._space, self._outlines = space, Outlines.of(space)
         self._theme, self._height = DARK if dark else LIGHT, height
-        halo = ", ".join(f"0 0 {blur}px {self._theme.land}" for blur in (1, 2, 2, 3))
+        halo = ", ".join(f"{x}px {y}px 1px {self._theme.land}" for x in (-1, 1) for y in (-1, 1))
         self.font = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
         low, high = np.array([(0, 0), self._outlines.size]) if corners is None else corners
         self.size = high - low + 2 * _RIM * (high - low).max()

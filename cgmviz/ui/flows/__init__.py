@@ -1,0 +1,1 @@
+"""The Flows page: who goes where, and by which way."""

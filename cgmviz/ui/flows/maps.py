@@ -1,0 +1,73 @@
+"""The two maps. On the first, a click asks about a zone, and a drawn shape makes one."""
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from cgmviz.text import escape_markdown
+from cgmviz.ui.charts import is_dark, show_chart
+from cgmviz.ui.flows import drawn
+from cgmviz.ui.flows.answers import Answer
+from cgmviz.ui.flows.question import Question, ask_about
+from cgmviz.viz.figures.flows import traffic_scale
+from cgmviz.viz.figures.maps import ground_key
+from cgmviz.viz.plotly.zones import ZoneSheet
+from cgmviz.viz.scene.look import DARK, LIGHT
+from cgmviz.viz.zone_map import ZoneMap, arrow_key, traffic_key
+
+_PICKS, _DRAWING = "flows.picks", "flows-drawing"
+
+
+def show_maps(answer: Answer) -> None:
+    question, matrix, (traffic, own) = answer.question, answer.tables().matrix, answer.traffic()
+    space, unit, focus = question.data.space, question.data.unit, question.focus
+    left, right = (column.container(gap="xxsmall") for column in st.columns(2))
+    help = "Then drag a line round an area. It takes the cells whose centres it holds."
+    drawing = _heading(left, "Who goes where").toggle("Draw a zone", key=_DRAWING, help=help)
+    help = "Otherwise both maps close in on the zone and its flows."
+    whole = _heading(right, "By which way").toggle(
+        "Whole map", key="flows-whole", help=help, disabled=focus is None or drawing
+    )
+    zones = ZoneMap.of(question.zones, space)
+    lines = zones.desire_lines(matrix, focus)
+    corners = zones.surroundings(lines, None if whole or drawing else focus, space)
+    sheet = ZoneSheet(space, zones, focus, corners, is_dark())
+    with left:
+        figure = sheet.desire_lines(matrix, unit)
+        figure.update_layout(dragmode="lasso" if drawing else False, clickmode="event+select")
+        # A new key after each pick clears its mark.
+        key = f"flows-map-{st.session_state.setdefault(_PICKS, 0)}"
+        picks = ("lasso",) if drawing else ("points",)
+        show_chart(figure, key, on_select=lambda: _take_pick(key, question), selection_mode=picks)
+        theme = DARK if is_dark() else LIGHT
+        kinds = {} if focus is None else {"In.": theme.dots, "Out.": theme.arrows}
+        inks = " ".join(f':color[━]{{foreground="{ink}"}} {word}' for word, ink in kinds.items())
+        hint = "Drag a line round the new zone." if drawing else "Click a zone to ask about it."
+        st.caption(f"{inks} {escape_markdown(arrow_key(lines, unit))} {hint}")
+    with right:
+        figure = sheet.traffic(traffic, traffic_scale(traffic, unit))
+        show_chart(figure.update_layout(dragmode=False), "flows-traffic")
+        said = [traffic_key(question.zone if own else None), *ground_key(space)]
+        if space.network.plain:
+            said.append("These ways know of no road or rail. The Data page takes routes.")
+        st.caption(escape_markdown(" ".join(said)))
+
+
+def _heading(place: DeltaGenerator, title: str) -> DeltaGenerator:
+    """A row with a title, and room for a switch."""
+    row = place.container(horizontal=True, vertical_alignment="center")
+    row.markdown(f"**{title}**", width="stretch")
+    return row
+
+
+def _take_pick(key: str, question: Question) -> None:
+    selection = st.session_state[key].selection
+    st.session_state[_PICKS] += 1
+    if selection.lasso:
+        corners = np.column_stack([selection.lasso[-1]["x"], selection.lasso[-1]["y"]])
+        drawn.add_shape(drawn.simplified(corners), question.data.space)
+        st.session_state[_DRAWING] = False
+    elif clicked := [point["customdata"] for point in selection.points if "customdata" in point]:
+        # A second click on the zone lets go of it.
+        name = question.zones.names[int(np.ravel(clicked)[0])]
+        ask_about([] if name == question.zone else [name])
