@@ -15,13 +15,14 @@ STEPS = {
     "4": "After iteration 1,",
     "5": "drags",
     "6": "north shore",
+    "walls": "Both films",
     "7": "stories",
 }
 # What each step's film says of its dots.
 FILMS = {
     "1": "each goes straight along a route of the plan",
     "2": "the walkers are simulated",
-    **dict.fromkeys(("2b", "3", "6"), "journeys are drawn from each model"),
+    **dict.fromkeys(("2b", "3", "6", "walls"), "journeys are drawn from each model"),
 }
 # Charts that stick out or are squeezed, and titles or formulas that are cut off or covered.
 _CRAMPED = """() => [
@@ -64,7 +65,7 @@ def check_step(tab, step):
         page.wait_for_function(
             f"([node, first]) => ({pixels})(node) !== first", arg=[player.element_handle(), first]
         )
-    if step not in ("2b", "6"):
+    if step not in ("2b", "6", "walls"):
         marks = page.locator(f".st-key-learn-figure{step}").locator(".hm image, .bars path")
         expect(marks.first).to_be_attached()
     expect(page.locator(".katex-display").first).to_be_visible()

@@ -44,7 +44,7 @@ class Exercise:
 def show_exercise(exercise: Exercise, key: str, settings: Linked, **drawn: object) -> None:
     with st.container(border=True, key="learn-exercise"):
         answer = st.radio(f"**Predict.** {exercise.question}", exercise.answers, None, key=key)
-        about = "Choose an answer first. The solver then runs this case, and the pictures show it."
+        about = None if answer else "Choose an answer first. The solver then runs this case."
         run = st.button("Run it", icon=":material/play_arrow:", disabled=not answer, help=about)
         if run:
             outcome = exercise.run(**drawn)

@@ -4,7 +4,17 @@ import streamlit as st
 
 from cgmviz.paths import ASSETS
 from cgmviz.ui.charts import is_dark, show_chart
-from cgmviz.ui.learn import algorithms, bridge, chain, drawing, line, moving_mass, noise, walkers
+from cgmviz.ui.learn import (
+    algorithms,
+    bridge,
+    chain,
+    drawing,
+    generator,
+    line,
+    moving_mass,
+    noise,
+    walkers,
+)
 from cgmviz.ui.learn.exercise import show_exercise
 from cgmviz.ui.learn.step import SETTINGS, Exhibit, LessonStep
 
@@ -17,6 +27,7 @@ STEPS = {
     "4": algorithms.STEP,
     "5": noise.STEP,
     "6": chain.STEP,
+    "walls": generator.STEP,
     "7": drawing.STEP,
 }
 

@@ -23,7 +23,8 @@ class SampledCrowd(Interpolation):
     def __init__(self, starts: Ints, ends: Ints, space: cg.Space, seed: int) -> None:
         a, b = (np.bincount(cells, minlength=space.size).astype(float) for cells in (starts, ends))
         super().__init__(Pair(a, b, space))
-        lengths = np.abs(ends - starts)
+        # Only a path with a hop gets a dot, so those who stay hop on the spot.
+        lengths = np.maximum(np.abs(ends - starts), 1)
         path = np.repeat(np.arange(len(starts)), lengths)
         number = np.arange(len(path)) - np.searchsorted(path, path) + 1
         time = np.sort(path + np.random.default_rng(seed).random(len(path))) - path

@@ -1,7 +1,9 @@
+import re
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from cgmviz.ui.learn import drawing, moving_mass
+from cgmviz.ui.learn import drawing, generator, moving_mass
 from cgmviz.ui.learn.lesson import STEPS
 
 # What theory says. The app holds no such list: it asks the solver.
@@ -13,6 +15,7 @@ RIGHT = {
     "4": "No more",
     "5": "Some, but fewer",
     "6": "About half",
+    "walls": "About one in ten",
     "7": "What it showed at t = 0.75",
 }
 
@@ -52,3 +55,15 @@ def test_methods_that_agree_are_not_said_to_tell_many_stories():
     same = (0,) * 19 + (50,)
     assert "in the same cells" in drawing.scene(same, same, 0, False).notice
     assert "many stories" in drawing.scene(same, same[::-1], 0.5, False).notice
+
+
+@pytest.mark.parametrize("duration", generator.DURATIONS)
+@pytest.mark.parametrize("wall", [False, True])
+def test_the_step_on_walls_and_trips_speaks_only_of_what_differs(wall, duration):
+    notice = generator.scene(wall, duration, False).notice
+    assert ("films agree" in notice) == (not wall and duration == 1)
+    hops = re.findall(r"(\d+) hops\*\*, not (\d+)", notice)
+    # Home is 18 cells from work, and the wall's end 7 from the row between them.
+    assert [int(yours) > 18 + 12 > int(before) >= 18 for yours, before in hops] == [True] * wall
+    shares = re.findall(r"([\d.]+)%\*\* are on the way at half time, not ([\d.]+)%", notice)
+    assert [float(now) < float(before) for now, before in shares] == [True] * (duration < 1)
