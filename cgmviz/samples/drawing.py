@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cgmviz.arrays import Bools
+from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
 from cgmviz.model import Snapshots, Space
 
@@ -79,14 +79,18 @@ class Drawing:
         """Which cells, in the order of the space, have this terrain."""
         return np.asarray(self.layers[2].ravel() == terrain)
 
-    def snapshots(self) -> Snapshots:
+    @property
+    def counts(self) -> Floats:
         """With no exit, nobody can come or go, so the crowd after is scaled to the crowd before."""
         shades = self.layers[:2].reshape(2, -1) * ~self.where(Terrain.WALL)
         counts = shades * float(PEOPLE_PER_SHADE)
         totals = counts.sum(axis=1)
         if totals.all() and not self.where(Terrain.EXIT).any():
             counts[1] *= totals[0] / totals[1]
-        return Snapshots(counts, [0, 1], self._space())
+        return np.asarray(counts)
+
+    def snapshots(self) -> Snapshots:
+        return Snapshots(self.counts, [0, 1], self._space())
 
     def _space(self) -> Space:
         import shapely

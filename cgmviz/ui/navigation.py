@@ -9,7 +9,7 @@ from cgmviz.paths import APP_ROOT
 MENUS = {
     "": ("Explore", "Data"),
     "Analyse": ("Flows", "Compare", "Transport", "Trees"),
-    "Teach and learn": ("Learn",),
+    "Teach and learn": ("Draw", "Learn"),
 }
 PAGES = tuple(title for titles in MENUS.values() for title in titles)
 _HOME = "Explore"

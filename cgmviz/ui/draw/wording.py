@@ -1,0 +1,56 @@
+"""What Draw says of a drawing: why it cannot play, or how the methods differ on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from cgmviz.evaluation.metrics import misplaced_share
+from cgmviz.samples.drawing import Drawing, Terrain
+from cgmviz.viz.labels import percent
+from cgmviz.viz.scene import Scene
+
+
+class Hint(NamedTuple):
+    """What to draw next, and the cells whose people have no way."""
+
+    text: str
+    stuck: tuple[int, ...] = ()
+
+
+def hint_for(drawing: Drawing) -> Hint | None:
+    """Why nobody can walk from the one crowd to the other, if that is so."""
+    counts, exits = drawing.counts, drawing.where(Terrain.EXIT)
+    before, after = counts.any(axis=1)
+    if not (before or after):
+        return Hint("Paint a crowd with **Before**, and where it ends up with **After**.")
+    if not ((before and after) or exits.any()):
+        wanted = "where the crowd ends up with **After**" if before else "its start with **Before**"
+        return Hint(f"Now paint {wanted}, or give it an **Exit**.")
+    rooms = ndimage.label(drawing.layers[2] != Terrain.WALL)[0].ravel()
+    first, last = (np.bincount(rooms, layer) for layer in counts)
+    uneven = ~np.isclose(first, last, rtol=1e-9) & (np.bincount(rooms, exits) == 0)
+    if not uneven.any():
+        return None
+    alone = uneven & (first * last == 0)
+    stuck = (alone if alone.any() else uneven)[rooms] & counts.any(axis=0)
+    fault = "are walled in" if alone.any() else "differ in number before and after, behind walls"
+    return Hint(
+        f"The people marked × {fault}. Open a gap with the **Eraser**, or draw a **Road** across.",
+        tuple(np.flatnonzero(stuck).tolist()),
+    )
+
+
+def difference(scene: Scene) -> str:
+    """How far the other panels are from the first at half time."""
+    middle = scene.span.frame_count // 2
+    chain, *others, _ = (
+        (panel.method.name, panel.frames.get(middle)) for panel in scene.panels if panel.method
+    )
+    if chain[1] is None or not (solved := [one for one in others if one[1] is not None]):
+        return "Each method fills in the time between your two crowds."
+    apart = (
+        f"**{percent(round(misplaced_share(chain[1], counts), 2))}** from {name}"
+        for name, counts in solved
+    )
+    return f"At half time, by who stands in which cell, the CTMC differs {' and '.join(apart)}."
