@@ -3,12 +3,13 @@
 const WIDEST = 7;
 
 // `flows` holds origins, destinations and counts, largest first; `largest` gets the widest arrow.
-export function drawArcs(context, flows, largest, pointOf, colour, theme) {
-  Object.assign(context, { fillStyle: colour, strokeStyle: theme.paper, lineWidth: 1.2 });
+export function drawArcs(context, flows, largest, pointOf, [outward, inward], theme) {
+  Object.assign(context, { strokeStyle: theme.paper, lineWidth: 1.2 });
   context.lineJoin = "round";
   for (let index = flows.counts.length - 1; index >= 0; index--) {
     const width = Math.max(1.2, WIDEST * Math.sqrt(flows.counts[index] / largest));
     traceArrow(context, pointOf(flows.origins[index]), pointOf(flows.destinations[index]), width);
+    context.fillStyle = flows.inward[index] ? inward : outward;
     context.stroke();
     context.fill();
   }

@@ -7,6 +7,7 @@ const REST_SECONDS = 0.7;
 export class Clock {
   playing = false;
   speed = 1;
+  seconds = 1;
   // The only frames that may be shown, or null for all.
   stops = null;
   #time = NaN;
@@ -16,7 +17,6 @@ export class Clock {
   setTimeline(timeline) {
     this.offsets = timeline.offsets;
     [this.start, this.end] = [this.offsets[0], this.offsets.at(-1)];
-    this.seconds = timeline.seconds;
     if (!(this.#time >= this.start && this.#time <= this.end)) this.#time = this.start;
   }
 

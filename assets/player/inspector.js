@@ -7,8 +7,7 @@ import { drawLabel } from "./rulers.js";
 import { countIn } from "./track.js";
 
 const CHART_MARGIN = { left: 50, right: 10, top: 8, bottom: 20 };
-// Panels with the same method share its colour, so later ones are dashed.
-const DASHES = [[], [7, 4], [2, 3], [9, 3, 2, 3]];
+const LEAST_HELP = "Counts show only the net change. Those who leave and are replaced by others cannot be seen in them.";
 
 export class Inspector {
   constructor(actions) {
@@ -19,10 +18,13 @@ export class Inspector {
     this.chart = element("div", { class: "chart" }, this.canvas, this.cursor);
     this.moves = element("table", { class: "moves" });
     const close = iconButton("close", "Close the chart", actions.letGo);
+    const title = "Open the Flows page for these cells: where their people come from and go, by which way, and as files";
+    this.more = element("button", { class: "more", title, onclick: () => actions.wish("flows") }, "Who comes and goes?");
     this.node = element(
       "section",
       { class: "inspector", hidden: "" },
-      element("header", {}, this.heading, this.key, close),
+      element("header", {}, this.heading, this.more, close),
+      this.key,
       this.chart,
       this.moves,
     );
@@ -42,14 +44,14 @@ export class Inspector {
     setText(this.heading, name);
     this.canvas.setAttribute("aria-label", `${name}: ${view.timeline.unit} over time by each method`);
     this.panels = panels.filter((panel) => !panel.facts.observed);
-    this.lines = this.panels.map(({ facts, track }, index) => {
-      const twins = this.panels.slice(0, index).filter((other) => other.facts.colour === facts.colour);
+    setShown(this.more, view.scene.canAsk);
+    this.lines = this.panels.map(({ facts, track }) => {
       const band = facts.cellBand?.cell === view.display.cell ? facts.cellBand.ends : [];
-      return { ...facts, band, frames: totals(track), dash: DASHES[twins.length] };
+      return { ...facts, band, frames: totals(track) };
     });
-    const entries = this.lines.map(({ title, colour, dash }) => {
+    const entries = this.lines.map(({ title, colour }) => {
       const stroke = element("i", { class: "stroke" });
-      stroke.style.borderTop = `2px ${dash.length ? (dash[0] > 2 ? "dashed" : "dotted") : "solid"} ${colour}`;
+      stroke.style.borderTop = `2px solid ${colour}`;
       return element("span", {}, stroke, title);
     });
     const hidden = view.timeline.hidden.length ? [element("span", {}, "○ observed, but hidden")] : [];
@@ -72,16 +74,19 @@ export class Inspector {
   }
 
   #listMoves({ timeline }, interval) {
-    const rows = this.panels.flatMap(({ facts, cellFlows }) => {
-      const moves = cellFlows[interval];
-      if (!moves) return [];
-      const counts = [moves.stay, moves.leave, moves.arrive].map((count) => element("td", {}, formatCount(count)));
-      return element("tr", {}, element("th", {}, swatch(facts.colour), facts.name), ...counts);
+    const cells = (counts) => counts.map((count) => element("td", {}, formatCount(count)));
+    const known = this.panels.filter(({ pickedFlows }) => pickedFlows[interval]);
+    const rows = known.map(({ facts, pickedFlows }) => {
+      const twins = known.filter((other) => other.facts.name === facts.name).length > 1;
+      const name = element("th", { title: facts.title }, swatch(facts.colour), twins ? facts.title : facts.name);
+      return element("tr", {}, name, ...cells(pickedFlows[interval].moves));
     });
+    const fewest = known[0]?.pickedFlows[interval].least ?? [];
+    const least = element("tr", { class: "least", title: LEAST_HELP }, element("th", { colspan: 2 }, "Least that the counts allow"), ...cells(fewest));
     const [from, to] = [interval, interval + 1].map((at) => timeline.labels[timeline.ends[at]]);
-    const caption = element("caption", {}, `${from} to ${to} · inferred, not observed`);
+    const caption = element("caption", {}, `${from} to ${to} · inferred, not observed, and often too few`);
     const heads = ["", "Stay", "Leave", "Arrive"].map((text) => element("th", { class: text.toLowerCase() }, text));
-    this.moves.replaceChildren(caption, element("tr", {}, ...heads), ...rows);
+    this.moves.replaceChildren(caption, element("tr", {}, ...heads), ...rows, least);
     setShown(this.moves, rows.length);
   }
 
@@ -119,13 +124,13 @@ export class Inspector {
       context.fill();
     }
     context.globalAlpha = 1;
-    for (const { frames, colour, dash } of this.lines) {
-      Object.assign(context, { strokeStyle: colour, lineWidth: 2 }).setLineDash(dash);
+    for (const { frames, colour } of this.lines) {
+      Object.assign(context, { strokeStyle: colour, lineWidth: 2 });
       context.beginPath();
       for (const frame of frames) context.lineTo(...pointOf(frame));
       context.stroke();
     }
-    Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1.5 }).setLineDash([]);
+    Object.assign(context, { strokeStyle: theme.ink, lineWidth: 1.5 });
     for (const frame of observed.frames.filter((point) => !point.lacking)) {
       context.fillStyle = timeline.hidden.includes(frame.frame) ? theme.paper : theme.ink;
       context.beginPath();

@@ -16,7 +16,7 @@ const BARS_SHAPE = [1.3, 1];
 
 /** @param {HTMLElement} stage */
 export function onPhone(stage) {
-  return stage.clientWidth < PHONE_WIDTH;
+  return (stage.closest(".player") ?? stage).clientWidth < PHONE_WIDTH;
 }
 
 /**

@@ -1,8 +1,9 @@
 // Routes, barriers, water, ferries and gates: see cgmviz/viz/scene/network.py.
 
 import { pathOf } from "./backdrop.js";
+import { element, setShown } from "./dom.js";
 
-/** @import { Inks, Lines } from "./types.js" */
+/** @import { Geometry, Inks, Lines, Scene } from "./types.js" */
 
 export class Network {
   /** @param {Lines[]} parts */
@@ -30,5 +31,24 @@ export class Network {
         Object.assign(context, { strokeStyle, lineWidth, globalAlpha }).stroke(placed);
       }
     }
+  }
+}
+
+/** What the lines on the maps are. */
+export class NetworkKey {
+  /** @type {HTMLElement} */
+  node = element("div", { class: "network-key" });
+
+  /** @param {{ scene: Scene, inks: Inks, geometry: Geometry }} view */
+  update({ scene, inks, geometry }) {
+    this.node.classList.toggle("on-axes", geometry.kind !== "map");
+    const entries = Object.entries(scene.networkKey).map(([kind, text]) => {
+      const [colour, width, , dashes] = inks.strokes[kind];
+      const stroke = element("i", { class: "stroke" });
+      stroke.style.borderTop = `${Math.ceil(width)}px ${dashes.length ? "dashed" : "solid"} ${colour}`;
+      return element("div", {}, stroke, text);
+    });
+    this.node.replaceChildren(...entries);
+    setShown(this.node, entries.length);
   }
 }

@@ -41,10 +41,6 @@ export function formatTick(value, signed = false) {
   });
 }
 
-export function formatShare(share) {
-  return formatted(share < 1e-6 ? 0 : share, { style: "percent", maximumSignificantDigits: 3 });
-}
-
 // The largest of 1, 2 or 5 times a power of ten that does not pass `limit`.
 export function roundStep(limit) {
   const power = 10 ** Math.floor(Math.log10(limit));

@@ -5,9 +5,8 @@ import { DotCanvas } from "./dot_canvas.js";
 import { drawFlows } from "./flows.js";
 import { listenForGestures } from "./gestures.js";
 import { drawCrosses } from "./missing.js";
-import { formatShare } from "./numbers.js";
 import { crowdsOf } from "./people.js";
-import { regionOutline } from "./picking.js";
+import { regionOutline, samePick } from "./picking.js";
 import { Track } from "./track.js";
 
 export class Panel {
@@ -53,9 +52,9 @@ export class Panel {
       this.track = new Track(parts, timeline.offsets, facts.observed);
     }
     if (!facts.busy || this.previous?.offsets !== timeline.offsets) this.previous = null;
-    [this.flows, this.cellFlows] = [facts.flows, facts.cellFlows].map((key) => store.parts(key));
-    // A reply about the cell clicked before may still be on its way.
-    if (this.cellFlows[0]?.cell !== display.cell) this.cellFlows = [];
+    // A reply about the cells picked before may still be on its way. With no server, none comes.
+    this.pickedFlows = store.parts(samePick(scene.display, display) && facts.pickedFlows);
+    this.flows = picked && (scene.live || this.pickedFlows.length) ? this.pickedFlows : store.parts(facts.flows);
     this.crowds = dots?.perDot ? crowdsOf(store.parts(facts[dots.stream]), dots.perDot, picked, inks) : [];
     setText(this.fading, display.people && !facts.failure ? facts.dotFailure ?? facts.dotNote : "");
     this.compares = !(facts.observed && ["error", "uncertainty"].includes(show));
@@ -120,9 +119,8 @@ export class Panel {
     if (stale.overlay || overlayKey !== this.overlayKey || moment.missing !== this.marked) this.#drawOverlay(view, moment);
     [this.overlayKey, this.marked] = [overlayKey, moment.missing];
     setText(this.caveat, this.#caveat(view));
-    const misplaced = !standIn && picture?.exact ? picture.before.misplaced : null;
     const steady = !view.clock.playing || view.clock.stops;
-    setText(this.score, steady && misplaced != null ? `${formatShare(misplaced)} misplaced now` : "");
+    setText(this.score, (steady && !standIn && picture?.exact && picture.before.score) || "");
   }
 
   // The picture to draw, and what it is if it only stands in for one that is being computed.

@@ -6,7 +6,7 @@ import { BarPainter } from "./bar_painter.js";
 import { Camera } from "./camera.js";
 import { Clock } from "./clock.js";
 import { blank, element, setShown, themeOf } from "./dom.js";
-import { widestFlows } from "./flows.js";
+import { widestFlow } from "./flows.js";
 import { Headline } from "./headline.js";
 import { Inspector } from "./inspector.js";
 import { listenForKeys } from "./keys.js";
@@ -52,14 +52,15 @@ class Player {
   constructor(parent, host) {
     this.host = host;
     const actions = (this.actions = actionsOf(this));
-    this.headline = new Headline();
+    this.headline = new Headline(actions);
     this.toolbar = new Toolbar(actions);
     this.notice = new Notice(actions);
     this.stage = new Stage(actions);
     this.inspector = new Inspector(actions);
     this.transport = new Transport(actions);
     this.tooltip = new Tooltip();
-    const parts = [this.headline, this.toolbar, this.notice, this.stage, this.inspector, this.transport, this.tooltip];
+    const theatre = { node: element("div", { class: "theatre" }, this.stage.node, this.inspector.node) };
+    const parts = [this.headline, this.toolbar, this.notice, theatre, this.transport, this.tooltip];
     this.node = element("div", { class: "player", role: "group", "aria-label": "Map player", hidden: "" });
     this.node.append(...parts.map((part) => part.node));
     parent.append(this.node);
@@ -170,6 +171,7 @@ class Player {
     const scale = scales[view.show][display.scale ?? scales.usual];
     view.scale = new ColourScale(scale, view.style[shade + (scale.signed ? "Signed" : "Plain")]);
     clock.speed = display.speed;
+    clock.seconds = scene.seconds;
     clock.stops = view.show === "error" ? timeline.hidden : null;
 
     this.node.classList.toggle("dark", view.theme.dark);
@@ -178,7 +180,7 @@ class Player {
     this.toolbar.update(view);
     this.transport.update(view);
     this.stage.update(view, sharedStore);
-    view.widest = widestFlows(this.stage.panels);
+    view.widest = widestFlow(this.stage.panels);
     this.inspector.update(view, this.stage.panels);
     this.tooltip.update(this.stage.panels);
     [camera.width, camera.height] = this.stage.arrange(geometry, this.inspector.node);

@@ -3,6 +3,7 @@
 import { element, setShown, setText } from "./dom.js";
 import { arrangePanels, onPhone } from "./layout.js";
 import { MapTools } from "./map_tools.js";
+import { NetworkKey } from "./network.js";
 import { Panel } from "./panel.js";
 
 export class Stage {
@@ -12,6 +13,7 @@ export class Stage {
     this.actions = actions;
     this.node = element("div", { class: "stage" });
     this.tools = new MapTools(actions);
+    this.key = new NetworkKey();
     this.credit = element("a", { class: "credit", target: "_blank", rel: "noopener" });
     this.node.addEventListener("pointerup", (event) => (this.tapped = event.target.closest(".surface") ?? this.tapped), true);
   }
@@ -30,6 +32,9 @@ export class Stage {
     this.panels.forEach((panel, index) => panel.update(wanted[index], store, view));
     this.tools.update(view);
     this.node.classList.toggle("drawing", Boolean(view.tool));
+    this.key.update(view);
+    const first = this.panels[0].surface.parentNode;
+    if (this.key.node.parentNode !== first) first.append(this.key.node);
     const corner = this.panels.at(-1).surface.parentNode;
     if (this.credit.parentNode !== corner) corner.append(this.credit);
   }
@@ -40,9 +45,12 @@ export class Stage {
     const [{ surface }] = this.panels;
     const before = onPhone(this.node) ? this.lastUsed.node : this.node;
     if (before.nextSibling !== chart) before.after(chart);
+    const opened = this.chartHidden && !chart.hidden;
+    this.chartHidden = chart.hidden;
     const columns = arrangePanels(this.node, surface, this.panels.length, geometry);
     const corner = this.panels[columns - 1].surface.parentNode;
     if (this.tools.node.parentNode !== corner) corner.append(this.tools.node);
+    if (opened && onPhone(this.node)) before.scrollIntoView({ block: "start", behavior: "smooth" });
     return [Math.max(surface.clientWidth, 1), Math.max(surface.clientHeight, 1)];
   }
 

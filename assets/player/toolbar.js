@@ -15,7 +15,7 @@ const SCALE_CHOICES = {
 };
 const LAYERS = {
   people: ["People", "Dots for those who move. Click a cell, or draw a region, to see only those who leave or reach it."],
-  flows: ["Flows", "Arrows for the largest moves between two snapshots. They are inferred, not observed."],
+  flows: ["Flows", "Arrows for the largest moves between two snapshots, or for those of the picked cells. They are inferred, not observed."],
   basemap: ["Basemap", "Water, coasts, borders and towns behind the cells."],
 };
 

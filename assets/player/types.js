@@ -75,6 +75,9 @@
  * @property {Display} display The settings that the server last heard of.
  * @property {DotKey | null} dots
  * @property {DotKey | null} pickedDots
+ * @property {Record<string, string>} networkKey What each kind of line on the maps is.
+ * @property {string} totals How a change in the total is read, if there is one.
+ * @property {"long" | "short" | null} [trips] How long trips take, if the page can switch that.
  * @property {{ contrast: string, finding: string, evidence: string }} headline
  */
 

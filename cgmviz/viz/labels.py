@@ -100,6 +100,17 @@ def number_label(value: float, digits: int = 3) -> str:
     return f"{rounded:,.0f}" if rounded.is_integer() else np.format_float_positional(rounded)
 
 
+def amount_label(count: float, unit: str) -> str:
+    """A count with its unit.
+
+    >>> amount_label(12345.6, "people"), amount_label(0.584, "% of people")
+    ('12,300 people', '0.584% of people')
+    """
+    if number_label(count) == "1" and not unit.startswith("%"):
+        return "1 person" if unit == "people" else f"1 of the {unit}"
+    return f"{number_label(count)}{' ' * (not unit.startswith('%'))}{unit}"
+
+
 def percent(share: float, digits: int = 2) -> str:
     """A share to `digits` significant digits.
 

@@ -13,11 +13,12 @@ import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
-from cgmviz.evaluation.metrics import against_observed, misplaced_share
+from cgmviz.evaluation.metrics import against_observed
 from cgmviz.methods.bands import FEWEST_SNAPSHOTS
 from cgmviz.methods.baselines.linear import Linear
 from cgmviz.methods.interpolation import reconstruct
 from cgmviz.model import Snapshots, Timeline
+from cgmviz.viz.score import Score
 
 # Cells times frames: 128 MB for a panel on the server, and 32 MB in the browser.
 MAX_VALUES = 16_000_000
@@ -214,15 +215,15 @@ class Span:
         data = self.data
         return tuple(k for k in self.hidden if data.counts[k][~data.estimated[k]].any())
 
-    def misplaced(self, estimate: Floats, snapshot: int) -> float:
-        """The share put in the wrong cell, among the cells that were observed at a snapshot."""
-        return misplaced_share(*against_observed(estimate, self.data, snapshot))
+    def score(self, estimate: Floats, snapshot: int) -> Score:
+        """Among the cells that were observed at a snapshot."""
+        return Score.of(*against_observed(estimate, self.data, snapshot))
 
     @cached_property
-    def linear_misplaced(self) -> float:
-        """The mean share that the linear blend misplaces, for a span with `scored` snapshots."""
+    def linear_score(self) -> Score:
+        """The linear blend's mean, for a span with `scored` snapshots."""
         blends = dict(zip(self.hidden, self.blends(), strict=True))
-        return float(np.mean([self.misplaced(blends[k], k) for k in self.scored]))
+        return Score.mean(self.score(blends[k], k) for k in self.scored)
 
     def frame_of(self, snapshot: int) -> int:
         """The frame that a snapshot falls on."""

@@ -38,7 +38,7 @@ def test_a_pair_hides_what_lies_between_and_keeps_its_rhythm():
 
 def test_the_linear_baseline_follows_uneven_times():
     data = cg.Snapshots([[8, 0], [4, 4], [0, 8]], [0, 1, 4], cg.Space.grid(1, 2))
-    assert Span.pair(data, 0, 2).linear_misplaced == pytest.approx(0.25)
+    assert Span.pair(data, 0, 2).linear_score.misplaced == pytest.approx(0.25)
 
 
 @pytest.mark.parametrize("pair", [(1, 1), (2, 1), (-1, 1), (0, 3)])

@@ -1,19 +1,32 @@
 """The first screen, made ready while the server and the browser start."""
 
+import threading
+from functools import cache
+
 from cgmviz.samples import OPENING_SAMPLE, SAMPLES
 from cgmviz.ui.explore.settings import Settings
 from cgmviz.ui.player.solving import claim_scene
 from cgmviz.ui.player.state import PlayerState
 from cgmviz.viz.scene.backdrop import backdrop_of
 
+_PATIENCE_SECONDS = 10
+_PREPARING = threading.Lock()
+
 
 def prepare_opening() -> None:
-    """Put the first panel and the coasts in the caches that all visitors share.
+    """Put the first panel, its dots and the coasts in the caches that all visitors share.
 
-    Later panels are left to the first visit, since they would only hold up the server's start.
+    A visitor who comes meanwhile waits here, rather than do the same work again.
     """
-    sample = SAMPLES[OPENING_SAMPLE]
-    data = sample.load()
-    settings = Settings.opening(sample)
-    claim_scene(PlayerState(), settings.span(data), settings.methods[:1], grace=10)
+    with _PREPARING:
+        _prepare()
+
+
+@cache
+def _prepare() -> None:
+    """Later panels are left to the first visit, since they would only hold up the first map."""
+    sample, state = SAMPLES[OPENING_SAMPLE], PlayerState()
+    data, settings = sample.load(), Settings.opening(sample)
     backdrop_of(data.space)
+    for _ in ("the panel", "its dots"):
+        claim_scene(state, settings.span(data), settings.methods[:1], _PATIENCE_SECONDS)

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
+from cgmviz.methods.chains.clock import DURATION, Clocked
 from cgmviz.methods.parameters import Choice
 from cgmviz.methods.registry import METHODS
 from cgmviz.model import Snapshots
@@ -19,6 +20,7 @@ from cgmviz.viz.span import Span, frames_after
 
 _Value = TypeVar("_Value")
 
+_SHORT_TRIP = 0.1
 _SWITCH = {"on": True, "off": False}
 _CHOICES = (
     Choice("show", "", "", {show: show for show in SHOWS}),
@@ -58,6 +60,17 @@ class Settings:
         keys = sample.panels if sample else USUAL_PANELS
         methods = tuple(own.get(key) or METHODS[key]() for key in keys)
         return cls(methods, sample.pair if sample else None)
+
+    @property
+    def trips(self) -> str | None:
+        """Either "long" if trips are as in the paper in all panels, or "short" if in none."""
+        kinds = {"long" if one.duration == 1 else "short" for one in self.methods if _timed(one)}
+        return kinds.pop() if len(kinds) == 1 else None
+
+    def with_durations(self, short: bool) -> tuple[Method | None, ...]:
+        """The methods, with short trips or with the paper's."""
+        duration = _SHORT_TRIP if short else 1.0
+        return tuple(replace(m, duration=duration) if _timed(m) else m for m in self.methods)
 
     def span(self, data: Snapshots) -> Span:
         fill_gaps = self.fill_gaps and bool(data.timeline.gaps)
@@ -137,6 +150,10 @@ def from_params(
         **shown,
     )
     return replace(settings, display=display), notices
+
+
+def _timed(method: Method | None) -> TypeGuard[Clocked]:
+    return isinstance(method, Clocked) and DURATION in method.parameters
 
 
 def _method(text: str) -> Method | None:

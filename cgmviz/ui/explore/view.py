@@ -7,14 +7,14 @@ from typing import Any
 import streamlit as st
 
 from cgmviz.errors import InputError
-from cgmviz.samples import OPENING_SAMPLE
+from cgmviz.methods.registry import format_method
+from cgmviz.paths import APP_ROOT
 from cgmviz.text import counted, escape_markdown
-from cgmviz.ui.data_choice import PARAMETERS as DATA_PARAMETERS
-from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.datasets import Dataset, choose_dataset, coarser, set_size
 from cgmviz.ui.downloads import show_downloads
 from cgmviz.ui.explore.controls import play_a_pair, sidebar_controls
-from cgmviz.ui.explore.settings import PARAMETERS
+from cgmviz.ui.explore.opening import prepare_opening
+from cgmviz.ui.explore.settings import PARAMETERS, Settings
 from cgmviz.ui.explore.state import PLAYER, State, drop_own_params, session_state, state_for
 from cgmviz.ui.export.controls import export_controls
 from cgmviz.ui.page import explained
@@ -30,7 +30,8 @@ _SENDING_SECONDS = 0.06
 
 
 def show_explore() -> None:
-    _open_on_sample()
+    if not st.query_params:
+        prepare_opening()
     dataset = choose_dataset()
     if dataset is None:
         drop_own_params()
@@ -47,14 +48,6 @@ def show_explore() -> None:
         # A waiting request of the player's starts when this run ends. Streamlit then drops the
         # fragment's unsent elements, and the browser would take the player down for a moment.
         time.sleep(_SENDING_SECONDS)
-
-
-def _open_on_sample() -> None:
-    """For a visitor who has seen no data yet. A link that sets anything stands for `city`."""
-    choice = data_choice()
-    linked = any(name in st.query_params for name in (*DATA_PARAMETERS, *PARAMETERS))
-    if not linked and choice.resolutions is None and choice.key != UPLOAD:
-        choice.select(OPENING_SAMPLE)
 
 
 def _span_or_offer(state: State, dataset: Dataset) -> Span | None:
@@ -93,7 +86,7 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
         state, request = session_state(), take_request(PLAYER)
         state.settings = settings = replace(state.settings, display=player_state(PLAYER).display)
         for wish in wishes_for_page(PLAYER, request, span, settings.methods):
-            _change_sidebar(wish, state, dataset)
+            _grant(wish, state, dataset)
             st.rerun()
         scene = current_scene(PLAYER, span, settings.methods, polled=bool(request.get("waiting")))
         with st.container(gap="xsmall"):
@@ -110,6 +103,10 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
                 canHide=len(span.data.times) > 2,
                 # Asking for tiles tells their server which area the data covers.
                 tilesAtOnce=dataset.sample is not None,
+                canAsk=any(panel.has_flows for panel in scene.panels),
+                trips=settings.trips,
+                # The page has said it, beside the question.
+                totals="",
                 source=dataset.title,
                 params=dict.fromkeys(PARAMETERS) | settings.to_params(),
             )
@@ -124,7 +121,7 @@ def _as_on_screen(scene: Scene) -> Scene:
     return replace(scene, display=replace(scene.display, map=pose))
 
 
-def _change_sidebar(wish: dict[str, Any], state: State, dataset: Dataset) -> None:
+def _grant(wish: dict[str, Any], state: State, dataset: Dataset) -> None:
     kind = wish["wish"]
     if kind == "coarsen" and (size := coarser(dataset)):
         set_size(size)
@@ -135,6 +132,18 @@ def _change_sidebar(wish: dict[str, Any], state: State, dataset: Dataset) -> Non
         state.change(every=2)
     elif kind == "edit":
         state.editing = wish["panel"]
+    elif kind in ("shorten", "lengthen"):
+        state.change(methods=state.settings.with_durations(short=kind == "shorten"))
+    elif kind == "flows":
+        _open_flows(state.settings, dataset)
+
+
+def _open_flows(settings: Settings, dataset: Dataset) -> None:
+    """The Flows page, on the picked cells and with the panels' methods."""
+    own = settings.to_params()
+    params = {name: own[name] for name in ("pair", "cell", "region") if name in own}
+    params["methods"] = "~".join(format_method(one) for one in settings.methods if one)
+    st.switch_page(APP_ROOT / "pages" / "flows.py", query_params={**dataset.params, **params})
 
 
 def _heading(dataset: Dataset) -> None:

@@ -100,7 +100,7 @@ def _more_due(scene: Scene) -> bool:
     """Whether a panel has ended since its arrows, dots and band were asked for."""
     display, done = scene.display, [panel for panel in scene.panels if panel.done and panel.method]
     clicked = display.cell in scene.span.data.space.ids
-    flows = display.flows or clicked
+    flows = display.flows or scene.picked is not None
     banded = scene.span.has_bands and (clicked or scene.show == "uncertainty")
     with_arrows = [moves.panel for moves in scene.moves]
     with_dots = [people.panel_key for people in scene.people if people.whole]

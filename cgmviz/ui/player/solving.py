@@ -26,13 +26,14 @@ _GRACE_SECONDS = 0.15
 def current_scene(key: str, span: Span, methods: Sequence[Method | None], polled: bool) -> Scene:
     """The scene of the player `key` so far. `polled` says that it has asked for news."""
     state = player_state(key)
-    before = state.work.tasks.keys()
-    claim_scene(state, span, methods, _GRACE_SECONDS)
+    # A new player goes out at once, and starts up in the browser while the work goes on.
+    before, grace = state.work.tasks.keys(), _GRACE_SECONDS * bool(state.updates)
+    claim_scene(state, span, methods, grace)
     if polled and state.work.tasks.keys() <= before and all(one.pending for one in state.awaited):
         state.work.wait(TICK_SECONDS)
     # Fetching the state again stops a run that a newer choice overtook during the wait.
     # A panel that has just ended gets its dots in the same answer.
-    return claim_scene(player_state(key), span, methods, _GRACE_SECONDS)
+    return claim_scene(player_state(key), span, methods, grace)
 
 
 def pause(state: PlayerState, span: Span, method: Method | None, paused: bool) -> None:
@@ -90,11 +91,10 @@ def _band(panel: Panel, display: Display, picked: Ints | None) -> Wanted:
 
 
 def _arrows(panel: Panel, display: Display, picked: Ints | None) -> Wanted:
-    cells: list[int | None] = [None] * display.flows
-    if display.cell is not None and picked is not None:
-        cells.append(int(picked[0]))
-    ready = panel.done and panel.has_flows
-    return {(panel.key, cell): partial(Arrows, panel, cell) for cell in cells if ready}
+    if not (panel.done and panel.has_flows and (display.flows or picked is not None)):
+        return {}
+    name = None if picked is None else picked.tobytes()
+    return {(panel.key, name): partial(Arrows, panel, picked)}
 
 
 def _dots(panel: Panel, display: Display, picked: Ints | None, held: dict[Any, Any]) -> Wanted:

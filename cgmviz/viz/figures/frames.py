@@ -26,7 +26,7 @@ from cgmviz.viz.figures.paper import (
     inner_width,
 )
 from cgmviz.viz.figures.sheet import Box, write
-from cgmviz.viz.labels import error_label
+from cgmviz.viz.labels import error_label, percent
 from cgmviz.viz.notebook import checked_methods, span_of, titled
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.captions import captions
@@ -196,7 +196,9 @@ def _tiles(scene: Scene, panel: Panel, times: Sequence[Any]) -> list[_Tile]:
         caption, position = data.timeline.label(time), sum(data.timeline.locate(time))
         snapshot = round(position) if math.isclose(position, round(position)) else None
         if series and snapshot in span.scored:
-            caption += f" · {error_label(span.misplaced(counts, snapshot))}"
+            score = span.score(counts, snapshot)
+            off = f"total off by {percent(score.total_error)}"
+            caption += f" · {off if score.far_off else error_label(score.misplaced)}"
         if snapshot is not None and not series:
             counts = data.counts[snapshot]
         if counts is None or (scene.show == "error" and snapshot is None):

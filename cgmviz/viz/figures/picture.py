@@ -17,10 +17,18 @@ from cgmviz.viz.figures.maps import Bars, Map, Plot, ground_key
 from cgmviz.viz.figures.marks import add_arrows, add_dots
 from cgmviz.viz.figures.playback import Moment, values
 from cgmviz.viz.figures.sheet import MARKS, POINTS_PER_INCH, Box, Sheet, drawing, write
-from cgmviz.viz.labels import error_label, number_label
+from cgmviz.viz.labels import amount_label
 from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.backdrop import backdrop_of
-from cgmviz.viz.scene.captions import captions, dot_basis, dot_key, missing_word
+from cgmviz.viz.scene.blocks import between_blocks
+from cgmviz.viz.scene.captions import (
+    captions,
+    dot_basis,
+    dot_key,
+    missing_word,
+    panel_colours,
+    totals_note,
+)
 from cgmviz.viz.scene.headline import headline
 from cgmviz.viz.scene.look import Look
 from cgmviz.viz.scene.outlines import Outlines
@@ -38,7 +46,7 @@ class Pictures:
 
     def __init__(self, scene: Scene, look: Look) -> None:
         self.scene, self.look = scene, look
-        self.colours: list[str] = [captions(panel)["colour"] for panel in scene.panels]
+        self.colours = panel_colours(scene.panels)
         outlines, picked = Outlines.of(scene.span.data.space), scene.picked is not None
         bars = outlines.kind == "bars"
         aspect = _BARS_ASPECT if bars else outlines.size[0] / outlines.size[1]
@@ -163,12 +171,13 @@ class Pictures:
         widths = _WIDEST_ARROW * np.sqrt(np.array(flows["counts"]) / self._top_flow)
         starts, ends = centres[flows["origins"]], centres[flows["destinations"]]
         widths = widths.clip(_THINNEST_ARROW)
-        return Frozen(self.sheet, add_arrows(plot, starts, ends, widths, self.look.theme.arrows))
+        theme = self.look.theme
+        colours = [theme.dots if inward else theme.arrows for inward in flows["inward"]]
+        return Frozen(self.sheet, add_arrows(plot, starts, ends, widths, colours))
 
 
 def _flows(scene: Scene, panel: Panel) -> list[dict[str, Any]]:
-    own = (moves for moves in scene.moves if moves.panel is panel and moves.cell is None)
-    return [interval for moves in own for interval in moves.intervals]
+    return arrows.intervals if (arrows := scene.arrows_of(panel)) else []
 
 
 def _flows_at(scene: Scene, panel: Panel, interval: int) -> dict[str, Any] | None:
@@ -185,13 +194,16 @@ def _top_flow(scene: Scene) -> float:
 def _small_print(scene: Scene, credit: str) -> str:
     parts = [f"Data: {credit.removesuffix('.')}."] if credit else []
     if top := _top_flow(scene):
-        widest = f"{number_label(top)} {scene.span.data.unit}"
-        parts.insert(0, f"Arrows are the largest flows, up to {widest}: inferred, not observed.")
+        widest = amount_label(top, scene.span.data.unit)
+        which = between_blocks(scene.span.data.space)
+        flows = f"flows{which if scene.picked is None else ' of the picked cells'}"
+        parts.insert(0, f"Arrows are the largest {flows}, up to {widest}: inferred, not observed.")
     if scene.people:
         who = "move" if scene.picked is None else "leave or reach the picked cells"
         parts.insert(0, f"Dots are those who {who}: {dot_basis(scene)}.")
     if scene.span.data.missing[scene.span.snapshots].any():
         parts.append(f"Counts marked × are {missing_word(scene.span.data)}.")
+    parts += filter(None, [totals_note(scene.span)])
     parts += ground_key(scene.span.data.space)
     if scene.display.basemap and (source := backdrop_of(scene.span.data.space).credit):
         parts.append(f"Map: {source}.")
@@ -204,7 +216,7 @@ def _caption(panel: Panel, moment: Moment, steady: bool) -> str:
         snapshot = moment.snapshot(span)
         hidden = "" if snapshot in span.visible else ", hidden"
         return f"Nearest snapshot: {span.data.timeline.labels[snapshot]}{hidden}"
-    if steady and moment.frame in panel.misplaced:
-        return f"{error_label(panel.misplaced[moment.frame])} misplaced at this hidden snapshot"
+    if steady and moment.frame in panel.scores:
+        return f"{panel.scores[moment.frame].label} at this hidden snapshot"
     choice = "".join(panel.choices[:1]).partition(". ")[0]
     return captions(panel)["verdict"] or choice or "Estimated between snapshots"

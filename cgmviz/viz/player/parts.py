@@ -106,7 +106,6 @@ def timeline(span: Span) -> Part:
         "estimates": span.data.filling != "zero",
         "obstacles": {show: Display(show).obstacle(span) for show in SHOWS},
         "intervals": len(span.intervals),
-        "seconds": span.seconds,
         "unit": span.data.unit,
         "scales": {name: _scales(span, density) for name, density in measures.items()},
     }
@@ -126,7 +125,7 @@ def frames(panel: Panel, first: int) -> list[Part]:
     fresh = panel.order[first:]
     least = negligible(panel.span.data.counts) if fresh else 0
     return [
-        {"frame": frame, "misplaced": panel.misplaced.get(frame)}
+        {"frame": frame, "score": frame in panel.scores and f"Now: {panel.scores[frame].label}"}
         | encode_frame(panel.frames[frame], least)
         for frame in fresh
     ]

@@ -25,7 +25,14 @@ from cgmviz.viz.scene import Scene
 from cgmviz.viz.scene.arrows import Arrows
 from cgmviz.viz.scene.backdrop import Backdrop, backdrop_of
 from cgmviz.viz.scene.band import Band
-from cgmviz.viz.scene.captions import captions, dot_basis, dot_key
+from cgmviz.viz.scene.captions import (
+    captions,
+    dot_basis,
+    dot_key,
+    network_key,
+    panel_colours,
+    totals_note,
+)
 from cgmviz.viz.scene.colours import negligible
 from cgmviz.viz.scene.headline import headline
 from cgmviz.viz.scene.outlines import per_space
@@ -93,7 +100,13 @@ def _describe(scene: Scene) -> dict[str, Any]:
         "network": f"network:{span.data.space.fingerprint}",
         "timeline": f"timeline:{span.key}",
         "observed": f"observed:{span.key}",
-        "panels": [_panel_facts(scene, panel) for panel in scene.panels],
+        "panels": [
+            _panel_facts(scene, panel) | {"colour": colour}
+            for panel, colour in zip(scene.panels, panel_colours(scene.panels), strict=True)
+        ],
+        "networkKey": network_key(span.data.space),
+        "seconds": scene.seconds,
+        "totals": totals_note(span),
         "headline": headline(scene.panels)._asdict(),
         "dots": _dot_facts(scene, picked=False),
         "pickedDots": _dot_facts(scene, picked=True),
@@ -115,7 +128,7 @@ def _tiles() -> dict[str, Any]:
 
 def _panel_facts(scene: Scene, panel: Panel) -> dict[str, Any]:
     facts = captions(panel, panel.key in scene.paused)
-    facts |= dict.fromkeys(("flows", "cellFlows", "flowFailure", "dotFailure", "meanwhile"))
+    facts |= dict.fromkeys(("flows", "pickedFlows", "flowFailure", "dotFailure", "meanwhile"))
     facts |= _band_facts(scene, scene.band_of(panel))
     slow = [one for one in (panel, *scene.slow_work(panel)) if one.pending]
     facts["paused"] = any(one.key in scene.paused for one in slow)
@@ -126,7 +139,7 @@ def _panel_facts(scene: Scene, panel: Panel) -> dict[str, Any]:
     facts["frames"], facts["solved"] = _frames_key(panel), sorted(panel.solved)
     for moves in scene.moves:
         if moves.panel is panel:
-            facts["flows" if moves.cell is None else "cellFlows"] = moves.key
+            facts["flows" if moves.cells is None else "pickedFlows"] = moves.key
             facts["flowFailure"] = facts["flowFailure"] or moves.failure
     for name, picked in (("dots", False), ("pickedDots", True)):
         people = scene.people_of(panel, picked)

@@ -1,18 +1,30 @@
 """What is said about each panel, and about its dots."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from cgmviz.methods.baselines.linear import Linear
 from cgmviz.methods.fitting import POOR_FIT
 from cgmviz.methods.transport.displacement import Displacement
-from cgmviz.model import Snapshots
-from cgmviz.viz.labels import error_label, number_label
+from cgmviz.model import Snapshots, Space
+from cgmviz.viz.labels import amount_label, error_label, number_label
 from cgmviz.viz.scene.headline import noun_for
+from cgmviz.viz.scene.network import network_lines
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.scene.scene import Scene
+from cgmviz.viz.span import Span
 
 _OBSERVED_COLOUR = "#5c6675"
+_SPARE_COLOURS = ("#cc79a7", "#009e73", "#d55e00", "#8c6d31")
+_SLIGHT = 0.02
+_OUTSIDES = {
+    "anywhere": "appear and vanish in place",
+    "edge": "come and go over the map's edge",
+    "": "come and go at the marked places",
+}
 _OBSERVED = "The snapshots themselves: always the one nearest to the clock."
 _STATUS_HELP = (
     "The residual is how far the solver's answer is from meeting its conditions exactly, as a "
@@ -21,7 +33,8 @@ _STATUS_HELP = (
 )
 _VERDICT_HELP = (
     "Misplaced is the share put in the wrong cell, averaged over the snapshots that were hidden "
-    "from the method. Less is better. The linear blend is the simplest rival."
+    "from the method. Less is better. The linear blend is the simplest rival. Shares say nothing "
+    "of the total, so where that is far off the panel says so first."
 )
 
 
@@ -97,12 +110,20 @@ def _status(panel: Panel) -> str:
 
 
 def _verdict(panel: Panel) -> str:
-    if panel.mean_misplaced is None:
+    if (score := panel.score) is None:
         return ""
-    verdict = f"{error_label(panel.mean_misplaced)} misplaced"
-    if isinstance(panel.method, Linear):
-        return verdict
-    return f"{verdict} (linear\u00a0blend:\u00a0{error_label(panel.span.linear_misplaced)})"
+    if isinstance(panel.method, Linear) or score.far_off:
+        return score.label
+    blend = panel.span.linear_score
+    rival = "total far off" if blend.far_off else error_label(blend.misplaced)
+    return f"{score.label} (linear\u00a0blend:\u00a0{rival})"
+
+
+def panel_colours(panels: Sequence[Panel]) -> list[str]:
+    """Each method's own, but panels of one method are told apart."""
+    colours = [panel.method.colour if panel.method else _OBSERVED_COLOUR for panel in panels]
+    spare = (colour for colour in _SPARE_COLOURS if colour not in colours)
+    return [next(spare, own) if own in colours[:at] else own for at, own in enumerate(colours)]
 
 
 def missing_word(data: Snapshots) -> str:
@@ -125,8 +146,33 @@ def dot_key(per_dot: float | None, unit: str, picked: bool = False) -> str:
     """
     if per_dot is None:
         return f"No {noun_for(unit).removeprefix('the ')} {'leave or arrive' if picked else 'move'}"
-    if unit.startswith("%"):
-        return f"1 dot = {number_label(per_dot)}{unit}"
-    if per_dot == 1:
-        return "1 dot = 1 person" if unit == "people" else f"1 dot = 1 of the {unit}"
-    return f"1 dot = {number_label(per_dot)} {unit}"
+    return f"1 dot = {amount_label(per_dot, unit)}"
+
+
+def network_key(space: Space) -> dict[str, str]:
+    """What each kind of line on the maps is."""
+    names = dict.fromkeys(route.name for route in space.terrain.routes if route.name)
+    words = {
+        "route": ", ".join(names)[:80] or "Routes",
+        "barrier": "Barrier",
+        "ferry": "Assumed ferry",
+        "gate": "Way in and out",
+    }
+    return {kind: text for kind, text in words.items() if kind in network_lines(space).strokes}
+
+
+def totals_note(span: Span) -> str:
+    """How a change in the total is read. In a closed space, a slight one needs no remark."""
+    totals = span.data.counts[span.first : span.last + 1 : span.step].sum(axis=1)
+    outside = span.data.space.network.outside
+    if outside is None and np.ptp(totals) <= _SLIGHT * totals.min():
+        return ""
+    reading = "taken as a change in the sample's size, so nobody enters or leaves"
+    if outside is not None:
+        at = outside.at if isinstance(outside.at, str) else ""
+        reading = f"{noun_for(span.data.unit)} {_OUTSIDES[at]}"
+    first, last = totals if len(totals) == 2 else (totals.min(), totals.max())
+    if (start := number_label(first)) == number_label(last):
+        return f"The total stays at {amount_label(last, span.data.unit)}; {reading}."
+    verb = "goes" if len(totals) == 2 else "ranges"
+    return f"The total {verb} from {start} to {amount_label(last, span.data.unit)}: {reading}."

@@ -1,12 +1,17 @@
 """One sentence on how the panels' methods differ, and which is nearer the truth."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cgmviz.viz.labels import error_label
+from cgmviz.methods.chains.clock import Clocked
+from cgmviz.methods.transport.survey import Survey
+from cgmviz.viz.labels import error_label, percent
 from cgmviz.viz.scene.panel import Panel
+from cgmviz.viz.score import Score
 
 _NAMES = {"ctmc": "the CTMC", "barycenter": "the barycenter", "linear": "the linear blend"}
+_ORDINALS = ("first", "second", "third", "fourth")
 _WAYS = {
     "ctmc": "walks {} from cell to cell",
     "path": "walks {} from cell to cell",
@@ -15,6 +20,8 @@ _WAYS = {
     "survey": "sends {} on trips like those surveyed",
     "auto": "moves {} by a chain tuned to the data",
 }
+_ON_ROUTES = "moves {} on foot and along the routes"
+_OFF_PLAIN_GROUND = "sends {} by the quickest way"
 # Two errors that are closer than this share of the larger count as level.
 _LEVEL = 0.03
 
@@ -37,12 +44,12 @@ def headline(panels: Sequence[Panel]) -> Headline:
     if not span.scored:
         lack = "no hidden snapshot was observed" if span.hidden else "no snapshot is hidden"
         parts = [contrast, "", f"{lack}, so there is no truth to check against."]
-    elif None in (errors := [panel.mean_misplaced for panel in rivals]):
+    elif len(scores := [panel.score for panel in rivals if panel.score]) < len(rivals):
         checking = any(panel.pending for panel in rivals)
         return Headline(_capital(f"{contrast}{'…' if checking else '.'}" if contrast else ""))
     else:
-        ranked = sorted(zip([error or 0 for error in errors], names, strict=True))
-        parts = [contrast, *_verdict(ranked, span.linear_misplaced, noun_for(span.data.unit))]
+        named = list(zip(names, scores, strict=True))
+        parts = [contrast, *_verdict(named, span.linear_score, noun_for(span.data.unit))]
     parts[0] += "; " * bool(contrast)
     first = next(index for index, part in enumerate(parts) if part)
     parts[first] = _capital(parts[first])
@@ -60,13 +67,17 @@ def noun_for(unit: str) -> str:
 
 
 def _names(rivals: Sequence[Panel]) -> list[str]:
-    """Panels with one method are told apart by their settings."""
+    """Panels with one method are told apart by their order."""
     methods = [panel.method for panel in rivals if panel.method]
-    keys = [method.key for method in methods]
-    return [
-        panel.title if keys.count(method.key) > 1 else _NAMES.get(method.key, method.name)
-        for panel, method in zip(rivals, methods, strict=True)
-    ]
+    keys, names = [method.key for method in methods], []
+    for at, method in enumerate(methods):
+        name = _NAMES.get(method.key, method.name)
+        if (twins := keys.count(method.key)) > len(_ORDINALS):
+            name = rivals[at].title
+        elif twins > 1:
+            name = f"the {_ORDINALS[keys[:at].count(method.key)]} {name.removeprefix('the ')}"
+        names.append(name)
+    return names
 
 
 def _contrast(rivals: Sequence[Panel], names: Sequence[str]) -> str:
@@ -82,18 +93,44 @@ def _contrast(rivals: Sequence[Panel], names: Sequence[str]) -> str:
 
 
 def _way(panel: Panel) -> str | None:
-    assert panel.method is not None
+    method, terrain = panel.method, panel.span.data.space.terrain
+    assert method is not None
     unlisted = {True: "moves {} along journeys", False: "fades {} out and in", None: None}
-    return _WAYS.get(panel.method.key, unlisted[panel.has_paths])
+    way = _WAYS.get(method.key, unlisted[panel.has_paths])
+    if way == _WAYS["ctmc"] and terrain.routes:
+        way = _ON_ROUTES
+    elif way == _WAYS["displacement"] and not terrain.plain:
+        way = _OFF_PLAIN_GROUND
+    elif isinstance(method, Survey) and method.trips is method.mean_trip is method.moving is None:
+        way = _WAYS["gravity"]
+    if way and isinstance(method, Clocked) and method.duration != 1:
+        return f"{way} in short trips"
+    return way
 
 
-def _verdict(ranked: list[tuple[float, str]], blend: float, unit: str) -> tuple[str, str]:
+def _verdict(scores: list[tuple[str, Score]], blend: Score, unit: str) -> tuple[str, str]:
+    """A method whose total is far off is not ranked, since shares would flatter it."""
+    ranked = sorted((score.misplaced, name) for name, score in scores if not score.far_off)
+    off = sorted((score.total_error, name) for name, score in scores if score.far_off)
+    if not ranked and len(off) == 1:
+        return "here it is far from the truth", f": its total is off by {percent(off[0][0])}."
+    if not ranked:
+        return "here none is near the truth", f": totals are off by {percent(off[0][0])} or more."
+    if not off:
+        return _ranking(ranked, math.inf if blend.far_off else blend.misplaced, unit)
+    best, winner = ranked[0]
+    return (
+        f"here the total of {off[0][1]} is off by {percent(off[0][0])}",
+        f", while {winner} puts {error_label(best, 2)} of {unit} in the wrong cell.",
+    )
+
+
+def _ranking(ranked: list[tuple[float, str]], blend: float, unit: str) -> tuple[str, str]:
     (best, winner), *others = ranked
     score = f"{error_label(best, 2)} of {unit} in the wrong cell"
     if not others:
-        rival = (
-            "" if winner == _NAMES["linear"] else f", and a linear blend {error_label(blend, 2)}"
-        )
+        alone = winner == _NAMES["linear"] or blend == math.inf
+        rival = "" if alone else f", and a linear blend {error_label(blend, 2)}"
         return "", f"here it puts {score}{rival}."
     second, runner_up = others[0]
     if _level(best, second):

@@ -12,6 +12,7 @@ from cgmviz.methods.interpolation import reconstruct
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction
 from cgmviz.viz.labels import method_label
+from cgmviz.viz.score import Score
 from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
 
@@ -22,7 +23,7 @@ class Panel(Task):
     """The frames of `method`, or with None the observed snapshots.
 
     `frames` maps each frame computed so far to its counts, and `order` lists them as they came.
-    `misplaced` maps the frame of each hidden snapshot to the share put in the wrong cell.
+    `scores` maps the frame of each hidden snapshot to how near it is to the truth.
     `solved` maps those of the intervals `played` that are solved to their results. The interval
     `focus` and those after it come first. `seconds` is the time spent, less any spent waiting.
     Given `only` one frame, it solves that frame's interval alone, and few frames of it.
@@ -31,8 +32,8 @@ class Panel(Task):
     >>> data = cg.Snapshots([[8, 0], [2, 6], [0, 8]], [0, 1, 2], cg.Space.grid(1, 2))
     >>> panel = Panel(Span.pair(data, 0, 2), cg.Linear())
     >>> panel.solve()
-    >>> panel.frames[30].tolist(), panel.misplaced
-    ([4.0, 4.0], {30: 0.25})
+    >>> panel.frames[30].tolist(), panel.scores
+    ([4.0, 4.0], {30: Score(misplaced=0.25, total_error=0.0)})
     """
 
     def __init__(self, span: Span, method: Method | None, only: int | None = None) -> None:
@@ -48,7 +49,7 @@ class Panel(Task):
             self.played = self.played[span.interval_at(only) :][:1]
         self.frames: dict[int, np.ndarray] = {}
         self.order: list[int] = []
-        self.misplaced: dict[int, float] = {}
+        self.scores: dict[int, Score] = {}
         self.solved: dict[int, Interpolation] = {}
         self.focus = 0
         self.seconds = 0.0
@@ -95,10 +96,10 @@ class Panel(Task):
         return self.done or bool(self.has_paths and self.filling)
 
     @property
-    def mean_misplaced(self) -> float | None:
+    def score(self) -> Score | None:
         """The mean over the hidden snapshots, once all are computed."""
-        shares = list(self.misplaced.values())
-        return sum(shares) / len(shares) if 0 < len(shares) == len(self.span.scored) else None
+        scores = list(self.scores.values())
+        return Score.mean(scores) if 0 < len(scores) == len(self.span.scored) else None
 
     @property
     def prepared(self) -> bool:
@@ -197,6 +198,6 @@ class Panel(Task):
     def _keep(self, frame: int, counts: np.ndarray) -> None:
         span, snapshot = self.span, self.span.snapshot_near(frame)
         if self.method is not None and frame == span.frame_of(snapshot) and snapshot in span.scored:
-            self.misplaced[frame] = span.misplaced(counts, snapshot)
+            self.scores[frame] = span.score(counts, snapshot)
         self.frames[frame] = counts
         self.order.append(frame)

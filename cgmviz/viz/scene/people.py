@@ -18,6 +18,7 @@ from cgmviz.viz.task import Task
 
 # Enough to show a crowd's shape, and few enough to leave its cells in view.
 _DOTS_PER_CELL, _FEWEST, _MOST = 2.5, 600, 2_500
+_MORE_IF_SHORT = 3
 # The cells that count are the fullest, which together hold this share of a snapshot.
 _CROWD = 0.95
 # For a long series, this bounds the time to sample and the bytes to send.
@@ -73,6 +74,8 @@ class People(Task):
         return int(np.clip(_DOTS_PER_CELL * crowded, _FEWEST, _MOST))
 
     def _journeys(self, span: Span, index: int, result: Interpolation, most: int) -> list[Dots]:
+        # Where trips are short, few are on their way at any one time.
+        most = int(most * min(result.duration**-0.5, _MORE_IF_SHORT))
         count = max(min(most, _MOST_IN_ALL // len(span.intervals)), 1)
         random = np.random.default_rng(index)
         if self.cells is None:

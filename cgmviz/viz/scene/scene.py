@@ -26,6 +26,7 @@ from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)
+_BRIEF = 0.3
 
 
 @dataclass(frozen=True)
@@ -146,8 +147,9 @@ class Scene:
     def completed(self) -> Scene:
         """The same solved panels, with all the arrows, dots and bands that `display` asks for."""
         display, estimates = self.display, [panel for panel in self.panels if panel.method]
-        moves = [Arrows(panel) for panel in estimates if display.flows and panel.has_flows]
         groups = [None] if self.picked is None else [None, self.picked]
+        with_flows = [panel for panel in estimates if display.flows and panel.has_flows]
+        moves = [Arrows(panel, cells) for panel in with_flows for cells in groups]
         people = [People(panel, cells) for panel in estimates for cells in groups if display.people]
         bands = [band for band in self.bands if band.done]
         if self.show == "uncertainty":
@@ -168,6 +170,12 @@ class Scene:
     def density(self) -> bool:
         """Whether the colours show counts per area."""
         return self.display.density and unequal(self.span.data.space)
+
+    @property
+    def seconds(self) -> float:
+        """How long it plays at the usual speed: longer if trips are too short to follow."""
+        brief = any(one.duration < _BRIEF for panel in self.panels for one in panel.results[:1])
+        return self.span.seconds * (2 if brief else 1)
 
     @cached_property
     def scale(self) -> Scale:
@@ -192,8 +200,8 @@ class Scene:
 
     def arrows_of(self, panel: Panel) -> Arrows | None:
         """Those out of and into the picked cells, or with none picked the largest of all."""
-        own = [one for one in self.moves if one.panel is panel]
-        return max(own, key=lambda one: one.cell is not None, default=None)
+        own = [one for one in self.moves if one.panel is panel and self.display.flows]
+        return max(own, key=lambda one: one.cells is not None, default=None)
 
     def slow_work(self, panel: Panel) -> list[Task]:
         """The arrows and the band of a panel, which can take as long as the panel did."""

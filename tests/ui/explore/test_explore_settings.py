@@ -41,7 +41,7 @@ def test_an_outage_is_the_test_that_evaluate_makes():
     panel = Panel(from_params(link, data, START)[0].span(data), method)
     panel.solve()
     scores = cg.evaluate(data, {"it": method}, outage=2, hidden=[7, 8])
-    assert panel.mean_misplaced == pytest.approx(scores["misplaced"].mean())
+    assert panel.score.misplaced == pytest.approx(scores["misplaced"].mean())
 
 
 def test_a_link_without_panels_opens_the_samples_own_view():

@@ -76,3 +76,16 @@ def test_the_network_is_drawn_where_it_lies():
     assert on_ground(strokes["ferry"].points)[:, 0] == pytest.approx([LEFT + 7.5, LEFT + 8.5])
     drawn = on_ground(network_lines(space.with_routes(rail)).strokes["route"].points)
     assert shapely.LineString(drawn).hausdorff_distance(rail) < 1e-9
+
+
+@pytest.mark.parametrize("at", ["anywhere", "edge"])
+def test_dots_appear_and_vanish_in_place_or_beyond_the_edge(at):
+    crowd = 100.0 * (np.hypot(*(GRID.centres - GRID.centres.mean(axis=0)).T) < 2)
+    for counts, unseen, seen in (((0 * crowd, crowd), 0, 1), ((crowd, 0 * crowd), 1, 0)):
+        dots = dots_of(cg.CTMC(), GRID.with_outside(at), *counts)
+        assert dots.people == pytest.approx(crowd.sum())
+        assert dots.opacity_at(unseen).max() == 0 < dots.opacity_at(seen).min()
+        on_map = shapely.contains_xy(
+            shapely.box(*GRID.bounds), *on_ground(dots.places_at(unseen)).T
+        )
+        assert (on_map == (at == "anywhere")).all()

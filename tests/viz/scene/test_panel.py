@@ -5,7 +5,7 @@ import cgmviz as cg
 from cgmviz import progress
 from cgmviz.methods.registry import METHODS
 from cgmviz.viz.scene.arrows import Arrows
-from cgmviz.viz.scene.captions import captions
+from cgmviz.viz.scene.captions import captions, totals_note
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.span import Span
 
@@ -36,8 +36,8 @@ def test_hidden_snapshots_change_the_score_but_no_frame():
     other = cg.Snapshots(counts, DATA.times, DATA.space)
     one, two = (solved(Span.whole(data, 2), cg.Gravity(clock="local")) for data in (DATA, other))
     assert np.array_equal(stacked(one), stacked(two))
-    assert len(one.misplaced) == 3
-    assert one.misplaced != two.misplaced
+    assert len(one.scores) == 3
+    assert one.scores != two.scores
 
 
 def test_the_ends_and_the_middle_come_first():
@@ -67,15 +67,64 @@ def test_the_verdict_sets_the_method_beside_the_linear_blend():
     assert captions(solved(Span.whole(data), cg.CTMC()))["verdict"] == ""
 
 
-def test_moves_are_the_plans_largest_entries_rows_and_columns():
+def arrows(panel, cells=None):
+    task = Arrows(panel, None if cells is None else np.array(cells))
+    task.solve()
+    return task.intervals[0]
+
+
+def test_arrows_are_the_plans_largest_entries_rows_and_columns():
     panel = solved(Span.pair(DATA, 0, 1), cg.CTMC(q=1))
     plan = cg.interpolate(*COUNTS[:2], DATA.space, cg.CTMC(q=1)).plan()
-    largest, own = Arrows(panel), Arrows(panel, 4)
-    largest.solve()
-    own.solve()
-    (overall,), (cell,) = largest.intervals, own.intervals
-    assert overall["largest"]["counts"][0] == pytest.approx(plan[~np.eye(6, dtype=bool)].max())
-    assert cell["stay"] + np.array([cell["leave"], cell["arrive"]]) == pytest.approx(COUNTS[:2, 4])
-    assert set(cell["outward"]["origins"]) == set(cell["inward"]["destinations"]) == {4}
-    for flows in (overall["largest"], cell["outward"], cell["inward"]):
+    overall, own = arrows(panel)["largest"], arrows(panel, [4])["largest"]
+    assert overall["counts"][0] == pytest.approx(plan[~np.eye(6, dtype=bool)].max())
+    assert (np.where(own["inward"], own["destinations"], own["origins"]) == 4).all()
+    for flows in (overall, own):
         assert flows["counts"] == pytest.approx(plan[flows["origins"], flows["destinations"]])
+
+
+def test_many_cells_get_arrows_between_blocks_and_a_region_its_own():
+    data = cg.sample("city")
+    panel = solved(Span.pair(data, 6, 10), cg.CTMC())
+    plan, lattice = panel.results[0].plan(), data.space.lattice
+    block = lattice.rows // 2 * 7 + lattice.cols // 2
+    overall = arrows(panel)
+    assert "between blocks of 4 km" in overall["words"]
+    assert overall["words"].endswith(" people")
+    for origin, destination, count, _ in zip(*overall["largest"].values(), strict=True):
+        between = plan[np.ix_(block == block[origin], block == block[destination])]
+        assert count == pytest.approx(between.sum())
+
+    inside = (abs(lattice.rows - 4) < 2) & (abs(lattice.cols - 9) < 2)
+    own, gain = arrows(panel, np.flatnonzero(inside)), np.diff(data.counts[[6, 10]] @ inside)[0]
+    ends = ((inside, inside), (inside, ~inside), (~inside, inside))
+    assert own["moves"] == pytest.approx([plan[np.ix_(*both)].sum() for both in ends])
+    assert own["least"] == pytest.approx([0, gain])
+    assert (inside[own["largest"]["origins"]] ^ inside[own["largest"]["destinations"]]).all()
+
+
+@pytest.mark.parametrize("cells", [[0], [0, 1, 3]])
+def test_those_who_come_from_the_outside_count_as_arriving(cells):
+    counts = np.array([[10.0] * 6, [40, 10, 10, 10, 10, 10]])
+    data = cg.Snapshots(counts, [0, 1], DATA.space.with_outside())
+    own = arrows(solved(Span.whole(data), cg.CTMC()), cells)
+    stay, leave, arrive = own["moves"]
+    assert [stay + leave, stay + arrive] == pytest.approx(counts[:, cells].sum(axis=1))
+    assert own["least"] == pytest.approx([0, 30])
+
+
+@pytest.mark.parametrize(
+    ("totals", "at", "words"),
+    [
+        ([100, 101], None, ""),
+        ([100, 130], None, "goes from 100 to 130 people: taken as a change in the sample's size"),
+        ([130, 100], "anywhere", "goes from 130 to 100 people: people appear and vanish in place"),
+        ([100, 0, 50], "edge", "ranges from 0 to 100 people: people come and go over the map's"),
+        ([100, 100], "edge", "stays at 100 people"),
+    ],
+)
+def test_the_reading_of_a_changing_total_is_stated(totals, at, words):
+    space = DATA.space.with_outside(at) if at else DATA.space
+    data = cg.Snapshots(np.outer(totals, np.full(6, 1 / 6)), range(len(totals)), space)
+    note = totals_note(Span.whole(data))
+    assert words in note if words else note == ""

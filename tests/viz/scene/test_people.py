@@ -121,3 +121,12 @@ def test_the_headline_claims_no_more_than_is_known():
     assert "".join(headline(unsolved)) == (
         "The CTMC walks people from cell to cell, while Displacement sends them in straight lines…"
     )
+
+
+@pytest.mark.parametrize("methods", [[cg.Linear()], [cg.CTMC(), cg.Linear()]])
+def test_nothing_praises_an_estimate_whose_total_is_far_off(methods):
+    data = cg.Snapshots([[100, 100], [1000, 1000], [100, 100]], [0, 1, 2], cg.Space.grid(1, 2))
+    panels = Scene.solved(Span.pair(data, 0, 2), methods).panels
+    for words in ["".join(headline(panels)), *(captions(panel)["verdict"] for panel in panels)]:
+        assert "off by 90%" in words
+        assert not any(praise in words for praise in ("misplaced", "wrong cell", "nearer"))
