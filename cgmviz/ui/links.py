@@ -14,7 +14,6 @@ OBSERVED = "observed"
 def explore_params(
     methods: Sequence[Method | None],
     data_key: str,
-    size: float | None = None,
     pair: tuple[int, int] | None = None,
 ) -> dict[str, str]:
     """The URL parameters that open Explore with a panel for each of the first four `methods`.
@@ -26,10 +25,7 @@ def explore_params(
     >>> explore_params([cg.Linear(), None], "city", pair=(7, 9))
     {'data': 'city', 'panel1': 'linear', 'panel2': 'observed', 'pair': '7-9'}
     """
-    params = {"data": data_key}
-    if size is not None:
-        params["size"] = f"{size:.12g}"
-    return params | view_params(methods, pair)
+    return {"data": data_key} | view_params(methods, pair)
 
 
 def view_params(methods: Sequence[Method | None], pair: tuple[int, int] | None) -> dict[str, str]:

@@ -26,6 +26,8 @@ PEOPLE_OBSERVED = Number(
 )
 
 _SETTING = re.compile(r"`(\w+)(?:=([^`]*))?`")
+# A program passes a setting, and a user sets it.
+_PASS = re.compile(r"\b[Pp]ass(?= `)")
 _SWITCHED = {"True": "on", "False": "off"}
 
 
@@ -52,7 +54,11 @@ def spoken(message: object, space: Space | None = None) -> str:
         shown = f"“{choices[value]}”" if value in choices else _in_units(value, unit, space)
         return f"“{label}” at {shown}"
 
-    return _SETTING.sub(restate, str(message))
+    return _SETTING.sub(restate, _PASS.sub(_set, str(message)))
+
+
+def _set(match: re.Match[str]) -> str:
+    return "Set" if match[0].istitle() else "set"
 
 
 def _in_units(value: str, unit: str | None, space: Space | None) -> str:

@@ -11,12 +11,13 @@ from cgmviz.evaluation.summary import by_time_of_day, percent
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.linear import Linear
 from cgmviz.text import escape_markdown
-from cgmviz.ui.charts import show_chart
 from cgmviz.ui.compare import figures
 from cgmviz.ui.compare.controls import LINKED
 from cgmviz.ui.compare.gallery import show_gallery
+from cgmviz.ui.compare.printing import offer_maps, show_printable
 from cgmviz.ui.compare.ranking import Watch
-from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
+from cgmviz.ui.compare.tasks import Scoring, all_scores
+from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.wording import spoken
 from cgmviz.viz.plotly.maps import CellMap
 from cgmviz.viz.scene.colours import fit_scale
@@ -24,18 +25,20 @@ from cgmviz.viz.scene.colours import fit_scale
 _MEAN = -1
 
 
-def show_over_time(scorings: Sequence[Scoring], metric: str, holdout: Holdout) -> None:
+def show_over_time(scorings: Sequence[Scoring], metric: str, dataset: Dataset) -> None:
     st.caption("The error at each hidden snapshot. Click a name to hide or show its line.")
-    show_chart(figures.over_time(scorings, metric, holdout.data.timeline), "compare-time")
+    chart = figures.over_time(scorings, metric, dataset.data.timeline)
+    show_printable(chart, "compare-time", "The error at each hidden snapshot", dataset)
 
 
-def show_time_of_day(scorings: Sequence[Scoring], metric: str, holdout: Holdout) -> None:
-    table = by_time_of_day(all_scores(scorings), holdout.data.timeline, metric)
+def show_time_of_day(scorings: Sequence[Scoring], metric: str, dataset: Dataset) -> None:
+    table = by_time_of_day(all_scores(scorings), dataset.data.timeline, metric)
     st.caption(
         "The paper's chart and table: the mean error in each part of the day, with its standard "
         "deviation as a whisker or in brackets. The lowest in each column is bold."
     )
-    show_chart(figures.by_part_of_day(scorings, metric, table), "compare-day")
+    chart = figures.by_part_of_day(scorings, metric, table)
+    show_printable(chart, "compare-day", "The error by time of day", dataset)
     best = table.groupby("hours", observed=True)["mean"].transform("min")
     text = table["mean"].map(percent).where(table["mean"] > best, lambda cell: "**" + cell + "**")
     spread = table["std"].map(lambda std: f" ({percent(std, 2)})" if np.isfinite(std) else "")
@@ -73,7 +76,8 @@ def show_sweeps(
                     figure = figures.against_setting(
                         points, values, number.label, metric, blend, every
                     )
-                    show_chart(figure, f"compare-sweep-{index}")
+                    title = f"The error of {method.name} by its setting"
+                    show_printable(figure, f"compare-sweep-{index}", title, watch.dataset)
                     best = min(points.values(), key=lambda one: one.scores[metric].mean())
                     watch.link(best.method, f"Watch the lowest: {escape_markdown(best.name)}")
                 if unfinished := sum(one is None for one in runs.values()):
@@ -82,8 +86,8 @@ def show_sweeps(
                     st.caption(escape_markdown(f"{len(failed)} left out. {spoken(failed[0])}"))
 
 
-def show_error_maps(scorings: Sequence[Scoring], holdout: Holdout) -> None:
-    data = holdout.data
+def show_error_maps(scorings: Sequence[Scoring], watch: Watch) -> None:
+    data, holdout = watch.dataset.data, watch.holdout
     times = {_MEAN: "Mean of all"} | {h: data.timeline.labels[h] for h in holdout.hidden}
     position = LINKED.pick(
         st.selectbox,
@@ -103,3 +107,5 @@ def show_error_maps(scorings: Sequence[Scoring], holdout: Holdout) -> None:
     values = values[np.abs(values) > 1e-9 * data.counts.max()]
     scale = fit_scale(values if len(values) else data.counts, title, signed, log=True)
     show_gallery(data.space, panels, scale)
+    when = f" at {times[position]}" * signed
+    offer_maps(panels, scale, f"Where each method errs{when}", watch.dataset)

@@ -18,10 +18,10 @@ from cgmviz.model.coarsening import merge_cells
 from cgmviz.samples.city import commuter_city
 from cgmviz.solver.walks.flows import largest_moves
 from cgmviz.text import escape_markdown
-from cgmviz.ui.charts import show_chart
 from cgmviz.ui.compare.controls import LINKED
 from cgmviz.ui.compare.figures import recovered_bars
 from cgmviz.ui.compare.gallery import show_gallery
+from cgmviz.ui.compare.printing import show_printable
 from cgmviz.ui.compare.tasks import Planning
 from cgmviz.ui.data_choice import data_choice
 from cgmviz.ui.datasets import Dataset
@@ -75,7 +75,7 @@ def choose_stretch(dataset: Dataset) -> Stretch | None:
     if dataset.key != _CITY or dataset.sample is None:
         st.info(
             f"{_INFERRED} This data has no true flows to score them against. The simulated city "
-            "has, since every trip in it is known."
+            "has, since every trip in it is known. Trips of your own can be uploaded on Flows."
         )
         help = "Choose it as the data. Your own files stay loaded."
         st.button("Use the simulated city", help=help, on_click=data_choice().select, args=[_CITY])
@@ -111,7 +111,8 @@ def show_flows(stretch: Stretch, plannings: Sequence[Planning]) -> None:
     ]
     table = pd.DataFrame(rows, columns=["name", "colour", "everyone", "movers", "plan"])
     table = table.sort_values("everyone", ascending=False)
-    show_chart(recovered_bars(table), "compare-recovered")
+    about = "The share of true trips that each plan holds"
+    show_printable(recovered_bars(table), "compare-recovered", about, stretch.dataset)
     if silent := [one.name for one in plannings if one.done and one.plan is None]:
         st.caption(escape_markdown(f"No flows, only counts: {', '.join(silent)}."))
     st.caption(f"The {_ARCS} largest flows of each plan, over the number who arrive in each cell.")

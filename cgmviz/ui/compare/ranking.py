@@ -15,7 +15,7 @@ from cgmviz.paths import APP_ROOT
 from cgmviz.text import escape_markdown, safe_file_name
 from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
 from cgmviz.ui.datasets import Dataset
-from cgmviz.ui.links import explore_params
+from cgmviz.ui.links import view_params
 
 _BADGES = {"better": "green", "worse": "orange", "total far off": "orange"} | dict.fromkeys(
     ("within noise", "too few to tell"), "gray"
@@ -62,7 +62,7 @@ class Watch:
             APP_ROOT / "pages" / "explore.py",
             label=label,
             icon=":material/play_circle:",
-            query_params=explore_params(panels, self.dataset.key, self.dataset.size, pair) | outage,
+            query_params={**self.dataset.params, **view_params(panels, pair), **outage},
             help=escape_markdown(
                 f"Play it in Explore from {labels[first]} to {labels[last]}, where most changes, "
                 "beside what was observed."

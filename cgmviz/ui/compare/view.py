@@ -20,6 +20,7 @@ from cgmviz.ui.compare.ranking import Watch, show_footnotes, show_ranking, show_
 from cgmviz.ui.compare.tasks import Holdout, Scoring
 from cgmviz.ui.data_choice import data_choice
 from cgmviz.ui.datasets import Dataset, choose_dataset
+from cgmviz.ui.downloads import show_downloads
 from cgmviz.ui.navigation import link_to
 from cgmviz.ui.wording import spoken
 from cgmviz.ui.work import work
@@ -55,6 +56,7 @@ def show_comparison() -> None:
     LINKED.tie(("most", "time"), (holdout.gap, holdout.outage))
     LINKED.tie(("time",), holdout.hidden)
     _compare(Watch(dataset, holdout), methods, metric)
+    show_downloads()
 
 
 def _compare(watch: Watch, methods: tuple[Method, ...], metric: str) -> None:
@@ -87,11 +89,11 @@ def _compare(watch: Watch, methods: tuple[Method, ...], metric: str) -> None:
         show_footnotes(scorings, watch)
 
     if view == "time":
-        details.show_over_time(scorings, metric, holdout)
+        details.show_over_time(scorings, metric, watch.dataset)
     elif view == "day":
-        details.show_time_of_day(scorings, metric, holdout)
+        details.show_time_of_day(scorings, metric, watch.dataset)
     elif view == "maps":
-        details.show_error_maps(scorings, holdout)
+        details.show_error_maps(scorings, watch)
     elif view == "settings":
         points = {
             method: {value: ended.get(holdout.key(tuned)) for value, tuned in runs.items()}
