@@ -3,7 +3,7 @@
 import click
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import choices, flows, gaps, holdout, page, paper
+from benchmarks.accuracy import choices, corridors, flows, gaps, holdout, page, paper, travel
 from cgmviz import InputError
 
 SECTIONS = {
@@ -13,9 +13,13 @@ SECTIONS = {
     "blanks": gaps.blanks,
     "bands": gaps.bands,
     "parts": holdout.parts,
+    "durations": travel.durations,
+    "routes": travel.routes,
+    "outside": travel.outside,
     "paper": paper.beside_the_paper,
     "flows": flows.recovered_trips,
     "survey": flows.with_a_survey,
+    "corridors": corridors.traffic_recovered,
     "choice": choices.choice,
     "reach": choices.reaches,
 }

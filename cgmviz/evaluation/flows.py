@@ -12,8 +12,8 @@ from cgmviz.errors import InputError
 from cgmviz.evaluation.metrics import recovered
 from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import reconstruct
+from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.methods.pair import Pair
-from cgmviz.methods.result import MAX_PLAN_CELLS
 from cgmviz.methods.transport.distance import transport
 from cgmviz.methods.transport.trip_tables import COLUMNS, as_trips
 from cgmviz.model import Snapshots, Space

@@ -3,7 +3,7 @@ import pytest
 from click.testing import CliRunner
 
 import cgmviz as cg
-from benchmarks.accuracy import data, flows, page
+from benchmarks.accuracy import data, flows, page, travel
 from benchmarks.accuracy.__main__ import SECTIONS, main
 from benchmarks.accuracy.holdout import Case, auto_table
 
@@ -52,3 +52,10 @@ def test_a_survey_of_the_first_half_recovers_the_bike_trips_of_the_second(real_d
     scores = flows.survey_scores()
     assert scores["The mean trip"][0] > 0.62
     assert scores["The trip table"][0] > 0.78
+
+
+def test_short_trips_match_the_blend_on_commuters_and_beat_it_on_birds(real_data):
+    assert travel.ratio(travel.EVENING, cg.CTMC()) > 2
+    assert travel.ratio(travel.EVENING, cg.CTMC(duration=0.1)) <= 1.05
+    assert travel.ratio(travel.RUSH_HOURS, cg.CTMC(duration=0.1)) <= 1.05
+    assert travel.ratio(travel.MIGRATIONS, cg.CTMC(duration=0.5)) <= 0.85

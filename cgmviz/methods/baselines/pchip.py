@@ -55,13 +55,6 @@ def _neighbours(data: Snapshots, k: int) -> tuple[Floats, Floats]:
     return (offsets[near] - offsets[k]) / (offsets[k + 1] - offsets[k]), data.counts[near]
 
 
-def around(data: Snapshots, k: int) -> tuple[Floats, Floats]:
-    """The times and shares that shape a monotone cubic in interval k, which runs from 0 to 1."""
-    times, counts = _neighbours(data, k)
-    totals = counts.sum(axis=1, keepdims=True)
-    return times, counts / np.where(totals > 0, totals, 1)
-
-
 def monotone_cubic(knots: Floats, values: Floats, at: Floats) -> Floats:
     """The PCHIP through the rows of `values`, evaluated at `at`."""
     from scipy.interpolate import PchipInterpolator

@@ -91,7 +91,6 @@ def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
     usual = contenders(data.space, sample.methods if sample else ())
     chosen = LINKED.read("methods", _parse, usual)
     methods = [with_trips(method, data) for method in chosen]
-    visible = data if holdout.outage else data.select(slice(None, None, 2 * holdout.gap))
     edition = st.session_state.setdefault(_EDITION, 0)
     with st.container(gap="xsmall"):
         st.markdown("Methods", help="Linear, PCHIP and Previous are always scored, as baselines.")
@@ -99,7 +98,7 @@ def choose_methods(dataset: Dataset, holdout: Holdout) -> tuple[Method, ...]:
             key = f"compare-method-{edition}-{index}"
             with st.expander(method.name, key=f"{key}-{method.key}"):
                 st.caption(method.summary)
-                methods[index] = method_controls(key, method, visible)
+                methods[index] = method_controls(key, method, holdout.visible)
                 st.button(
                     "Remove",
                     key=f"{key}-remove",

@@ -11,6 +11,7 @@ from cgmviz.arrays import Floats
 from cgmviz.evaluation.folds import folds
 from cgmviz.evaluation.holdout import Estimate, estimate, score
 from cgmviz.evaluation.metrics import against_observed, excess
+from cgmviz.lazy import cached_property
 from cgmviz.methods.base import Method
 from cgmviz.model import Snapshots
 from cgmviz.viz.labels import method_label
@@ -25,6 +26,11 @@ class Holdout:
     gap: int
     hidden: tuple[int, ...]
     outage: int | None = None
+
+    @cached_property
+    def visible(self) -> Snapshots:
+        """One of the series that a method sees. Its settings are per interval of this."""
+        return self.data if self.outage else self.data.select(slice(None, None, 2 * self.gap))
 
     def key(self, method: Method, level: float | None = None) -> tuple[object, ...]:
         return ("scoring", self.data.fingerprint, self.gap, self.outage, self.hidden, method, level)
@@ -45,7 +51,7 @@ class Scoring(Task):
     def __init__(self, holdout: Holdout, method: Method, level: float | None = None) -> None:
         super().__init__()
         self.holdout, self.method, self.level = holdout, method, level
-        self.name = method_label(method, holdout.data.space)
+        self.name = method_label(method, holdout.data.space, holdout.visible.timeline)
         self.estimates: dict[int, Estimate] = {}
         self.scores = pd.DataFrame()
 
