@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from cgmviz.samples import sample
     from cgmviz.solver.noise import Gaussian, Poisson
     from cgmviz.viz.figures.flows import plot_flows
-    from cgmviz.viz.figures.frames import plot
+    from cgmviz.viz.figures.plot import plot
     from cgmviz.viz.notebook import play
 
 __all__ = [
@@ -84,7 +84,7 @@ _MODULES = {
     "evaluate": "evaluation.holdout",
     "interpolate": "methods.interpolation",
     "play": "viz.notebook",
-    "plot": "viz.figures.frames",
+    "plot": "viz.figures.plot",
     "plot_flows": "viz.figures.flows",
     "propagate": "methods.chains.propagation",
     "rank": "evaluation.summary",

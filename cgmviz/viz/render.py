@@ -1,5 +1,6 @@
 """A scene as a file, made without a browser: an animation, one picture, or a page that plays."""
 
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -79,7 +80,9 @@ def save_figure(path: FilePath, figure: "Figure", dpi: int = 300) -> None:
             f"{dpi} dpi. Take a lower dpi, or a smaller width."
         )
     with draft_of(path) as draft:
-        figure.savefig(draft, dpi=dpi)
+        # On a full disk, Matplotlib's PDF writer hides the OSError behind a fault of its own.
+        figure.savefig(content := io.BytesIO(), format=draft.suffix[1:], dpi=dpi)
+        draft.write_bytes(content.getbuffer())
 
 
 def font_advice(scene: Scene, look: Look) -> str | None:

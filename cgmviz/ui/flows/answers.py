@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-import streamlit as st
 from scipy import sparse
 
 from cgmviz import progress
@@ -16,9 +15,7 @@ from cgmviz.methods.flows import Trips
 from cgmviz.methods.interpolation import reconstruct
 from cgmviz.methods.series import Reconstruction
 from cgmviz.model import Snapshots
-from cgmviz.text import escape_markdown
 from cgmviz.ui.flows.question import Question
-from cgmviz.ui.wording import spoken
 from cgmviz.ui.work import TICK_SECONDS, Call, result_of, work
 from cgmviz.viz.zone_map import traffic_towards
 
@@ -49,37 +46,34 @@ class Answer:
             _ = (report := self.report(step)).summary_by_step
             return report
 
-        return result_of("Adding up by zone", (*self._key, step), add_up)
+        return result_of("Adding up by zone", (*self.key, step), add_up)
 
     def traffic(self) -> tuple[sparse.csr_array, bool]:
         """As `traffic_towards` gives it for the zone in question."""
         asked, stretch = self.question, self.tables().stretch
         find = partial(traffic_towards, stretch, asked.zones.zone_of, asked.focus)
-        return result_of("Tracing the ways", (*self._key, asked.focus), find)
+        return result_of("Tracing the ways", (*self.key, asked.focus), find)
 
     @property
-    def _key(self) -> tuple[Hashable, ...]:
+    def key(self) -> tuple[Hashable, ...]:
+        """Names the content of its tables."""
         zones = self.question.zones
         shapes = zones.drawn is not None and b"".join(one.wkb for one in zones.drawn)
         content = (zones.names, zones.zone_of.tobytes(), zones.notes, shapes)
         return *_key(self.question, self.method), *content
 
 
-def answers_to(question: Question, methods: Sequence[Method]) -> list[Answer]:
-    """Those that are ready. The page runs again as others end, and a failure is shown."""
+def answers_to(
+    question: Question, methods: Sequence[Method]
+) -> tuple[list[Answer], dict[Method, str]]:
+    """Those that are ready, and why other methods have none. The page runs again as more end."""
     keys, own = {method: _key(question, method) for method in methods}, work("flows")
     solve = partial(_solve, question.data, question.start, question.end)
     own.claim({key: partial(Call, partial(solve, one)) for one, key in keys.items()}, TICK_SECONDS)
-    ended, answers = own.follow("Solving"), []
-    for method, call in ((one, ended[key]) for one, key in keys.items() if key in ended):
-        if call.failure is None:
-            answers.append(Answer(question, method, *call.value))
-        else:
-            why = spoken(call.failure, question.data.space)
-            st.warning(
-                escape_markdown(f"{method.name} has no answer. {why}"), icon=":material/warning:"
-            )
-    return answers
+    ended = own.follow("Solving")
+    calls = {method: ended[key] for method, key in keys.items() if key in ended}
+    answers = [Answer(question, one, *call.value) for one, call in calls.items() if call.done]
+    return answers, {one: call.failure for one, call in calls.items() if call.failure}
 
 
 def _key(question: Question, method: Method) -> tuple[Hashable, ...]:

@@ -15,7 +15,7 @@ from cgmviz.viz.plotly.zones import ZoneSheet
 from cgmviz.viz.scene.look import DARK, LIGHT
 from cgmviz.viz.zone_map import ZoneMap, arrow_key, traffic_key
 
-_PICKS, _DRAWING = "flows.picks", "flows-drawing"
+_PICKS, _DRAWN, _DRAWING = "flows.picks", "flows.maps", "flows-drawing"
 
 
 def show_maps(answer: Answer) -> None:
@@ -28,28 +28,32 @@ def show_maps(answer: Answer) -> None:
     whole = _heading(right, "By which way").toggle(
         "Whole map", key="flows-whole", help=help, disabled=focus is None or drawing
     )
-    zones = ZoneMap.of(question.zones, space)
-    lines = zones.desire_lines(matrix, focus)
-    corners = zones.surroundings(lines, None if whole or drawing else focus, space)
-    sheet = ZoneSheet(space, zones, focus, corners, is_dark())
+    # Most clicks on the page leave the maps as they are, and they are slow to draw.
+    content = (answer.key, focus, whole, drawing, is_dark())
+    if st.session_state.get(_DRAWN, [None])[0] != content:
+        zones = ZoneMap.of(question.zones, space)
+        lines = zones.desire_lines(matrix, focus)
+        corners = zones.surroundings(lines, None if whole or drawing else focus, space)
+        sheet = ZoneSheet(space, zones, focus, corners, is_dark())
+        flows = sheet.desire_lines(matrix, unit).update_layout(dragmode=drawing and "lasso")
+        ways = sheet.traffic(traffic, traffic_scale(traffic, unit)).update_layout(dragmode=False)
+        st.session_state[_DRAWN] = content, lines, flows, ways
+    _, lines, flows, ways = st.session_state[_DRAWN]
     with left:
-        figure = sheet.desire_lines(matrix, unit)
-        figure.update_layout(dragmode="lasso" if drawing else False, clickmode="event+select")
         # A new key after each pick clears its mark.
         key = f"flows-map-{st.session_state.setdefault(_PICKS, 0)}"
         picks = ("lasso",) if drawing else ("points",)
-        show_chart(figure, key, on_select=lambda: _take_pick(key, question), selection_mode=picks)
+        show_chart(flows, key, on_select=lambda: _take_pick(key, question), selection_mode=picks)
         theme = DARK if is_dark() else LIGHT
         kinds = {} if focus is None else {"In.": theme.dots, "Out.": theme.arrows}
         inks = " ".join(f':color[━]{{foreground="{ink}"}} {word}' for word, ink in kinds.items())
         hint = "Drag a line round the new zone." if drawing else "Click a zone to ask about it."
         st.caption(f"{inks} {escape_markdown(arrow_key(lines, unit))} {hint}")
     with right:
-        figure = sheet.traffic(traffic, traffic_scale(traffic, unit))
-        show_chart(figure.update_layout(dragmode=False), "flows-traffic")
+        show_chart(ways, "flows-traffic")
         said = [traffic_key(question.zone if own else None), *ground_key(space)]
         if space.network.plain:
-            said.append("These ways know of no road or rail. The Data page takes routes.")
+            said.append("They know of no road or rail until you add routes in the sidebar.")
         st.caption(escape_markdown(" ".join(said)))
 
 

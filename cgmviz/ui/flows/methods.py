@@ -10,6 +10,7 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.registry import METHODS, format_method
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.model import Snapshots
+from cgmviz.text import escape_markdown
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.flows.drawn import LINKED
 from cgmviz.ui.links import linked_method
@@ -30,7 +31,10 @@ def choose_methods(dataset: Dataset) -> list[Method]:
     for survey in (method for method in linked if isinstance(method, Survey)):
         LINKED.write("survey", format_method(survey))
     chosen = {method.key: method for method in linked if method.key in kinds}
-    chosen = chosen or {key: suited.get(key) or kinds[key]() for key in _USUAL}
+    able = [
+        key for key in _USUAL if kinds[key].takes_outside or not dataset.data.space.network.outside
+    ]
+    chosen = chosen or {key: suited.get(key) or kinds[key]() for key in able}
 
     def store(keys: Sequence[str]) -> None:
         _keep([chosen.get(key) or suited.get(key) or kinds[key]() for key in keys or _USUAL[:1]])
@@ -54,6 +58,11 @@ def choose_methods(dataset: Dataset) -> list[Method]:
 
 def choose_survey(data: Snapshots) -> Method | None:
     """Draw the boxes for what the user knows of trips. Returns None if that is nothing."""
+    interval = escape_markdown(data.timeline.duration(data.timeline.step))
+    st.markdown(
+        "**Do you know more?** One fact about trips helps more than any choice of method. "
+        f"Give either or both, for one interval of {interval}."
+    )
     start = LINKED.read("survey", _parse_survey, Survey())
     typed = survey_facts("flows-survey", data, start)
     if typed != start:

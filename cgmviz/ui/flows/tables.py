@@ -17,6 +17,7 @@ from cgmviz.ui.flows.drawn import LINKED
 from cgmviz.ui.flows.question import Question
 from cgmviz.ui.flows.wording import decimals, rounded
 from cgmviz.ui.widgets import held
+from cgmviz.viz.figures.lettering import Lettering
 from cgmviz.viz.plotly.style import ACCENT, translucent
 from cgmviz.viz.zone_map import time_ends
 
@@ -31,6 +32,8 @@ _HEADERS = {
     "out": "Out",
     "least_out": "Out, at least",
 }
+# Between snapshots nothing is observed, and so nothing is demanded either.
+_IN_A_STEP = ["present_at_start", "present_at_end", "remainder", "net", "in", "out"]
 _STEPS = {
     **{f"{n}min": f"{n} minutes" for n in (1, 5, 10, 15, 30)},
     **{"1h": "1 hour", "3h": "3 hours", "6h": "6 hours", "1d": "1 day", "7d": "7 days"},
@@ -38,6 +41,8 @@ _STEPS = {
 _WHOLE, _USUAL_STEP, _MOST_STEPS, _USUAL_STEPS = "whole", "15min", 100, 6
 # Colours are sent cell by cell.
 _MOST_SHADED = 60
+_CORNER = "From ↓  To →"
+_TABLE_TEXT, _PADDING, _WIDEST_COLUMN = Lettering(14), 26, 260
 
 
 def choose_step(question: Question, key: str) -> str | None:
@@ -79,12 +84,13 @@ def show_pairs(answer: Answer) -> None:
         "column's. Those who stay are on the diagonal."
     )
     moves = matrix.to_numpy() * ~np.eye(len(matrix), dtype=bool)
-    table = matrix.rename_axis(index="From ↓  To →", columns=None)
+    table = matrix.rename_axis(index=_CORNER, columns=None)
     if len(matrix) <= _MOST_SHADED:
         strength = 0.55 * np.sqrt(moves / (moves.max() or 1)).round(2)
         shades = np.vectorize(lambda one: f"background-color: {translucent(ACCENT, one)}")(strength)
         table = table.style.apply(lambda _: shades, axis=None)
-    config = dict.fromkeys(matrix.columns, _number(answer.question))
+    config = {name: _column(matrix[name], answer.question) for name in matrix}
+    config["_index"] = _column(matrix.index.to_series(name=_CORNER), answer.question)
     st.dataframe(table, column_config=config)
 
 
@@ -94,7 +100,7 @@ def show_steps(answer: Answer) -> None:
     line = question.data.timeline
     steps = [" to ".join(time_ends(line, *step)) for step in report.steps]
     rows = report.summary_by_step
-    table = _headed(rounded(rows[list(_HEADERS)].drop(columns="observed_change"), question))
+    table = _headed(rounded(rows[_IN_A_STEP], question))
     if zone is None:
         table.insert(0, "Zone", rows["zone"])
         table.insert(0, "Time", np.repeat(steps, len(rows) // len(steps)))
@@ -107,8 +113,8 @@ def show_steps(answer: Answer) -> None:
         table = table[rows["zone"] == zone].set_axis(steps).join(arrivals).reset_index(names="Time")
     st.caption(
         escape_markdown(f"{zone or 'Each zone'}, by {answer.method.name}.")
-        + " Each row compares where people are at its two times. Those who pass through count in "
-        "and out, so the rows can add up to more than the whole window. Export has every zone."
+        + " All of it is estimated. Each row compares where people are at its two times, so those "
+        "who pass through count too, and the rows can add up to more than the whole window."
     )
     _show(table, question)
 
@@ -125,10 +131,16 @@ def _headed(table: pd.DataFrame) -> pd.DataFrame:
 
 def _show(table: pd.DataFrame, question: Question) -> None:
     helps = {header: SUMMARY_COLUMNS[name] for name, header in _HEADERS.items()}
-    config = {name: _number(question, helps.get(name)) for name in table.select_dtypes("number")}
-    config[table.columns[0]] = st.column_config.TextColumn(pinned=True)
+    config = {name: _column(table[name], question, helps.get(name)) for name in table}
     st.dataframe(table, column_config=config, hide_index=True)
 
 
-def _number(question: Question, help: str | None = None) -> Any:
-    return st.column_config.NumberColumn(format=f"%,.{decimals(question)}f", help=help)
+def _column(values: pd.Series, question: Question, help: str | None = None) -> Any:
+    """Wide enough for all its values. Streamlit would measure only some, and clip the others."""
+    digits, words = decimals(question), not pd.api.types.is_numeric_dtype(values)
+    texts = values.unique() if words else [f"-{values.abs().max():,.{digits}f}"]
+    needed = max(_TABLE_TEXT.width(str(text)) for text in (values.name, *texts))
+    width = min(round(needed) + _PADDING, _WIDEST_COLUMN)
+    if words:
+        return st.column_config.TextColumn(width=width, pinned=values.name != "Method")
+    return st.column_config.NumberColumn(width=width, format=f"%,.{digits}f", help=help)

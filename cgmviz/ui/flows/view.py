@@ -49,16 +49,18 @@ def show_flows() -> None:
     status, summary = st.container(key="flows_messages"), st.container()
     with st.container(border=True):
         doubts, facts = st.columns(2, gap="medium")
-    with facts, st.container(gap="xsmall"):
-        line = question.data.timeline
-        st.markdown(
-            "**Do you know more?** One fact about trips helps more than any choice of method. "
-            f"Give either or both, for one interval of {escape_markdown(line.duration(line.step))}."
-        )
+    with facts:
         survey = choose_survey(question.data)
-    methods = [survey, *methods] if survey else methods
     with status:
-        answers = answers_to(question, methods)
+        answers, failures = answers_to(question, [survey, *methods] if survey else methods)
+    for method, failure in failures.items():
+        why = escape_markdown(
+            f"{method.name} has no answer. {spoken(failure, question.data.space)}"
+        )
+        (facts if method is survey else status).warning(why, icon=":material/warning:")
+    for answer in (one for one in answers if one.method is survey):
+        with facts, explained():
+            st.markdown(wording.estimate(question, answer.tables(), "With that, Survey"))
     if not answers:
         return
     with row:
@@ -92,15 +94,22 @@ def _choose_answer(answers: Sequence[Answer]) -> Answer:
 
 def _show_answer(answer: Answer) -> None:
     question, report = answer.question, answer.tables()
-    traffic, own = answer.traffic()
     sentences = (
-        wording.headline(question, report, answer.method.name),
+        wording.estimate(question, report, answer.method.name),
+        wording.least(question, report),
         wording.origins(question, report),
-        wording.ways_in(question, traffic) if own else "",
     )
-    st.markdown(" ".join(sentences))
-    summary = wording.rounded(report.summary, question)
-    totals = summary.sum() if question.zone is None else summary.loc[question.zone]
+    said = st.markdown(" ".join(sentences))
+    _show_figures(answer)
+    # The ways can take longer than all the rest, which is on show meanwhile.
+    traffic, own = answer.traffic()
+    if own:
+        said.markdown(" ".join([*sentences, wording.ways_in(question, traffic)]))
+
+
+def _show_figures(answer: Answer) -> None:
+    question, report = answer.question, answer.tables()
+    totals = wording.totals_of(question, report)
     with st.container(horizontal=True, gap="medium", key="flows_figures"):
         st.metric(
             "Distance per person",
@@ -112,13 +121,19 @@ def _show_answer(answer: Answer) -> None:
         )
         for side in ("in", "out") if question.zone else ("in",):
             least = _beside(f"at least {number_label(totals[f'least_{side}'])}")
-            st.metric(side.capitalize(), number_label(totals[side]), **least)
+            st.metric(
+                side.capitalize() if question.zone else "Change zone",
+                number_label(totals[side]),
+                **least,
+            )
         if question.zone is not None:
             st.metric("Net flow", wording.signed(totals["net"]), **_beside("in, less out"))
         if question.zone is not None and question.observed:
             change = wording.signed(totals["observed_change"])
-            start = number_label(totals["present_at_start"])
-            st.metric("Observed change", change, **_beside(f"from {start}"))
+            remark = f"from {number_label(totals['present_at_start'])}"
+            if totals["remainder"]:
+                remark = f"of which {wording.signed(totals['remainder'])} from a changing total"
+            st.metric("Observed change", change, **_beside(remark))
 
 
 def _beside(text: str) -> dict[str, Any]:

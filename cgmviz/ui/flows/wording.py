@@ -34,21 +34,25 @@ def signed(count: float) -> str:
     return ("−" if count < 0 else "+" * bool(count)) + number_label(abs(count))
 
 
-def headline(question: Question, report: ZoneReport, name: str) -> str:
-    """How many, by the method of this `name`, beside the least that the counts allow."""
-    summary, zone = rounded(report.summary, question), question.zone
-    totals = summary.sum() if zone is None else summary.loc[zone]
-    what = "come into another zone" if zone is None else f"come into {escape_markdown(zone)}"
-    many = escape_markdown(amount(totals["in"], question.data.unit))
+def totals_of(question: Question, report: ZoneReport) -> pd.Series:
+    """The zone's row of the summary, or with none chosen the sum of all rows."""
+    summary = rounded(report.summary, question)
+    return summary.sum() if question.zone is None else summary.loc[question.zone]
+
+
+def estimate(question: Question, report: ZoneReport, name: str) -> str:
+    """How many, by the method of this `name`."""
+    many = amount(totals_of(question, report)["in"], question.data.unit)
+    finding = escape_markdown(f"{many} come into {question.zone or 'another zone'}")
+    return f"{escape_markdown(name)} estimates that **{finding}** {escape_markdown(question.when)}."
+
+
+def least(question: Question, report: ZoneReport) -> str:
+    """The fewest that the counts allow."""
     counts = "The counts" if question.observed else "Its own counts at those times"
-    fewest = number_label(totals["least_in"])
-    least = f"{counts} demand at least {fewest}; the truth is usually above both."
-    if not totals["least_in"]:
-        least = f"{counts} demand none, so that is a guess, and usually too low."
-    return (
-        f"{escape_markdown(name)} estimates that **{many} "
-        f"{what}** {escape_markdown(question.when)}. {least}"
-    )
+    if fewest := totals_of(question, report)["least_in"]:
+        return f"{counts} demand at least {number_label(fewest)}; the truth is usually above both."
+    return f"{counts} demand none, and the truth is usually higher."
 
 
 def origins(question: Question, report: ZoneReport) -> str:
@@ -78,14 +82,13 @@ def trust(question: Question, report: ZoneReport) -> str:
     """What is observed, what follows from it, and what only the model says."""
     model = (
         "In, out and who goes where are a model's. Trips that cancel out leave no trace in counts, "
-        "so **the true figures are usually higher**, and a chain's are often far too low."
+        "so **the true figures are usually higher**, often far higher."
     )
-    summary = rounded(report.summary, question)
     if not question.observed:
         return f"The window starts or ends between snapshots, so no figure is observed. {model}"
     if question.zone is None:
         return f"Only each zone's change is observed. {model}"
-    own = summary.loc[question.zone]
+    own = totals_of(question, report)
     said = f"Only the zone's change is observed: {signed(own['observed_change'])}."
     if own["remainder"]:
         start, end = report.series.frames([question.start, question.end]).sum(axis=1)

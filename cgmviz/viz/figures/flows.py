@@ -41,7 +41,9 @@ from cgmviz.viz.zone_map import (
 _SHOWS = {"flows": ["flows"], "traffic": ["traffic"], "both": ["flows", "traffic"]}
 _HEADINGS = {"flows": "Who goes where", "traffic": "By which way"}
 # In line thicknesses of the map.
-_WIDEST_ARROW, _THINNEST_ARROW, _WIDEST_LINK, _CLEARANCE = 11, 1.2, 7, 7
+_WIDEST_ARROW, _THINNEST_ARROW, _WIDEST_LINK, _CLEARANCE = 11, 1.2, 7, 1
+# The share of an arrow that a name may take from each end.
+_MOST_CUT = 0.25
 # Links with less than this share of the busiest's traffic would only be a haze.
 _QUIETEST = 0.02
 # The net flows lie under the arrows, and must not outshine them.
@@ -138,16 +140,21 @@ def plot_flows(
 def add_desire_lines(plot: Map, zones: ZoneMap, lines: DesireLines, focus: int | None) -> Artist:
     """Arrows as wide as their flows. Those that leave the zone `focus` have another colour."""
     starts, ends = (plot.place(zones.anchors[end]) for end in lines[:2])
-    # Arrows stop short of the names, and those into one zone do not pile up their heads.
     run = ends - starts
-    length = np.linalg.norm(run, axis=1, keepdims=True).clip(1e-9)
-    gap = run / length * np.minimum(_CLEARANCE * plot.thickness, length / 8)
-    colours = [plot.theme.arrows if one == focus else plot.theme.dots for one in lines.origins]
+    length = np.linalg.norm(run, axis=1).clip(1e-9)
+    # Arrows stop short of the names at their ends, which are taken for ellipses.
+    names = plot.names_of(zones)[1] / 2 + _CLEARANCE * plot.thickness
+    before, after = (
+        (1 / np.linalg.norm(run / names[end], axis=1).clip(1 / _MOST_CUT))[:, None]
+        for end in lines[:2]
+    )
     # A short arrow cannot be wide, so all get thinner together and keep their proportions.
     shares = lines.counts / lines.counts.max(initial=0)
-    fitting = (0.75 * STOUTEST * length[:, 0] / shares).min(initial=np.inf) / plot.thickness
-    widths = (np.clip(fitting, _WIDEST_ARROW / 2, _WIDEST_ARROW) * shares).clip(_THINNEST_ARROW)
-    return add_arrows(plot, starts + gap / 2, ends - 1.5 * gap, plot.thickness * widths, colours)
+    stoutest = STOUTEST * length * (1 - before - after)[:, 0] / plot.thickness
+    widest = np.clip((stoutest / shares).min(initial=np.inf), _WIDEST_ARROW / 2, _WIDEST_ARROW)
+    widths = plot.thickness * (widest * shares).clip(_THINNEST_ARROW)
+    colours = [plot.theme.arrows if one == focus else plot.theme.dots for one in lines.origins]
+    return add_arrows(plot, starts + before * run, ends - after * run, widths, colours)
 
 
 def traffic_scale(traffic: sparse.csr_array, unit: str) -> Scale:

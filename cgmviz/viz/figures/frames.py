@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
-from cgmviz.methods.base import Method
 from cgmviz.methods.interpolation import reconstruct
-from cgmviz.model import Snapshots, Space
+from cgmviz.model import Space
 from cgmviz.viz.figures.footer import legend_title
 from cgmviz.viz.figures.maps import Bars, Map, Plot, ground_key
 from cgmviz.viz.figures.paper import (
@@ -27,7 +26,6 @@ from cgmviz.viz.figures.paper import (
 )
 from cgmviz.viz.figures.sheet import Box, write
 from cgmviz.viz.labels import error_label, percent
-from cgmviz.viz.notebook import checked_methods, span_of, titled
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.captions import captions
 from cgmviz.viz.scene.colours import Scale, density_of
@@ -35,7 +33,7 @@ from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.zone_map import ZoneMap
 
-_SHOWS = ("counts", "change", "error")
+SHOWS = ("counts", "change", "error")
 _USUAL_TIMES, _MOST_MAPS = 5, 64
 # In points.
 _LINE, _NARROWEST_MAP, _USUAL_MAP, _BARS_RULER = 11, 40, 150, 11
@@ -55,62 +53,6 @@ class _Row(NamedTuple):
     tiles: Sequence[_Tile]
 
 
-def plot(
-    data: Snapshots,
-    methods: Mapping[str, Method | None] | None = None,
-    *,
-    pair: tuple[int, int] | None = None,
-    times: Iterable[Any] | None = None,
-    zones: Any = None,
-    show: Literal["counts", "change", "error"] = "counts",
-    title: str = "",
-    credit: str = "",
-    width: float = WIDTH,
-) -> Figure:
-    """Solve, and draw a figure for print: a row for each method, and a column for each time.
-
-    Parameters
-    ----------
-    data : Snapshots
-    methods : mapping of str to Method, optional
-        As for `play`. None stands for the observed snapshots.
-    pair : (int, int), optional
-        The positions of two snapshots. Those between are hidden from the methods, and each map
-        at such a time gives its error. By default the methods see every snapshot.
-    times : sequence, optional
-        Times as for `Reconstruction.at`. By default up to five, from the first to the last.
-    zones : GeoDataFrame, path or Series, optional
-        Zones to outline and name.
-    show : {"counts", "change", "error"}
-        What the colours show.
-    title, credit : str
-        A heading, and whose data it is. The default heading says what is shown.
-    width : float
-        In millimetres. Words keep their size in points.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Its `savefig` writes PDF and SVG with real text, or PNG, at 300 dpi unless told otherwise.
-
-    Examples
-    --------
-    >>> import cgmviz as cg
-    >>> figure = cg.plot(cg.sample("line"), {"ctmc": cg.CTMC(q=1)}, times=[0, 0.5, 1], width=127)
-    >>> float(figure.get_figwidth())
-    5.0
-    """
-    methods = checked_methods(data, methods)
-    if show not in _SHOWS:
-        raise InputError(f"show must be one of {', '.join(_SHOWS)}, but got {show!r}.")
-    span, display = span_of(data, pair, 1), Display(show)
-    if obstacle := display.obstacle(span):
-        raise InputError(f"{obstacle} Choose a pair with a snapshot between its two.")
-    panels = titled([Panel(span, method) for method in methods.values()], methods)
-    scene = Scene(span, panels, display)
-    return plot_scene(scene, times, zones=zones, title=title, credit=credit, width=width)
-
-
 def plot_scene(
     scene: Scene,
     times: Iterable[Any] | None = None,
@@ -121,7 +63,7 @@ def plot_scene(
     width: float = WIDTH,
 ) -> Figure:
     """`plot` for the panels of a scene, with its colours, its view and its picked cells."""
-    if scene.show not in _SHOWS:
+    if scene.show not in SHOWS:
         raise InputError("A figure for print shows counts, change or error. Choose one of those.")
     span, data = scene.span, scene.span.data
     times = _usual_times(scene) if times is None else _checked_times(times, scene)

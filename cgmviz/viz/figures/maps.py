@@ -139,13 +139,19 @@ class Map(Plot):
         borders = self.stroke(Lines.joined(zones.borders), self.theme.quiet, 0.8, gid="zones")
         return [borders, *([] if focus is None else self.outline(zones.borders[focus]))]
 
+    def names_of(self, zones: ZoneMap) -> tuple[list[str], Floats]:
+        """Each zone's name, cut to a length that suits a map, and its width and height."""
+        style = Lettering(self.size, bold=True)
+        texts = [style.line(str(name), _LONGEST_NAME * self.size) for name in zones.names]
+        return texts, np.array(
+            [(style.width(one) + self.size / 2, 1.3 * self.size) for one in texts]
+        )
+
     def name_zones(
         self, zones: ZoneMap, focus: int | None = None, first: Sequence[int] = ()
     ) -> None:
         """Those that have room: `focus` before `first` before the rest."""
-        style, box = Lettering(self.size, bold=True), self.box
-        texts = [style.line(str(name), _LONGEST_NAME * self.size) for name in zones.names]
-        sizes = np.array([(style.width(text) + self.size / 2, 1.3 * self.size) for text in texts])
+        box, (texts, sizes) = self.box, self.names_of(zones)
         for zone in zones.named(sizes / self.scale, focus, first):
             (x, y), half = self.place(zones.anchors[zone]), sizes[zone] / 2
             if 0 < x < box.width and 0 < y < box.height:

@@ -43,7 +43,7 @@ def seconds(scene: Scene) -> float:
     speed = as_number(scene.display.speed, "speed")
     if speed < _SLOWEST:
         raise InputError(f"speed must be at least {_SLOWEST}, but got {speed:g}.")
-    return scene.span.seconds / speed
+    return scene.seconds / speed
 
 
 def moments(scene: Scene, rate: float) -> list[Moment]:

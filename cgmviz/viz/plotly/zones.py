@@ -16,7 +16,6 @@ from cgmviz.viz.figures.flows import (
     add_desire_lines,
     add_traffic,
 )
-from cgmviz.viz.figures.lettering import Lettering
 from cgmviz.viz.plotly.canvas import Canvas
 from cgmviz.viz.plotly.maps import LEGEND_HEIGHT, colour_axis, number
 from cgmviz.viz.plotly.style import styled
@@ -25,7 +24,7 @@ from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.zone_map import ZoneMap
 
 # In pixels. A map is about `_WIDTH` wide on a laptop, and names keep apart down to `_NARROWEST`.
-_WIDTH, _NARROWEST, _HEIGHTS, _LONGEST_NAME = 520, 380, (220, 430), 130
+_WIDTH, _NARROWEST, _HEIGHTS = 520, 380, (220, 430)
 # The browser keeps an element for each point that can be hovered over.
 _HOVER_STRIDE, _MOST_HOVERED_LINKS = 24, 400
 
@@ -89,12 +88,14 @@ class ZoneSheet:
 
     def _names(self, first: Sequence[int]) -> go.Scatter:
         canvas, zones = self._canvas, self._zones
-        style = Lettering(canvas.font["size"], bold=True)
-        texts = [style.line(str(name), _LONGEST_NAME) for name in zones.names]
-        sizes = np.array([(style.width(text) + 2, 1.2 * style.size) for text in texts])
+        texts, sizes = canvas.map.names_of(zones)
+        sizes = sizes * canvas.font["size"] / canvas.map.size
         named = zones.named(sizes * canvas.pixel(_NARROWEST), self._focus, first)
+        reach = (canvas.size - sizes * canvas.pixel(_WIDTH)) / 2
+        in_view = (abs(zones.anchors - canvas.corner - canvas.size / 2) < reach).all(axis=1)
+        named = [zone for zone in named if in_view[zone]]
         x, y = zones.anchors[named].T
-        font = canvas.font | {"weight": [700 if zone == self._focus else 500 for zone in named]}
+        font = canvas.font | {"weight": [700 if zone == self._focus else 400 for zone in named]}
         shown = [escape_html(texts[zone]) for zone in named]
         return go.Scatter(x=x, y=y, text=shown, mode="text", textfont=font, hoverinfo="skip")
 
