@@ -26,6 +26,7 @@ GROUPS = {
     "duration": "questions.short_trips",
     "questions": "questions.answers",
     "outside": "questions.open_map",
+    "routes": "routes.railways",
     "day": "series.whole_day",
     "growth": "series.growth",
     "wb-1km": "barycenters.against_pot",
@@ -34,6 +35,7 @@ GROUPS = {
     "wb-day": "barycenters.whole_day",
     "auto": "auto.choosing",
     "render": "series.one_picture",
+    "draw": "draw.after_a_stroke",
     "browser": "browser.rows",
 }
 

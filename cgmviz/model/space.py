@@ -21,7 +21,6 @@ from cgmviz.model import earth
 from cgmviz.model.cells import Cells
 from cgmviz.model.lattice import Lattice
 from cgmviz.model.network import Network, inputs
-from cgmviz.model.network.rates import FiniteVolumes
 from cgmviz.model.network.terrain import Terrain
 
 # Cells are uneven if nine in ten geometric hop rates do not lie within this factor of each other.
@@ -168,11 +167,6 @@ class Space(Cells):
         """
         return self.network.links(neighbours)
 
-    def finite_volumes(self, neighbours: int = 4) -> FiniteVolumes:
-        """The hop rates under which a walk is Brownian motion, however the map is cut."""
-        rates = self.network.rates(neighbours, geometric=True)
-        return FiniteVolumes(rates, self.network.bounded(neighbours), self.areas)
-
     def travel_distances(self) -> Floats:
         """The (n, n) costs of the quickest ways, in cell widths at walking pace.
 
@@ -227,9 +221,7 @@ class Space(Cells):
         Unlike a barrier, water cuts nobody off. A cell whose centre lies in it keeps one link
         towards the shore, and land that no route reaches gets a ferry.
         """
-        added = (
-            inputs.coasts_of(self) if shapes is None else inputs.barriers_on(self, shapes, kinds)
-        )
+        added = inputs.water_on(self, shapes, kinds)
         return self.on(replace(self.terrain, water=np.append(self.terrain.water, added)))
 
     def with_outside(self, at: Any = "anywhere", turnover: float = 0) -> Space:

@@ -22,10 +22,9 @@ def river_town() -> Snapshots:
     import shapely
     from scipy.spatial import KDTree
 
-    down, across = np.indices((_ROWS, _COLS))
-    land = Space.grid(_ROWS, _COLS, np.abs(across + 0.5 - _middle(_ROWS - down - 0.5)) > 1)
-    y = np.linspace(-1, _ROWS + 1, 49)
-    river = shapely.LineString(np.column_stack([_middle(y), y])).buffer(0.7, cap_style="flat")
+    whole = Space.grid(_ROWS, _COLS)
+    dry = np.abs(whole.centres[:, 0] - _middle(whole.centres[:, 1])) > 1
+    land, river = whole.subset(dry), shapely.union_all(whole.polygons[~dry]).simplify(0)
     middles = np.column_stack([_middle(_BRIDGE_ROWS), _BRIDGE_ROWS])
     bridges = middles[:, None] + [(-1.9, 0), (1.9, 0)]
 

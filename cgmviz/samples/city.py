@@ -5,13 +5,14 @@ random walk, and nothing is blended.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from cgmviz.arrays import Floats, Ints, as_number
 from cgmviz.errors import InputError
+from cgmviz.lazy import cached_property
 from cgmviz.model import Lattice, Snapshots, Space
 from cgmviz.samples import tokyo
 

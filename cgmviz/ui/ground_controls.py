@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from cgmviz.io.read.finishing import NEUTRAL_UNIT
 from cgmviz.io.read.limits import MAX_FILE_BYTES
 from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.model import Snapshots
@@ -57,7 +58,8 @@ def ask_about_totals(key: str, data: Snapshots) -> None:
         return
     st.html(ASSETS / "ground.css")
     low, high = (format_count(total, 3) for total in (totals.min(), totals.max()))
-    span = escape_markdown(f"The total ranges from {low} to {high} {data.unit}")
+    unit = f" {data.unit}" * (data.unit != NEUTRAL_UNIT)
+    span = escape_markdown(f"The total ranges from {low} to {high}{unit}")
     name = "totals-answer" if ground.outside else "totals-question"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=name):
         if ground.outside:

@@ -119,3 +119,30 @@ def test_rates_per_step_give_a_long_interval_more_movement(kind):
     for index, q in ((0, 0.1), (2, 0.4)):
         plain = cg.reconstruct(data, kind(q=q)).interval(index)
         np.testing.assert_allclose(stepped.interval(index).plan(), plain.plan())
+
+
+def test_an_even_crowd_on_concentric_rings_stays_even():
+    discs = [shapely.Point(0, 0).buffer(radius) for radius in range(1, 7)]
+    space = cg.Space.from_polygons([discs[0], *shapely.difference(discs[1:], discs[:-1])])
+    frame = cg.interpolate(space.areas, space.areas, space, cg.CTMC(q=1)).at(0.5)
+    np.testing.assert_allclose(frame, space.areas, rtol=1e-6)
+    # Radial diffusion: the border 2πr over the spacing 1, per area of the ring.
+    rates = space.network.rates(geometric=True).diagonal(1)[1:] / np.median(space.areas)
+    np.testing.assert_allclose(rates, 2 * np.pi * np.arange(2, 6) / space.areas[1:5], rtol=0.01)
+    counts = np.array([np.roll(space.areas, shift) for shift in range(5)])
+    assert cg.reconstruct(cg.Snapshots(counts, range(5), space), cg.Auto()).at(1.5).min() > 0
+
+
+@pytest.mark.parametrize("apart", [1e-3, 1e-6])
+def test_rates_among_near_coincident_cells_do_not_depend_on_their_order(apart):
+    points = np.random.default_rng(1).random((30, 2)) * 5
+    points = np.vstack([points, *(points[:4] + apart * np.array(by) for by in ([1, 1], [1, -1]))])
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points)))
+    cells = shapely.intersection(cells, shapely.box(0, 0, 5, 5))
+    forward, backward = (
+        cg.Space.from_polygons(cells[::step])
+        .network.rates(geometric=True)
+        .toarray()[::step, ::step]
+        for step in (1, -1)
+    )
+    np.testing.assert_allclose(forward, backward, rtol=1e-12)

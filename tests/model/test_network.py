@@ -160,6 +160,7 @@ def test_gates_are_the_cells_that_a_shape_reaches_into():
         (lambda s: s.with_routes(RAIL, kinds="tram"), "tram"),
         (lambda s: s.with_barriers(Point(1, 1)), "no lines or polygons"),
         (lambda s: s.with_water(), "no CRS"),
+        (lambda s: s.with_water(box(0, 0, 9, 9)), "no shore"),
         (lambda s: s.with_outside("border"), "'edge'"),
         (lambda s: s.with_outside(turnover=2), "at most 1"),
         (lambda s: s.with_outside(Point(50, 50)), "miss the map"),

@@ -1,8 +1,12 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import cgmviz as cg
+from cgmviz.model.filling.readings import Readings
 from cgmviz.model.lattice import Lattice
 
 PAIR = cg.Space.grid(1, 2)
@@ -86,3 +90,16 @@ def test_a_single_time_asks_for_a_second():
 def test_bad_snapshots_are_named(counts, times, cause):
     with pytest.raises(cg.InputError, match=cause):
         cg.Snapshots(counts, times, PAIR)
+
+
+def test_one_visitor_s_filling_does_not_hold_up_another_s(monkeypatch):
+    def gappy():
+        counts = np.array([[1, 2], [np.nan, 2], [3, 2]])
+        return cg.Snapshots(counts, range(3), PAIR, missing=np.isnan(counts))
+
+    # Each estimate waits for the other, so they end only if they can run at once.
+    both, estimate = threading.Barrier(2, timeout=20), Readings.estimate
+    monkeypatch.setattr(Readings, "estimate", lambda *given: (both.wait(), estimate(*given))[1])
+    with ThreadPoolExecutor(2) as pool:
+        filled = list(pool.map(cg.Snapshots.fill, [gappy(), gappy()]))
+    assert filled[0].counts[1, 0] == filled[1].counts[1, 0] > 0

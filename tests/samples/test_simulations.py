@@ -96,3 +96,19 @@ def test_the_finer_tokyo_rings_its_bay_on_land_and_commutes():
     station, suburb = data.counts[:, cells[:2]].T
     assert station[12] > 5 * station[3]
     assert suburb[12] < 0.8 * suburb[3]
+
+
+def test_everyone_who_crosses_the_river_takes_a_bridge():
+    data = sample("bridges").select([0, 6])
+    east = data.space.centres[:, 0] > 15 + 1.6 * np.sin(data.space.centres[:, 1] / 3.5)
+    traffic = cg.reconstruct(data, cg.CTMC()).interval(0).traffic().tocoo()
+    over = ~east[traffic.row] & east[traffic.col]
+    assert sorted(data.space.centres[traffic.row[over], 1]) == [4.5, 17.5]
+    assert traffic.data[over].sum() == pytest.approx(24_000, rel=0.01)
+
+
+def test_districts_share_out_the_whole_map():
+    for name in ("tokyo", "bridges"):
+        data = sample(name)
+        totals = data.aggregate(cg.samples.districts(name)).counts.sum(axis=1)
+        np.testing.assert_allclose(totals, data.counts.sum(axis=1))

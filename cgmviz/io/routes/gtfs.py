@@ -114,7 +114,7 @@ def _hops(calls: pd.DataFrame, stops: pd.Index) -> pd.DataFrame:
 
 def _shapes(points: pd.DataFrame) -> dict[str, Floats]:
     xy = np.column_stack([_numbers(points["shape_pt_lon"]), _numbers(points["shape_pt_lat"])])
-    sequence, placed = _numbers(points["shape_pt_sequence"]), np.isfinite(xy).all(axis=1)
+    sequence, placed = _numbers(points["shape_pt_sequence"]), np.isfinite(xy.sum(axis=1))
     groups = points.groupby("shape_id", observed=True).indices
     ordered = {str(name): rows[np.argsort(sequence[rows])] for name, rows in groups.items()}
     return {name: xy[rows[placed[rows]]] for name, rows in ordered.items() if placed[rows].any()}

@@ -93,7 +93,7 @@ def _wet_shares(first: Ints, second: Ints, water: Sight) -> Floats:
 
 def _shore_links(first: Ints, second: Ints, lengths: Floats, wet: Bools) -> sparse.csr_array:
     size = len(wet)
-    if wet.all():
+    if wet.all():  # A crop can leave nothing else.
         return sparse.csr_array((size, size))
     ends = first.astype(np.int32), second.astype(np.int32)
     graph = sparse.csr_array((lengths, ends), shape=(size, size))

@@ -214,7 +214,8 @@ def _marks(
         piece = connected_components(joins, directed=False)[1][corner[0]]
         rest = board.everywhere(starts, ends, np.flatnonzero(~np.isin(piece, piece[served.edge])))
         marks = _Marks(*(np.append(*both) for both in zip(served, rest, strict=True)))
-    return _Marks(*(column[marks.cell >= 0] for column in marks))
+    kept = marks.cell >= 0
+    return _Marks(marks.edge[kept], marks.share[kept], marks.cell[kept])
 
 
 def _between(starts: Floats, ends: Floats, shares: Floats) -> Floats:

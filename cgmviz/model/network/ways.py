@@ -121,8 +121,8 @@ def _detours(links: Links, origins: Ints, destinations: Ints) -> tuple[Ints, Int
     graph = weighted(first, second, np.maximum(apart(links.cells, first, second), SHORTEST), size)
     found = [(origins[:0],) * 3]
     for starts, _, pairs, row in by_origin(origins, np.zeros(len(origins)), size):
-        way, *ends = traced(dijkstra(graph, True, starts, True)[1], row, destinations[pairs])
-        found.append((pairs[way], *ends))
+        way, start, end = traced(dijkstra(graph, True, starts, True)[1], row, destinations[pairs])
+        found.append((pairs[way], start, end))
     pair, start, end = np.hstack(found)
     return pair, start, end
 

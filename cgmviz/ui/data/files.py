@@ -8,6 +8,7 @@ from cgmviz.paths import ASSETS
 from cgmviz.text import counted, escape_markdown, listed
 from cgmviz.ui.data.draft import Draft
 from cgmviz.ui.data.session import add_files, remove_file, start_over
+from cgmviz.ui.data_choice import UPLOAD, data_choice
 
 _MEGABYTES = MAX_FILE_BYTES // 2**20
 _MOST_LISTED = 60
@@ -49,9 +50,9 @@ def warn_of_large_files(draft: Draft) -> None:
 
 
 def file_list(draft: Draft) -> None:
-    files = draft.recipe.files
+    files, ground = draft.recipe.files, data_choice().ground(UPLOAD).files
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        label = counted(len(files), "file")
+        label = counted(len(files) + len(ground), "file")
         with st.popover(label, icon=":material/folder_open:", help="See and remove files."):
             for index, file in enumerate(files[:_MOST_LISTED]):
                 with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
@@ -66,6 +67,9 @@ def file_list(draft: Draft) -> None:
                     )
             if len(files) > _MOST_LISTED:
                 st.caption(f"And {len(files) - _MOST_LISTED:,} more.")
+            if ground:
+                names = escape_markdown(listed([file.name for file in ground]))
+                st.caption(f"And {names}, under “Routes and barriers”.")
         st.button(
             "Start over",
             type="tertiary",

@@ -27,13 +27,14 @@ def show_facts(data: Snapshots, reading: Reading) -> None:
     timed = len(labels) > 1 or data.timeline.dated or data.timeline.unit
     span = " to ".join(dict.fromkeys([labels[0], labels[-1]])) if timed else "No time is given"
     unit = "per snapshot" if data.unit == NEUTRAL_UNIT else data.unit
+    gaps = len(data.timeline.gaps)
     cards = {
         "Place": (
             f"{counted(space.size, 'cell')} of {width}",
             f"From {source.get('Place', 'the file')}",
         ),
         "Time": (
-            counted(len(labels), "snapshot"),
+            counted(len(labels), "snapshot") + f", with {counted(gaps, 'gap')}" * bool(gaps),
             span + f", from {source.get('Time', 'the file')}" * bool(timed),
         ),
         "Counts": (f"{amounts} {unit}", f"From {source.get('Counts', 'the file')}"),

@@ -49,7 +49,7 @@ def show_change(draft: Draft, attempt: Attempt) -> None:
     """Say what the latest change to the files did, and offer to take it back."""
     if (last := draft.undo) is None or attempt.data is None:
         return
-    before, ground = last.good and last.good.data, data_choice().ground(UPLOAD)
+    before, ground = last.good.data if last.good else None, data_choice().ground(UPLOAD)
     text, doubt = last.change.described(before, attempt.data, ground)
     if not (text and (doubt or last.recipe.files or ground != last.change.ground)):
         return

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cgmviz.io.read.questions import Ambiguous
 from cgmviz.paths import APP_ROOT, ASSETS
 from cgmviz.text import escape_markdown
 from cgmviz.ui.charts import show_chart
@@ -28,7 +29,7 @@ def show_data() -> None:
         show_welcome(draft)
         return
     with st.sidebar:
-        drop_zone(draft)
+        uploader = st.container()
         file_list(draft)
     # One slot, there on every run, so that a message does not move the page's other elements.
     with st.container(key="data-status"):
@@ -37,6 +38,11 @@ def show_data() -> None:
             show_obstacle(draft, attempt)
         show_change(draft, attempt)
         offer_link(choice)
+        # A phone hides the sidebar, so where another file is the likely remedy it goes in here.
+        wanted = not draft.good and not isinstance(attempt.error, Ambiguous)
+        wanted |= attempt.data is not None and len(attempt.data.times) == 1
+        with st.container() if wanted else uploader:
+            drop_zone(draft)
     with st.sidebar:
         st.subheader(
             "How to read them",
@@ -63,7 +69,7 @@ def _show_loaded(draft: Draft, good: Attempt, upload: Upload, choice: DataChoice
         if len(upload.data.times) == 1:
             st.info(
                 "This is a single snapshot, and movement needs a second. Add a file for another "
-                "time in the sidebar, or, if a column holds the time, choose it there.",
+                "time above, or, if a column holds the time, choose it in the sidebar.",
                 icon=":material/more_time:",
             )
         area.offer_coarsening(resolutions)

@@ -241,3 +241,15 @@ def test_lines_go_in_with_the_counts_as_routes(page):
     assert "Took 'rail.geojson' as routes" in page.text
     assert len(page.elsewhere().data.space.network.routes.first) == 3
     assert page.press("Undo").elsewhere().data.space.network.plain
+
+
+def test_missing_hours_are_mentioned():
+    page = Page().upload(counts=table([1, 2, 3, 7, 8], side=3)).press("sex = men")
+    assert "5 snapshots, with 1 gap" in page.text
+
+
+def test_the_uploader_is_in_sight_where_another_file_is_the_remedy():
+    page = Page().upload(
+        counts=b"district,hour,count\nNorth,1,5\nSouth,1,6\nNorth,2,7\nSouth,2,1\n"
+    )
+    assert page.app.error and page.app.main.file_uploader and not page.app.sidebar.file_uploader
