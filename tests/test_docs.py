@@ -14,9 +14,10 @@ from cgmviz.io.read.options import Options
 from cgmviz.methods.registry import METHODS
 from cgmviz.paths import APP_ROOT
 
-PAGES = [APP_ROOT / "README.md", *sorted((APP_ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(APP_ROOT.glob("*.md")), *sorted((APP_ROOT / "docs").rglob("*.md"))]
 INPUT = (APP_ROOT / "docs/input.md").read_text(encoding="utf-8")
 EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PRINTS = re.compile(r"^print\(.*\)  # (.*)$", re.MULTILINE)
 TABLE = re.compile(r"^```csv\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^cgmviz (.*)$", re.MULTILINE)
 LINK = re.compile(r"\]\((?!\w+:|#)([^)#\s]+)")
@@ -51,7 +52,9 @@ def registry_restored():
 
 
 @pages_with(EXAMPLE)
-def test_the_examples_of_a_page_run_in_order(page, readers_folder, registry_restored, request):
+def test_the_examples_of_a_page_run_in_order(
+    page, readers_folder, registry_restored, request, capsys
+):
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for example in EXAMPLE.finditer(text):
         if "helsinki" in example[1]:
@@ -59,6 +62,8 @@ def test_the_examples_of_a_page_run_in_order(page, readers_folder, registry_rest
         # Blank lines keep a traceback's line numbers those of the page.
         source = "\n" * text.count("\n", 0, example.start(1)) + example[1]
         exec(compile(source, page, "exec"), namespace)
+        printed = capsys.readouterr().out.splitlines()
+        assert [value for value in PRINTS.findall(source) if value not in printed] == [], printed
 
 
 @pages_with(LINK)
@@ -88,3 +93,12 @@ def test_every_reading_option_is_explained():
 def test_the_reference_has_every_public_name():
     listed = re.findall(r":: cgmviz\.(\w+)$", (APP_ROOT / "docs/reference.md").read_text(), re.M)
     assert sorted(listed) == sorted(cg.__all__)
+
+
+@pytest.mark.parametrize("page", ["accuracy.md", "performance.md"])
+def test_the_readmes_figures_are_those_of_their_page(page):
+    figures = (APP_ROOT / "README.md").read_text(encoding="utf-8").partition("## Figures")[2]
+    part = next(one for one in figures.partition("\n## ")[0].split("\n- ") if f"/{page}" in one)
+    quoted = re.findall(r"\*\*(.+?)\*\*", part)
+    measured = (APP_ROOT / "docs" / page).read_text(encoding="utf-8")
+    assert quoted and [one for one in quoted if not re.search(rf"\| {one}[ :]", measured)] == []

@@ -36,7 +36,7 @@ MIGRATIONS = Stretches(
     "Woodcock, weeks 8 to 16 and 41 to 49", partial(read, "woodcock"), ((8, 16), (41, 49))
 )
 _TOKYO = Stretches("Simulated Tokyo, 06:00 to 10:00", partial(cg.sample, "tokyo"), ((6, 10),))
-_YEARS = Stretches("WorldPop, first to last year", partial(read, "worldpop"), ((0, 11),))
+_YEARS = Stretches("WorldPop, the first five years", partial(read, "worldpop"), ((0, 4),))
 
 
 def durations() -> str:
