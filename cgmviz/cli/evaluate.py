@@ -11,8 +11,9 @@ from pkgutil import resolve_name
 import click
 import pandas as pd
 
+from cgmviz.cli.help import MethodCommand
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import METHOD, CommandData, data_options, methods_help
+from cgmviz.cli.source import METHOD, CommandData, data_options, say, trips_option, with_trips
 from cgmviz.errors import InputError
 from cgmviz.evaluation import lineup
 from cgmviz.evaluation.coverage import score_bands
@@ -36,7 +37,7 @@ _WORKER_STOPPED = (
 )
 
 
-@click.command(epilog=methods_help())
+@click.command(cls=MethodCommand)
 @data_options
 @click.option(
     "--method",
@@ -96,6 +97,7 @@ _WORKER_STOPPED = (
     metavar="ADDRESS",
     help="Work on the Dask cluster with this scheduler. Its workers need the same cgmviz.",
 )
+@trips_option
 def evaluate(
     source: CommandData,
     methods: tuple[Method, ...],
@@ -108,6 +110,7 @@ def evaluate(
     out: Path | None,
     jobs: int | None,
     scheduler: str | None,
+    trips: Path | None,
 ) -> None:
     """Rank methods by how well they recover hidden snapshots.
 
@@ -121,13 +124,14 @@ def evaluate(
     data, own = source.data, {} if metric in METRICS else {metric: _own_metric(metric)}
     if out is not None:
         format_of(out, {".csv": None})
-        source.protect(out)
+        source.also_reading(trips).protect(out)
     hidden = to_hide(data, gap, outage, most)
     tuned = source.sample.methods if source.sample else ()
     methods = methods or lineup.contenders(data.space, tuned)
     if sweep:
         methods += tuple(other for method in methods for other in lineup.sweep(method).values())
-    named = {method_label(method, data.space): method for method in lineup.with_baselines(methods)}
+    given, notes = with_trips(methods, trips)
+    named = {method_label(method, data.space): method for method in lineup.with_baselines(given)}
     failures: dict[str, str] = {}
     with _executor(jobs, scheduler) as executor, progress_bar("Scoring"):
         estimates = estimate(
@@ -143,8 +147,7 @@ def evaluate(
         found = sorted(estimates, key=lambda one: (list(named).index(one.method), one.hidden))
     scored = [name for name in named if name not in failures]
     scores = score(data, found, scored, own)
-    for note in (*data.notes, *_notes(found)):
-        click.echo(f"Note: {note}", err=True)
+    say([*data.notes, *notes, *_notes(found)])
     how = f"with a gap of {gap}" if outage is None else f"in outages of {outage}"
     click.echo(f"Hid {len(hidden):,} of {len(data.times):,} snapshots, {how}.\n")
     click.echo(_aligned(standings(rank(scores, Linear.name, metric), Linear.name, metric)))

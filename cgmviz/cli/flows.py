@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 import pandas as pd
 
+from cgmviz.cli.help import MethodCommand
 from cgmviz.cli.plot import print_options, title_options
 from cgmviz.cli.progress_bar import progress_bar
 from cgmviz.cli.source import (
     CommandData,
     data_options,
     method_option,
-    methods_help,
     say,
     trips_option,
     with_trips,
@@ -30,7 +30,7 @@ _PRINTED = ["present_at_start", "present_at_end", "in", "least_in", "out", "leas
 _MOST_PRINTED = 40
 
 
-@click.command(epilog=methods_help())
+@click.command(cls=MethodCommand)
 @data_options
 @zone_options("A file of the zones' outlines.  [default: a sample's districts, or else each cell]")
 @window_options
@@ -137,7 +137,8 @@ def flows(
 
     say([*data.notes, *notes, *series.notes, *report.notes])
     window = " to ".join(map(data.timeline.label, (report.start, report.end)))
-    click.echo(f"{method_label(method, data.space)}, {window}, in {data.unit}\n{_text(table)}")
+    heading = f"{data.unit[:1].upper()}{data.unit[1:]} by zone, {window}"
+    click.echo(f"{heading}. {method_label(method, data.space)}\n{_text(table)}")
     if files:
         click.echo(f"Wrote {', '.join(map(str, files))}.", err=True)
 

@@ -11,13 +11,13 @@ import click
 import numpy as np
 
 from cgmviz.cli.frames import frame_times, solve
+from cgmviz.cli.help import MethodCommand
 from cgmviz.cli.progress_bar import progress_bar
 from cgmviz.cli.source import (
     CommandData,
     data_options,
     default_output,
     method_option,
-    methods_help,
     say,
     trips_option,
     with_trips,
@@ -27,6 +27,7 @@ from cgmviz.io import export
 from cgmviz.io.export.destination import format_of, together
 from cgmviz.io.export.flows import flow_table, write_table
 from cgmviz.io.export.frames import check_frame_count
+from cgmviz.io.export.record import as_used
 from cgmviz.io.export.window import Window, covering
 from cgmviz.io.read.options import WARNING
 from cgmviz.methods.base import Method
@@ -39,7 +40,7 @@ _USUAL_OUTPUT = "frames.csv"
 _USUAL_PATHS = 1_000
 
 
-@click.command(epilog=methods_help())
+@click.command(cls=MethodCommand)
 @data_options
 @span_options
 @window_options
@@ -171,7 +172,8 @@ def interpolate(
             with progress_bar("Writing"):
                 frames = export.as_frames(series.data, times, counts, solved.notes)
                 frames = frames if by_zone is None else frames.aggregate(by_zone)
-                export.write_frames(file, frames, method, credit or source.credit, band=bounds)
+                used = as_used(method, data.space)
+                export.write_frames(file, frames, used, credit or source.credit, band=bounds)
             places = counted(space.size, "cell" if by_zone is None else "zone")
             where = "standard output" if out == _STANDARD_OUTPUT else out
             wrote.append(f"{counted(len(times), 'frame')} of {places} to {where}")

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
+from cgmviz.cli.help import MethodCommand
 from cgmviz.cli.panels import display_for, panel_options, panels_of
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import CommandData, data_options, default_output, methods_help, say
+from cgmviz.cli.source import CommandData, data_options, default_output, say
 from cgmviz.cli.stretch import Played, options, pair_options, zone_options, zones_on
 from cgmviz.io.export.destination import format_of, together
 from cgmviz.io.export.window import parse_time
@@ -36,12 +37,12 @@ print_options = options(
         default=300,
         show_default=True,
         metavar="N",
-        help="The dots per inch of a PNG, and of a map of very many cells in a PDF or SVG.",
+        help="The dots per inch of a PNG, and of the cells' colours in a PDF or SVG.",
     ),
 )
 
 
-@click.command(epilog=methods_help())
+@click.command(cls=MethodCommand)
 @data_options
 @pair_options
 @click.option(
@@ -81,7 +82,7 @@ def plot(
     dpi: int,
     **shown: object,
 ) -> None:
-    """Draw a figure for print: methods by times.
+    """Draw a figure for print, with a map for each method and time.
 
     \b
     cgmviz plot counts.csv cells.geojson -m ctmc -m linear --at 07:30 --at 08:30 --out rush.pdf

@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
+from cgmviz.cli.help import MethodCommand
 from cgmviz.cli.panels import display_for, panel_options, panels_of
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import CommandData, data_options, default_output, methods_help, say
+from cgmviz.cli.source import CommandData, data_options, default_output, say
 from cgmviz.cli.stretch import Played, span_options
 from cgmviz.io.export.destination import format_of, together
 from cgmviz.methods.base import Method
@@ -20,7 +21,7 @@ from cgmviz.viz.scene.colours import SHOWS
 _USUAL_OUTPUT = "animation.gif"
 
 
-@click.command(epilog=methods_help())
+@click.command(cls=MethodCommand)
 @data_options
 @span_options
 @click.option(

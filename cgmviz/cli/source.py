@@ -19,15 +19,13 @@ from cgmviz.io.read.options import WARNING
 from cgmviz.io.read.sources.files import DATA_SUFFIXES
 from cgmviz.io.trips import read_trips
 from cgmviz.methods.base import Method
-from cgmviz.methods.parameters import Choice, Duration, NoiseChoice, Number, Parameter
 from cgmviz.methods.plugins import load_plugins
-from cgmviz.methods.registry import METHODS, parse_method
+from cgmviz.methods.registry import parse_method
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.model import Snapshots
 from cgmviz.samples import SAMPLES, Sample, find_sample
 
 Command = Callable[..., Any]
-_VALUES = {Number: "NUMBER", Duration: "SHARE|TIME", NoiseChoice: "none|poisson|gaussian:SIGMA"}
 
 
 @dataclass(frozen=True)
@@ -147,7 +145,6 @@ def _sample(ctx: click.Context, option: click.Parameter, name: str | None) -> Sa
 
 def _plugins(ctx: click.Context, option: click.Parameter, sources: tuple[str, ...]) -> None:
     load_plugins(sources)
-    ctx.command.epilog = ctx.command.epilog and methods_help()
 
 
 def _load(files: tuple[Path, ...], sample: Sample | None, reading: dict[str, Any]) -> Snapshots:
@@ -199,29 +196,3 @@ def with_trips(methods: Sequence[Any], file: Path | None) -> tuple[list[Any], li
         table, notes = read_trips(file)
     given = [replace(one, trips=table) if isinstance(one, Survey) else one for one in methods]
     return given, [f"{file.name}: {note}" for note in notes]
-
-
-def methods_help() -> str:
-    """An epilog that lists every method, with its settings and their defaults."""
-    blocks = [
-        "A method is a name, then any settings, as in ctmc:q=0.1,duration=30min.",
-        "duration is how long a trip takes: a share of the time between snapshots, or a time.",
-        "noise says how far the counts can be trusted. poisson takes them for whole people; for "
-        "shares or averages, say how many were observed, as in poisson:5000people. "
-        "gaussian:50people gives each cell's error. Add :paper for the paper's fixed weight.",
-    ]
-    for key, kind in METHODS.items():
-        settings = [f"    {_usage(one, getattr(kind(), one.name))}" for one in kind.parameters]
-        # \b keeps click from joining the lines.
-        blocks.append("\n".join(["\b", f"{key} ({kind.name})", *settings]))
-    return "\n\n".join(blocks)
-
-
-def _usage(parameter: Parameter, default: Any) -> str:
-    if isinstance(parameter, Choice):
-        values = "|".join(parameter.options)
-    else:
-        values = _VALUES[type(parameter)]
-    unset = default is None and isinstance(parameter, Number)
-    shown = "automatic" if unset else parameter.format(default)
-    return f"{parameter.name + '=' + values:<36}{parameter.label}  [default: {shown}]"

@@ -112,8 +112,10 @@ def _offer(download: _Download) -> None:
     with _card(download, "warned" if warning else "ready"):
         st.caption(f"**{escape_markdown(download.name)}**  \nReady, {amount}", width="stretch")
         if warning:
-            st.warning(escape_markdown(warning))
-            st.button("Close", key=download.key, on_click=_drop, args=(download,))
-        st.download_button("Save again", content, download.name, key=key, on_click="ignore")
+            st.caption(f":material/warning: {escape_markdown(warning)}")
+        with st.container(horizontal=True, width="content"):
+            st.download_button("Save again", content, download.name, key=key, on_click="ignore")
+            if warning:
+                st.button("Close", key=download.key, on_click=_drop, args=(download,))
         script = (ASSETS / "frame" / "download.js").read_text(encoding="utf-8")
         st.components.v2.component("cgmviz_download", js=script)(key=f"press-{key}", data=key)

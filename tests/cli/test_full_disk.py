@@ -21,6 +21,9 @@ LINES = [
         for end in (".csv", ".tif", ".gpkg", ".nc")
     ),
     f"interpolate {DATA} --pair 7 9 --steps 1 -o o.csv --flows f.csv --paths p.geojson",
+    *(f"flows {DATA} --from 7 --to 8 -o o{end}" for end in (".xlsx", ".gpkg", ".omx", ".zip")),
+    f"evaluate {DATA} -m linear --most 2 -o s.csv",
+    "plot --sample line -m linear --at 0.5 -o o.pdf -o o.png",
 ]
 SHARES_OF_SIZE = (0.01, 0.3, 0.6, 0.8, 0.9, 0.97)
 

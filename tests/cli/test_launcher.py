@@ -65,7 +65,7 @@ def test_a_slip_is_one_line(started, words):
     assert result.stderr.startswith("Error: ") and result.stderr.count("\n") == 1
 
 
-def test_help_lists_the_four_commands():
+def test_help_lists_the_commands():
     listing = CliRunner().invoke(main, ["--help"]).stdout.partition("Commands:")[2]
     names = [line.split()[0] for line in listing.strip().splitlines()]
-    assert names == ["inspect", "interpolate", "evaluate", "render"]
+    assert names == ["inspect", "interpolate", "flows", "evaluate", "render", "plot"]

@@ -10,7 +10,7 @@ from cgmviz.io.export.flows import (
 from cgmviz.io.export.frames import FRAME_FORMATS, check_frames, read_export, write_frames
 from cgmviz.io.export.paths import check_paths, write_paths
 from cgmviz.io.export.values import as_frames
-from cgmviz.io.export.window import window_times
+from cgmviz.io.export.window import Window, window_times
 from cgmviz.io.export.zone_files import (
     ZONE_FORMATS,
     write_zone_flows,
@@ -25,6 +25,7 @@ __all__ = [
     "MAX_FLOW_PAIRS",
     "SUMMARY_COLUMNS",
     "ZONE_FORMATS",
+    "Window",
     "ZoneReport",
     "as_frames",
     "check_frames",

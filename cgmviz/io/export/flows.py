@@ -86,7 +86,7 @@ def write_table(path: FilePath, table: FlowTable, layer: str, series: Reconstruc
         if draft.suffix == ".csv":
             table.write_csv(draft)
         else:
-            table.write_layer(draft, layer, source_of(series.method))
+            table.write_layer(draft, layer, source_of(series))
 
 
 def flow_table(
@@ -119,12 +119,12 @@ def flow_table(
     if not left_out:
         return table, None
     share = left_out / table.counts[table.origins != _OTHER].sum()
+    held = f"{share:.1%}" if share >= 1e-3 else "under 0.1%"
     return table, (
-        f"A file lists up to {MAX_FLOW_PAIRS:,} pairs of cells, so only the {most:,} largest of "
-        "each step have a row. The others hold "
-        f"{f'{share:.1%}' if share >= 1e-3 else 'under 0.1%'} of "
-        f"those who move, and are added up in the rows to and from {OTHER_CELLS!r}: sums by origin "
-        "or by destination are right. For more pairs, take a shorter window or coarser cells."
+        f"A file lists up to {MAX_FLOW_PAIRS:,} pairs of cells: here the {most:,} largest of each "
+        f"step. The rest, {held} of those who move, are added up in rows to and from "
+        f"{OTHER_CELLS}, so sums by origin or by destination are right. For every pair, take a "
+        "shorter window or coarser cells."
     )
 
 

@@ -79,7 +79,8 @@ def _too_many(space: Space, frame_count: int, band: bool) -> str | None:
         return None
     return (
         f"An export of {space.size:,} cells{' with low and high' * band} is limited to {most:,} "
-        "frames, but these are more. Take fewer frames, a shorter window or coarser cells."
+        f"frames, but this one has at least {frame_count:,}. Take fewer frames, a shorter window "
+        "or coarser cells."
     )
 
 

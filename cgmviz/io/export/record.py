@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import timedelta, timezone
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,6 +15,7 @@ import pandas as pd
 from cgmviz.arrays import Floats
 from cgmviz.io.read.crs import safe_crs
 from cgmviz.methods.base import Method
+from cgmviz.methods.series import Reconstruction
 from cgmviz.model import Snapshots, Space, earth
 from cgmviz.model.missing import Filling, describe_missing
 from cgmviz.model.saved import restore_space, save_space
@@ -83,9 +84,6 @@ class Record:
         given = json.loads(text)
         record = cls(**{one.name: given[one.name] for one in fields(cls) if one.name in given})
         safe_crs(record.crs)
-        if record.version < 3 and (noise := record.settings.get("noise", "")).startswith(_NOISES):
-            # Until then a noise model was the paper's unless it said otherwise.
-            record.settings["noise"] = f"{noise}:paper".removesuffix(":calibrated:paper")
         return record
 
     def __str__(self) -> str:
@@ -130,6 +128,9 @@ class Record:
             notes.append(f"Data: {self.credit}")
         if self.level is not None:
             notes.append("The file also holds a band, low and high. Only the counts were read.")
+        noise = self.settings.get("noise", "")
+        if self.version < 3 and noise.startswith(_NOISES) and not noise.endswith(":calibrated"):
+            notes.append(f"That noise model is the paper's, which is now written {noise}:paper.")
         if self.version > VERSION:
             notes.append(
                 f"A later cgmviz wrote this file, in format {self.version}. Only what format "
@@ -169,9 +170,18 @@ def method_settings(method: Method) -> dict[str, str]:
     }
 
 
-def source_of(method: Any) -> str:
+def as_used(method: Method, space: Space) -> Method:
+    """`method` with the rates that it takes on `space`, which frames by zone could not tell."""
+    chain: Any = method
+    return replace(chain, rates=chain.rates_on(space)) if hasattr(chain, "rates_on") else method
+
+
+def source_of(series: Reconstruction) -> str:
     """One line on what made a file of flows, which has no record."""
-    return f"Inferred by cgmviz with {describe(method.name, method_settings(method))}"
+    if not isinstance(series.method, Method):
+        return "Inferred by cgmviz"
+    settings = method_settings(as_used(series.method, series.data.space))
+    return f"Inferred by cgmviz with {describe(series.method.name, settings)}"
 
 
 def describe(name: str, settings: dict[str, str]) -> str:

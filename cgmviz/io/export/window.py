@@ -110,10 +110,12 @@ def usual_steps(line: Timeline) -> list[str]:
 
 def parse_time(time: Any, line: Timeline) -> Any:
     """`time` as one of the data's own kind, checked. A text may be as `line.label` writes it."""
-    if isinstance(time, str):
-        time = _from_text(time.strip(), line)
-    interval, t = line.locate(time)
-    return line.time_at(interval, t) if line.dated or t in (0, 1) else float(time)
+    value = _from_text(time.strip(), line) if isinstance(time, str) else time
+    try:
+        interval, t = line.locate(value)
+    except InputError as error:
+        raise InputError(str(error).replace(f"got {value!r}", f"got {time!r}")) from None
+    return line.time_at(interval, t) if line.dated or t in (0, 1) else float(value)
 
 
 def _from_text(text: str, line: Timeline) -> Any:

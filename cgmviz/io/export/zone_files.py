@@ -59,7 +59,7 @@ def write_zone_flows(path: FilePath, report: ZoneReport, credit: str = "") -> No
     """
     check_zone_flows(path, report)
     with draft_of(path) as draft:
-        about = [f"{source_of(report.series.method)}.", *report.notes]
+        about = [f"{source_of(report.series)}.", *report.notes]
         _WRITERS[draft.suffix](draft, report, about + [f"Data: {credit}"] * bool(credit))
 
 

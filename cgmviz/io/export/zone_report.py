@@ -22,8 +22,8 @@ MAX_ZONE_PAIRS = 10_000_000
 # Zones of this many people, on average, are shown with no decimals.
 WHOLE_FROM = 100
 CAVEAT = (
-    "Only a zone's change is observed. In, out and who goes where are a model's, and the true "
-    "movement is usually higher."
+    "Only the change in each zone is observed. Who comes, who goes and from where are a model's "
+    "estimates, and the true movement is usually higher."
 )
 SUMMARY_COLUMNS = {
     "present_at_start": "How many are in the zone at the start.",

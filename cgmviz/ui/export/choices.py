@@ -23,6 +23,7 @@ class Choices:
     section: str = ANIMATION
     look: dict[str, Any] = field(default_factory=dict)
     heading: str = ""
+    outlined: bool = False
     panel: int = 0
     by_zone: bool = False
     band: bool = False

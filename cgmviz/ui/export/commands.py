@@ -3,7 +3,7 @@
 import shlex
 from typing import Any
 
-from cgmviz.io.read.options import command_words
+from cgmviz.io.read.options import command_words, joined
 from cgmviz.methods.base import Method
 from cgmviz.methods.plugins import source_of_plugin
 from cgmviz.methods.registry import format_method
@@ -11,6 +11,7 @@ from cgmviz.methods.transport.survey import Survey
 from cgmviz.text import exact_number
 from cgmviz.ui.export.spelling import LINE, TRIPS_FILE, ZONES_FILE, changed
 from cgmviz.ui.export.view import View
+from cgmviz.ui.ground import Ground
 from cgmviz.ui.links import OBSERVED
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene.band import LEVEL
@@ -19,6 +20,11 @@ from cgmviz.viz.scene.band import LEVEL
 Options = list[list[str]]
 
 _FLAGS = {"map": "view", "cell": "pick", "start": "from", "end": "to"}
+_GROUND_FLAGS = {
+    "routes": ("--routes", "--route-kinds"),
+    "barriers": ("--barriers", "--barrier-kinds"),
+    "water": ("--water-file", "--water-kinds"),
+}
 _OF_ANIMATIONS = ("flows", "people", "speed", "frame")
 
 
@@ -50,7 +56,7 @@ def command_lines(view: View) -> str:
         still = {name: one for name, one in display.items() if name not in _OF_ANIMATIONS}
         options = _flags(still | {"title": view.choices.heading or None} | vars(view.print_size))
         options += [["--at", time] for time in view.choices.times]
-        options += [*zones * (view.zones is not None), *credit]
+        options += [*zones * (view.outlined is not None), *credit]
         out = ["--out", view.file_name("-figure.pdf")]
         commands.append(_command("plot", view, methods, [*options, out]))
     return "\n\n".join(commands) + "\n"
@@ -80,9 +86,25 @@ def _data_options(view: View) -> Options:
         options = [["./" * name.startswith("-") + name] for name in upload.files]
         options += [command_words({name: value}) for name, value in upload.options.items()]
     options += _flags({"crop": upload and upload.crop, "coarsen": dataset.size})
+    options += _ground_options(dataset.ground)
     if view.pair:
         return options + _flags({"pair": view.pair, "outage": span.outage or None})
     return options + _flags({"every": span.step if span.step > 1 else None})
+
+
+def _ground_options(ground: Ground) -> Options:
+    options = []
+    for role, (files_flag, kinds_flag) in _GROUND_FLAGS.items():
+        files = [file for file in ground.files if file.role == role]
+        options += [[files_flag, file.name] for file in files]
+        if any(file.kinds for file in files):
+            options += [[kinds_flag, joined(file.kinds) if file.kinds else ""] for file in files]
+        if files and role == "routes":
+            options += _flags({"speedup": ground.speedup})
+    turnover = ground.turnover if ground.gates and ground.turnover else None
+    return options + _flags(
+        {"water": ground.water or None, "outside": ground.gates, "turnover": turnover}
+    )
 
 
 def _flags(settings: dict[str, Any]) -> Options:

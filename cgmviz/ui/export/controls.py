@@ -1,10 +1,13 @@
 """The Export and Show the code buttons."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from cgmviz.errors import InputError
+from cgmviz.model.zones import Zones, as_zones
 from cgmviz.ui.charts import is_dark
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.downloads import download_button
@@ -17,6 +20,7 @@ from cgmviz.ui.export.printing import print_size
 from cgmviz.ui.export.script import python_script
 from cgmviz.ui.export.spelling import TRIPS_FILE, ZONES_FILE
 from cgmviz.ui.export.view import View
+from cgmviz.ui.flows.zones import chosen_zones
 from cgmviz.ui.page import explained
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Scene
@@ -42,7 +46,17 @@ def export_controls(dataset: Dataset, scene: Scene) -> None:
 def _view(dataset: Dataset, scene: Scene) -> View:
     choices = choices_for(dataset, scene.span)
     look = replace(Look(dataset.title, dataset.credit, dark=is_dark()), **choices.look)
-    return View(dataset, scene, look, choices, None, print_size())
+    return View(dataset, scene, look, choices, _zones(dataset), print_size())
+
+
+def _zones(dataset: Dataset) -> Zones | None:
+    """Those of the Flows page or of the sample, unless the cells are now too coarse for them."""
+    with suppress(InputError):
+        zones, sample = chosen_zones(dataset), dataset.sample
+        if zones is None and sample and sample.districts:
+            return as_zones(sample.districts(), dataset.data.space)
+        return zones
+    return None
 
 
 def _menu(view: View) -> None:
@@ -56,7 +70,11 @@ def _code(view: View) -> None:
     if not view.working.panels:
         st.caption(ALL_FAILED)
         return
-    script, commands = python_script(view), command_lines(view)
+    try:
+        view.window.times(view.timeline)
+        script, commands = python_script(view), command_lines(view)
+    except InputError as error:
+        raise InputError(f"Mend a setting under Export first. {error}") from error
     python, terminal = st.tabs(["Python", "Command line"])
     python.code(script, "python", wrap_lines=True)
     terminal.code(commands, "bash", wrap_lines=True)
@@ -69,7 +87,9 @@ def _code(view: View) -> None:
         for name, make in needed.items():
             help = "The code reads this file. Save it beside the code."
             download_button(name, name, make, help=help, icon=":material/download:")
-    where = " Run it in the folder that holds your files." * bool(view.dataset.upload or needed)
+    where = " Run it in the folder that holds your files." * bool(
+        view.dataset.upload or view.dataset.ground.files or needed
+    )
     st.caption(
         "It writes each method's counts and the animation, as they are set under Export. For "
         f"another format, change a file's ending: .gpkg, .tif or .nc; .mp4, .png or .html.{where}"

@@ -28,7 +28,7 @@ def figure(view: View, times: list[Any], width: float) -> Any:
     from cgmviz.viz.figures.frames import plot_scene
 
     words = {"title": view.choices.heading, "credit": view.look.credit}
-    return plot_scene(view.working, times or None, zones=view.zones, width=width, **words)
+    return plot_scene(view.working, times or None, zones=view.outlined, width=width, **words)
 
 
 def frames(view: View, panel: Panel, suffix: str) -> bytes:

@@ -18,6 +18,8 @@ from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.scene.tables import PATHS, played
 
 _AS_PLAYED = "As played"
+# In pixels, so that two dates and a step fit in one row.
+_DATE_BOXES = {"start": 158, "end": 158, "step": 108}
 _FRAME_HELP = {
     ".csv": "A row for each time and place, for spreadsheets, R and pandas.",
     ".gpkg": "Polygons with their counts over time, for QGIS and ArcGIS.",
@@ -55,7 +57,7 @@ def numbers_section(view: View) -> None:
     if waiting := view.wait_for(panel):
         st.caption(escape_markdown(waiting))
     _count_buttons(view, panel, waiting)
-    st.markdown("**Who goes where** :gray[inferred, not observed]")
+    st.markdown("**Who goes where** :gray[· inferred, not observed]")
     if view.by_zone is None:
         _movement_buttons(view, panel, waiting)
     elif waiting or not panel.has_flows:
@@ -69,7 +71,7 @@ def _window_controls(view: View) -> None:
     labels, steps = view.time_labels, usual_steps(view.timeline)
     when = "Choose a snapshot, or type any time between."
     how_long = "The time from one frame, or one table of flows, to the next. You can type another."
-    with st.container(horizontal=not view.timeline.dated, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall"):
         for name, label, options, usual, help in (
             ("start", "From", labels[:-1], labels[0], when),
             ("end", "To", labels[1:], labels[-1], when),
@@ -77,7 +79,11 @@ def _window_controls(view: View) -> None:
         ):
             value = getattr(view.choices, name) or usual
             held(st.selectbox, f"export.{name}", value, partial(_store, view, name, usual))(
-                label, list(dict.fromkeys([*options, value])), accept_new_options=True, help=help
+                label,
+                list(dict.fromkeys([*options, value])),
+                accept_new_options=True,
+                help=help,
+                width=_DATE_BOXES[name] if view.timeline.dated else "stretch",
             )
 
 
@@ -87,11 +93,10 @@ def _store(view: View, name: str, usual: str, text: str | None) -> None:
 
 def _switches(view: View) -> None:
     with st.container(horizontal=True):
-        zoneless = "Choose zones on the Flows page first." if view.zones is None else None
         view.choices.kept(st.toggle, "by_zone")(
             "Add up by zone",
-            help=zoneless or "By the zones of the Flows page. A cell counts wholly in one zone.",
-            disabled=bool(zoneless),
+            help=escape_markdown(view.about_zones),
+            disabled=view.zones is None,
         )
         unfit = Display("uncertainty").obstacle(view.scene.span)
         if view.by_zone is not None:
@@ -108,7 +113,7 @@ def _count_buttons(view: View, panel: Panel, waiting: str | None) -> None:
     space = data.space
     if view.by_zone is not None:
         space, noun = data.select([0]).aggregate(view.by_zone).space, "zone"
-    st.markdown(f"**Counts** :gray[{counted(frames, 'time')} × {counted(space.size, noun)}]")
+    st.markdown(f"**Counts** :gray[· {counted(frames, 'time')} × {counted(space.size, noun)}]")
     with st.container(horizontal=True, gap="xsmall"):
         for suffix, help in _FRAME_HELP.items():
             kind, make = FRAME_FORMATS[suffix], partial(files.frames, view, panel, suffix)

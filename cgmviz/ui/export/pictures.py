@@ -59,15 +59,15 @@ def figure_section(view: View) -> None:
         placeholder="Up to five, from first to last",
         help="A column for each. Choose snapshots, or type any time between.",
     )
+    choices.kept(st.toggle, "outlined")(
+        "Outline the zones", help=escape_markdown(view.about_zones), disabled=view.zones is None
+    )
     obstacle = _obstacle(view)
     if view.scene.show == "uncertainty":
         obstacle = "A figure shows Counts, Change or Error. Choose one of those above the maps."
     draw = partial(files.figure, view.frozen(), view.figure_times)
     figure_downloads(draw, view.file_name("-figure"), obstacle=obstacle)
-    outlined = " The zones of the Flows page are outlined." * (view.zones is not None)
-    _remarks(
-        view, obstacle, f"For print: a row for each panel, and a column for each time.{outlined}"
-    )
+    _remarks(view, obstacle, "For print: a row for each panel, and a column for each time.")
 
 
 def _kept(view: View, draw: Draw, name: str) -> Draw:

@@ -1,16 +1,17 @@
 """The Python script that gives what the page shows."""
 
 import re
+from typing import Any
 
 from cgmviz.io.export.window import Window
 from cgmviz.text import exact_number
 from cgmviz.ui.export.spelling import TRIPS_FILE, ZONES_FILE, changed, is_own, literal, statement
 from cgmviz.ui.export.view import View
+from cgmviz.ui.ground import Ground
 from cgmviz.viz.scene.band import LEVEL
 
 _HOMES = {
-    "cgmviz.io.export": ("ZoneReport", "as_frames", "write_frames", "write_zone_flows"),
-    "cgmviz.io.export.window": ("Window",),
+    "cgmviz.io.export": ("Window", "ZoneReport", "as_frames", "write_frames", "write_zone_flows"),
     "cgmviz.io.trips": ("read_trips",),
     "cgmviz.viz.figures.frames": ("plot_scene",),
     "cgmviz.viz.render": ("Look", "render", "save_figure"),
@@ -53,9 +54,24 @@ def _data_lines(view: View) -> list[str]:
         lines.append(statement("data = data.crop", {}, *upload.crop))
     if dataset.size is not None:
         lines.append(f"data = data.coarsen({exact_number(dataset.size)})")
+    lines += _ground_lines(dataset.ground)
     if view.trips is not None:
         lines.append(f"trips, _ = read_trips({literal(TRIPS_FILE)})")
     return lines + [f"zones = {literal(ZONES_FILE)}"] * view.uses_zones
+
+
+def _ground_lines(ground: Ground) -> list[str]:
+    lines = []
+    for role in ("routes", "barriers", "water"):
+        for file in (file for file in ground.files if file.role == role):
+            settings: dict[str, Any] = {"speedup": ground.speedup} if role == "routes" else {}
+            settings |= {"kinds": file.kinds} if file.kinds else {}
+            lines.append(statement(f"data = data.with_{role}", settings, file.name))
+    lines += ["data = data.with_water()"] * ground.water
+    if ground.gates:
+        outside = {"at": ground.gates, "turnover": ground.turnover}
+        lines.append(statement("data = data.with_outside", outside))
+    return lines
 
 
 def _span_line(view: View) -> str:
@@ -102,7 +118,7 @@ def _figure_lines(view: View) -> list[str]:
         "title": view.choices.heading,
     }
     words = "".join(f", {name}={literal(value)}" for name, value in settings.items() if value)
-    zones = ", zones=zones" * (view.zones is not None)
+    zones = ", zones=zones" * (view.outlined is not None)
     return [
         f"figure = plot_scene(\n    scene{words}{zones}, credit=look.credit, width={size.width}\n)",
         f"save_figure({literal(view.file_name('-figure.pdf'))}, figure, dpi={size.dpi})",

@@ -10,7 +10,7 @@ from cgmviz.io.export.window import Window, parse_time
 from cgmviz.model import Timeline
 from cgmviz.model.timeline import time_texts
 from cgmviz.model.zones import Zones
-from cgmviz.text import safe_file_name
+from cgmviz.text import listed, safe_file_name
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.export.choices import FIGURE, Choices
 from cgmviz.ui.export.printing import PrintSize
@@ -104,8 +104,18 @@ class View:
         return self.choices.section == FIGURE and self.scene.show != "uncertainty"
 
     @property
+    def outlined(self) -> Zones | None:
+        return self.zones if self.choices.outlined and self.with_figure else None
+
+    @property
     def uses_zones(self) -> bool:
-        return self.zones is not None and (self.choices.by_zone or self.with_figure)
+        return self.by_zone is not None or self.outlined is not None
+
+    @property
+    def about_zones(self) -> str:
+        if self.zones is None:
+            return "Choose zones on the Flows page first."
+        return f"The zones are {listed(self.zones.names, 3)}. Choose others on the Flows page."
 
     def wait_for(self, *panels: Panel) -> str | None:
         """Why the files of these panels cannot be made yet, if they cannot."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from cgmviz.io import export
 from cgmviz.io.export.destination import FilePath
+from cgmviz.io.export.record import as_used
 from cgmviz.io.export.window import covering
 from cgmviz.methods.series import Reconstruction
 from cgmviz.model.zones import Zones
@@ -35,7 +36,7 @@ def write_counts(
     bounds = (*series.bands.around(counts, times, LEVEL), LEVEL) if band else None
     frames = export.as_frames(series.data, times, counts, series.notes)
     frames = frames if zones is None else frames.aggregate(zones)
-    export.write_frames(path, frames, method, credit, band=bounds)
+    export.write_frames(path, frames, as_used(method, series.data.space), credit, band=bounds)
 
 
 def write_flows(path: FilePath, panel: Panel) -> None:

@@ -229,13 +229,16 @@ def test_a_broken_file_is_left_to_the_general_reader(tmp_path, suffix):
 
 
 @pytest.mark.parametrize(
-    ("stored", "meant"),
-    [("poisson", "poisson:paper"), ("gaussian:0.1:calibrated", "gaussian:0.1"), ("none", "none")],
+    ("version", "noise", "papers"),
+    [(2, "poisson", True), (2, "gaussian:0.1:calibrated", False), (3, "poisson", False)],
 )
-def test_an_old_records_noise_keeps_its_meaning(stored, meant):
-    record = replace(Record.of(frames_of(), cg.CTMC(), "", None), settings={"noise": stored})
-    assert Record.parse(str(replace(record, version=2))).settings == {"noise": meant}
-    assert Record.parse(str(record)).settings == {"noise": stored}
+def test_an_old_records_noise_keeps_its_meaning(version, noise, papers):
+    frames = frames_of()
+    record = replace(
+        Record.of(frames, cg.CTMC(), "", None), settings={"noise": noise}, version=version
+    )
+    notes = record.snapshots(frames.counts, frames.times, frames.space, None).notes
+    assert any(f"{noise}:paper" in note for note in notes) == papers
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

@@ -36,7 +36,7 @@ def test_a_window_is_cut_into_steps(line, arguments, expected):
     ("line", "arguments", "words"),
     [
         (HOURS, (9, 7), "start before it ends"),
-        (HOURS, ("05:00",), "from 06:00 to 10:00"),
+        (HOURS, ("05:00",), "from 06:00 to 10:00, but got '05:00'"),
         (HOURS, (7, 9, "0min"), "above 0"),
         (HOURS, (7, 9, "often"), "such as 15min"),
         (HOURS, (7, 9, "0.001s"), "limited to 100,000 times"),

@@ -6,9 +6,11 @@ import subprocess
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from click.testing import CliRunner
 
 import cgmviz as cg
@@ -16,17 +18,20 @@ from cgmviz.cli import main
 from cgmviz.io.export import ZoneReport
 from cgmviz.io.export.window import Window
 from cgmviz.methods.registry import METHODS
+from cgmviz.model.zones import as_zones
 from cgmviz.samples import SAMPLES, find_sample
 from cgmviz.samples.drawing import Drawing
 from cgmviz.ui.data_choice import UPLOAD, Upload
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.export import files
-from cgmviz.ui.export.choices import Choices
+from cgmviz.ui.export.choices import FIGURE, Choices
 from cgmviz.ui.export.commands import command_lines
 from cgmviz.ui.export.script import python_script
 from cgmviz.ui.export.view import View
+from cgmviz.ui.ground import Ground, GroundFile
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Display, Scene
+from cgmviz.viz.scene.panel import Panel
 from cgmviz.viz.scene.tables import played
 from cgmviz.viz.span import Span
 
@@ -69,6 +74,31 @@ def upload_view():
     return View(dataset, scene, Look("--" + COLUMN, "$(exit 1) ©", width=480))
 
 
+def travelling_view():
+    """A walled, open map with a railway and an outage, exported by zone and by the half hour."""
+    sample = SAMPLES["city"]
+    data = sample.load().coarsen(8000)
+    (west, south), (east, north) = data.space.centres.min(axis=0), data.space.centres.max(axis=0)
+    middle = west + 12_000
+    rail = shapely.LineString([(west, north - 8000), (east, north - 8000)])
+    wall = shapely.LineString([(middle, south + 9000), (middle, north + 9000)])
+    for name, shape in (("a rail.gpkg", rail), ("wall.gpkg", wall)):
+        geopandas.GeoDataFrame({"kind": ["a, b"]}, geometry=[shape], crs=32654).to_file(name)
+    added = (GroundFile("a rail.gpkg", "routes", ("a, b",)), GroundFile("wall.gpkg", "barriers"))
+    ground = Ground(files=added, speedup=3, outside="edge", turnover=0.05)
+    data = data.with_routes("a rail.gpkg", 3).with_barriers("wall.gpkg").with_outside("edge", 0.05)
+    dataset = Dataset(data, "city", sample.title, sample.credit, 8000.0, sample, None, ground)
+    span = Span.pair(data, 7, 9, outage=True)
+    scene = Scene.solved(span, [cg.CTMC(duration="20min"), cg.Pchip()], Display(speed=4))
+    zones = as_zones(
+        pd.Series(np.where(data.space.centres[:, 0] > middle, "E", "W"), data.space.ids), data.space
+    )
+    Path("zones.gpkg").write_bytes(files.zone_outlines(zones))
+    choices = Choices(FIGURE, by_zone=True, start="07:30", step="30min", times=["07:45", "08:00"])
+    choices.outlined = True
+    return View(dataset, scene, Look(sample.title, sample.credit, width=480), choices, zones)
+
+
 def drawn_view():
     key = f"drawing:{Drawing.of(before=np.eye(32, 48), after=np.eye(32, 48, 1)).code}"
     sample = find_sample(key)
@@ -77,25 +107,43 @@ def drawn_view():
     return View(dataset, scene, Look(sample.title, sample.credit, width=480), Choices(step="0.5"))
 
 
+def unsolved_view(*methods, upload=None):
+    sample = SAMPLES["city"]
+    if upload is None:
+        dataset = Dataset(sample.load(), "city", sample.title, "", None, sample, None)
+    else:
+        dataset = Dataset(upload.data, UPLOAD, upload.name, "", None, None, upload)
+    span = Span.whole(dataset.data)
+    return View(dataset, Scene(span, [Panel(span, method) for method in methods]), Look())
+
+
 def run_python(view):
     exec(python_script(view), {})
 
 
-def run_commands(view):
+def run_commands(view, most=None):
     """A real shell splits the words, and this process runs them."""
     script = "cgmviz() { printf '%s\\0' \"$@\"; printf '\\1'; }\n" + command_lines(view)
     calls = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, check=True).stdout
-    for call in calls.split("\1")[:-1]:
+    for call in calls.split("\1")[:-1][:most]:
         result = CliRunner().invoke(main, call.split("\0")[:-1])
         assert result.exit_code == 0, result.output
 
 
-@pytest.mark.parametrize("run", [run_python, run_commands])
-@pytest.mark.parametrize("make", [sample_view, upload_view, drawn_view])
-def test_the_code_gives_the_pages_frames_and_animation(tmp_path, monkeypatch, make, run):
+@pytest.mark.parametrize("make", [sample_view, upload_view, travelling_view, drawn_view])
+def test_the_code_gives_the_pages_files(tmp_path, monkeypatch, make):
     monkeypatch.chdir(tmp_path)
     view = make()
-    run(view)
+    given, animation = set(Path().iterdir()), files.rendered(view, ".gif")
+    for run in (run_python, run_commands):
+        run(view)
+        assert Path(view.file_name(".gif")).read_bytes() == animation
+        check_numbers(view)
+        for file in set(Path().iterdir()) - given:
+            file.unlink()
+
+
+def check_numbers(view):
     for panel in view.estimates:
         name = view.file_name(".csv", panel)
         found, saved = pd.read_csv(name), pd.read_csv(io.BytesIO(files.frames(view, panel, ".csv")))
@@ -104,7 +152,6 @@ def test_the_code_gives_the_pages_frames_and_animation(tmp_path, monkeypatch, ma
         )
         if view.window == Window():
             np.testing.assert_allclose(cg.read(name).counts, panel.counts, rtol=1e-9)
-    assert Path(view.file_name(".gif")).read_bytes() == files.rendered(view, ".gif")
     if view.by_zone is not None:
         assert cg.read("city-ctmc.csv").timeline.labels == ("07:30", "08:00", "08:30", "09:00")
         report = ZoneReport(played(view.estimates[0]), view.zones, "07:30")
@@ -120,8 +167,7 @@ class Newcomer(cg.Linear):
 
 @pytest.mark.parametrize("kind", [*METHODS.values(), Newcomer])
 def test_every_method_is_spelt_as_python_and_as_a_word(kind):
-    view = sample_view()
-    view.scene.panels[0].method = kind()
+    view = unsolved_view(kind())
     lines = python_script(view).splitlines()
     names = {}
     for line in lines:
@@ -134,7 +180,7 @@ def test_every_method_is_spelt_as_python_and_as_a_word(kind):
 
 
 def test_file_names_are_safe_and_tell_methods_apart():
-    view = sample_view()
+    view = unsolved_view(cg.CTMC(), cg.CTMC(q=1))
     assert [view.file_name(".nc", p) for p in view.estimates] == ["city-ctmc1.nc", "city-ctmc2.nc"]
     for name, expected in (
         (FILE, "script-x-x-1-1-a-b-c-東京"),
@@ -144,3 +190,21 @@ def test_file_names_are_safe_and_tell_methods_apart():
         upload = Upload(view.dataset.data, name, (name,), {}, None)
         named = replace(view, dataset=replace(view.dataset, upload=upload))
         assert named.file_name(".gif") == f"{expected}.gif"
+
+
+def test_a_stopped_panel_is_not_said_to_be_solving():
+    view = unsolved_view(cg.Gravity(), None)
+    panel, observed = view.scene.panels
+    assert view.wait_for(observed) is None
+    assert view.wait_for(panel).startswith("Still solving")
+    stopped = replace(view, scene=replace(view.scene, paused={panel.key}))
+    assert "Gravity (q = 0.5) was stopped. Press Resume" in stopped.wait_for(panel)
+
+
+def test_times_with_commas_survive_the_shell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("a.csv").write_text('x,y,"noon, lunch","dawn, early"\n0,0,9,1\n1,0,1,9\n')
+    options = {"time_columns": ["dawn, early", "noon, lunch"]}
+    upload = Upload(cg.read("a.csv", **options), "a.csv", ("a.csv",), options, None)
+    run_commands(unsolved_view(cg.Linear(), upload=upload), most=1)
+    assert cg.read("a-linear.csv").counts[0].tolist() == [1, 9]
