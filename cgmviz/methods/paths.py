@@ -12,46 +12,15 @@ from cgmviz.arrays import Floats, Ints, as_floats, as_whole
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.flows import OUTSIDE, as_positions, ids_of, indicator
-from cgmviz.model import Space, Timeline, earth
-from cgmviz.solver.transport.convoys import staggered
-from cgmviz.solver.walks.base import Moves, Walk, choose, ratio
+from cgmviz.methods.tracks import Track, trace
+from cgmviz.model import Space, Timeline
+from cgmviz.solver.transport.convoys import ASIDE, staggered
+from cgmviz.solver.walks.base import Hops, Moves, Walk, choose
 
 # A hop is shown as a glide that begins and ends this share of its trip from its true moment.
 _GLIDE = 0.02
-# Straight journeys keep this many cell widths off their way, which may run along a border.
-_ASIDE = 1e-3
 # Paths are held in memory whole, and a chain may make tens of moves on each.
 _MOST_PATHS = 5_000_000
-
-
-class Legs(NamedTuple):
-    """Person `path[k]` goes straight from `origin[k]` to `destination[k]` between two times."""
-
-    path: Ints
-    departs: Floats
-    arrives: Floats
-    origin: Ints
-    destination: Ints
-
-    def shifts(self, space: Space) -> Floats:
-        """How far each goes in x and y, by the short way round the Earth."""
-        shifts = space.centres[self.destination] - space.centres[self.origin]
-        if earth.is_geographic(space.crs):
-            shifts[:, 0] -= 360 * np.round(shifts[:, 0] / 360)
-        return shifts
-
-
-class Track(NamedTuple):
-    """Person `path[k]` is at `xy[k]`, in the CRS, at `time[k]`; sorted by both.
-
-    Between two such points they go straight, at a steady pace. `cell[k]` is the cell in whose
-    centre a move begins or ends, and -1 at a bend on its way.
-    """
-
-    path: Ints
-    time: Floats
-    xy: Floats
-    cell: Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,14 +72,9 @@ class Paths:
         A path rests at the centre of its cell, and glides over a short time round each hop. While
         it is outside the map, both are NaN.
         """
-        now, (path, time, xy, _) = self._in_intervals(t), self._track
+        now, places = self._in_intervals(t), np.full((len(self), 2), np.nan)
         inside = np.flatnonzero(self.hops.cells_at(now, self.start) != OUTSIDE)
-        first, beyond = np.searchsorted(path, [inside, inside + 1])
-        behind = first + np.bincount(path[time <= now], minlength=len(self))[inside] - 1
-        ahead = np.minimum(behind + 1, beyond - 1)
-        done = ratio(now - time[behind], time[ahead] - time[behind])
-        places = np.full((len(self), 2), np.nan)
-        places[inside] = xy[behind] + done[:, None] * (xy[ahead] - xy[behind])
+        places[inside] = self._track.places(inside, now)
         return places
 
     def track(self, glide: float = _GLIDE) -> Track:
@@ -119,30 +83,10 @@ class Paths:
         A hop is spread over up to the share `glide` of its trip to either side of its moment, but
         never into the next hop, so no corner is cut. A line that crosses 180° goes on beyond it.
         """
-        (path, time, cell), network = self.hops, self.space.network
-        origin, (begins, ends) = self._origins, self._glides(1 if self.straight else glide)
-        inner = np.flatnonzero(np.minimum(origin, cell) != OUTSIDE)
-        if self.jumps or self.straight:
-            hop, done, xy = network.ways(origin[inner], cell[inner]).track()
-        else:
-            hop, xy = network.courses(origin[inner], cell[inner])
-            done = _shares_of_length(hop, xy)
-        hop = inner[hop]
-        at = np.where(np.diff(hop, prepend=-1) != 0, origin[hop], -1)
-        at = np.where(np.diff(hop, append=-1) != 0, cell[hop], at)
-        # A track also has a point where it begins and where it ends.
-        gate, everyone = np.flatnonzero(np.minimum(origin, cell) == OUTSIDE), np.arange(len(self))
-        last, gates = self.hops.ends(self.start), np.maximum(origin, cell)[gate]
-        centres, stays = self.space.centres, np.ones(len(self))
-        parts = [
-            (everyone, -stays, 0 * stays, centres[self.start], self.start, self.start >= 0),
-            (path[hop], hop, begins[hop] + done * (ends - begins)[hop], xy, at, hop >= 0),
-            (path[gate], gate, time[gate], centres[gates], gates, gates >= 0),
-            (everyone, np.inf * stays, self._intervals * stays, centres[last], last, last >= 0),
-        ]
-        path, rank, time, xy, at, kept = map(np.concatenate, zip(*parts, strict=True))
-        order = np.flatnonzero(kept)[np.lexsort((rank[kept], path[kept]))]
-        return Track(path[order], time[order], self._unwrapped(path[order], xy[order]), at[order])
+        hops, glide = Hops(*self.hops, self.departs, self.arrives), 1 if self.straight else glide
+        return trace(
+            self.space, self.start, hops, glide, self._intervals, self.jumps or self.straight
+        )
 
     def to_dataframe(self) -> pd.DataFrame:
         """The columns `path`, `time` and `cell` (its id): a row for each start and each move."""
@@ -180,44 +124,14 @@ class Paths:
     def _track(self) -> Track:
         return self.track()
 
-    @property
-    def _origins(self) -> Ints:
-        """The cell that each hop leaves."""
-        path, _, cell = self.hops
-        return np.where(np.diff(path, prepend=-1) != 0, self.start[path], np.roll(cell, 1))
-
-    def _glides(self, share: float) -> tuple[Floats, Floats]:
-        """When each hop begins and ends."""
-        (path, time, _), reach = self.hops, share * (self.arrives - self.departs)
-        begins, ends = (
-            np.maximum(time - reach, self.departs),
-            np.minimum(time + reach, self.arrives),
-        )
-        clash = np.flatnonzero((np.diff(path) == 0) & (ends[:-1] > begins[1:]))
-        midway = (time[clash] + time[clash + 1]) / 2
-        ends[clash] = begins[clash + 1] = midway.clip(begins[clash + 1], ends[clash])
-        return begins, ends
-
-    def _unwrapped(self, path: Ints, xy: Floats) -> Floats:
-        if earth.is_geographic(self.space.crs):
-            turns = np.cumsum(np.round(np.diff(xy[:, 0], prepend=0) / 360))
-            xy[:, 0] -= 360 * (turns - turns[np.searchsorted(path, path)])
-        return xy
-
-    @cached_property
-    def legs(self) -> Legs:
-        """The hops as straight movements."""
-        glides = self._glides(1 if self.straight else _GLIDE)
-        return Legs(self.hops.path, *glides, self._origins, self.hops.cell)
-
     @cached_property
     def moves(self) -> Moves:
         """Every change of cell: the hops, or the cells that straight journeys pass through."""
         if not self.straight:
             return self.hops
-        ways = self.space.network.ways(self._origins, self.hops.cell)
+        ways = self.space.network.ways(self.hops.origins(self.start), self.hops.cell)
         # As in the frames, half keep to each side of their way, and all are strung out along it.
-        sides = [Moves(*ways.steps(aside)) for aside in (_ASIDE, -_ASIDE)]
+        sides = [Moves(*ways.steps(aside)) for aside in (ASIDE, -ASIDE)]
         halves = [side.taken(side.path % 2 == half) for half, side in enumerate(sides)]
         hop, t, cell = _by_path(Moves.joined(halves))
         return Moves(self.hops.path[hop], self.departs[hop] + staggered(hop, t), cell)
@@ -291,13 +205,6 @@ def conditioned(
         last = last.take(state, mode="clip")
         mass, walk = mass * walk.pull(last), walk.ending(last)
     return walk, mass
-
-
-def _shares_of_length(line: Ints, xy: Floats) -> Floats:
-    """How far along its line each point lies."""
-    steps = np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T) * (np.diff(line, prepend=-1) == 0)
-    along = np.cumsum(ratio(steps, np.bincount(line, steps)[line]))
-    return np.clip(along - along[np.searchsorted(line, line)], 0, 1)
 
 
 def _by_path(moves: Moves) -> Moves:

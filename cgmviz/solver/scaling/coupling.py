@@ -62,10 +62,6 @@ class Coupling:
             raise Infeasible
         self.root: Fit = problem.root.fit(message, near.root if near else None, trial)
 
-    @property
-    def network(self) -> ScalingProblem:
-        return self.problem
-
     @cached_property
     def value(self) -> float:
         """The dual objective."""

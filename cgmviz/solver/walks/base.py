@@ -36,6 +36,10 @@ class Moves(NamedTuple):
     def cells_at(self, time: float, start: Ints) -> Ints:
         return self.taken(self.time <= time).ends(start)
 
+    def origins(self, start: Ints) -> Ints:
+        """The cell that each move leaves, if the moves are sorted by path."""
+        return np.where(np.diff(self.path, prepend=-1), start[self.path], np.roll(self.cell, 1))
+
     def ends(self, start: Ints) -> Ints:
         """Where the people who begin in `start` are after these moves."""
         last = np.full(len(start), -1)
