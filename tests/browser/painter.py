@@ -1,7 +1,5 @@
 """A hand on the Draw page. Places are (column, row) on the pad."""
 
-from playwright.sync_api import expect
-
 from cgmviz.samples.drawing import COLUMNS, ROWS, Drawing
 
 
@@ -44,7 +42,7 @@ class Painter:
         return Drawing.parse(self.tab.settle().params["drawing"])
 
     def solved(self):
-        expect(self.panels.first).to_be_attached()
+        self.panels.first.wait_for()
         self.tab.settle()
-        expect(self.page.locator(".player .panel[aria-busy=true]")).to_have_count(0)
+        self.page.locator(".player .panel[aria-busy=true]").first.wait_for(state="detached")
         return self

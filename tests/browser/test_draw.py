@@ -24,7 +24,7 @@ def test_a_maze_drawn_by_finger_on_a_phone_plays_the_same_from_its_link(visit):
     hint = hand.page.get_by_test_id("stAlertContentInfo")
     expect(hint).to_contain_text("Paint a crowd")
     hand.finger("Before", (5, 5)).finger("Wall", (12, 0), (20, 40)).finger("After", (42, 5))
-    expect(hint).to_contain_text("walled in")
+    expect(hint).to_contain_text("walled off")
     expect(hand.page.locator("path.stuck")).to_be_visible()
     hand.finger("Eraser", (19, 28)).finger("Wall", (30, 31), (30, 10))
     first = half_time(hand)

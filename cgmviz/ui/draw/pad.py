@@ -1,6 +1,5 @@
 """The pad as a Streamlit component, and pictures in place of painting. See assets/draw/pad.js."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,15 +17,23 @@ from cgmviz.ui.draw.state import State
 from cgmviz.viz.plotly.pair_colours import END, START
 
 _PAD = "draw-pad"
+_PICTURES = {"draw-before": "Crowd before", "draw-after": "Crowd after"}
+
+
+def take_input(state: State) -> None:
+    """Apply any new stroke or picture. A callback would be lost if its run were cut short."""
+    stroke = (st.session_state.get(_PAD) or {}).get("stroke")
+    if stroke and stroke["time"] not in state.taken:
+        state.change(drawing=Drawing(bytes(map(int, stroke["cells"]))))
+        state.taken.add(stroke["time"])
+    for layer, key in enumerate(_PICTURES):
+        if (file := st.session_state.get(key)) and file.file_id not in state.taken:
+            _take_picture(state, layer, NamedBytes(file.name, file.getvalue()))
+            state.taken.add(file.file_id)
 
 
 def show_pad(state: State, stuck: Sequence[int]) -> None:
     """The cells in `stuck` are crossed out."""
-
-    def keep() -> None:
-        digits = st.session_state[_PAD]["stroke"]["cells"]
-        state.change(drawing=Drawing(bytes(map(int, digits))))
-
     files = {kind: (ASSETS / "draw" / f"pad.{kind}").read_text("utf-8") for kind in ("js", "css")}
     data = {
         "rows": ROWS,
@@ -37,32 +44,25 @@ def show_pad(state: State, stuck: Sequence[int]) -> None:
         "colours": {"before": START, "after": END},
     }
     pad = st.components.v2.component("cgmviz_draw", js=files["js"], css=files["css"])
-    pad(key=_PAD, data=data, on_stroke_change=keep)
+    pad(key=_PAD, data=data, on_stroke_change=lambda: None)
 
 
-def offer_pictures(state: State) -> None:
+def offer_pictures() -> None:
     about = "Take a crowd from a PNG or JPEG. Dark is people."
     with st.popover("Pictures", icon=":material/image:", help=about):
         st.caption(f"{about} It is fitted to the sheet, and Undo takes it back.")
-        for layer, label in enumerate(("Crowd before", "Crowd after")):
-            st.file_uploader(
-                label,
-                ["png", "jpg", "jpeg"],
-                key=f"draw-picture{layer}",
-                on_change=_take_picture,
-                args=(state, layer),
-            )
+        for key, label in _PICTURES.items():
+            st.file_uploader(label, ["png", "jpg", "jpeg"], key=key)
 
 
-def _take_picture(state: State, layer: int) -> None:
-    if (file := st.session_state[f"draw-picture{layer}"]) is None:
-        return
-    layers = state.sketch.drawing.layers.copy()
+def _take_picture(state: State, layer: int, picture: NamedBytes) -> None:
     try:
-        layers[layer] = shades_of(NamedBytes(file.name, file.getvalue()))
+        shades = shades_of(picture)
     except InputError as error:
         state.notices = [str(error)]
         return
+    layers = state.sketch.drawing.layers.copy()
+    layers[layer] = shades
     # A preset's walls have nothing to do with a picture. Those that the user has drawn stay.
     if state.preset:
         layers[2] = 0
@@ -71,8 +71,7 @@ def _take_picture(state: State, layer: int) -> None:
 
 def shades_of(picture: NamedBytes) -> Ints:
     """A picture fitted to the sheet, with its darkest part in the darkest shade."""
-    with warnings.catch_warnings(action="ignore"):
-        data = cg.read(picture)
+    data = cg.read(picture)
     if data.space.lattice is None:
         raise InputError(f"{picture.name!r} is not a picture. Choose a PNG or a JPEG.")
     ink = Image.fromarray(data.space.lattice.raster(data.counts[0], 0.0).astype(np.float32))

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from cgmviz.samples.drawing import Drawing
 from cgmviz.ui.draw.presets import OPENING, PRESETS
 from cgmviz.ui.draw.sketch import Sketch
 from cgmviz.ui.history import last_return
@@ -18,13 +19,16 @@ _PARAMETERS = ("scene", "ctmc", "barycenter", "ways", "drawing")
 class State:
     """`edition` rises when the drawing is replaced other than on the pad.
 
-    `returned` is the last return to this page by Back or Forward.
+    `returned` is the last return to this page by Back or Forward. `taken` names the strokes and
+    pictures that have been applied, and `played` is the drawing that the player has.
     """
 
     sketch: Sketch = PRESETS[OPENING].sketch
     edition: int = 0
     returned: str | None = None
     notices: list[str] = field(default_factory=list)
+    taken: set[int | str] = field(default_factory=set)
+    played: Drawing | None = None
 
     @property
     def preset(self) -> str | None:
@@ -49,7 +53,7 @@ class State:
 def draw_state() -> State:
     """The state, with the sketch of any link that led here.
 
-    At other times the address only follows: the player's requests may repeat an old one.
+    At other times the address only follows: a quick hand's requests may repeat an old one.
     """
     state: State = st.session_state.setdefault("draw.state", State())
     params, returned = st.query_params.to_dict(), last_return("draw")

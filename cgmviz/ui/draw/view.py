@@ -1,5 +1,6 @@
 """The Draw page from top to bottom."""
 
+import time
 from dataclasses import replace
 from functools import lru_cache
 from urllib.parse import urlencode
@@ -11,11 +12,11 @@ from cgmviz.model import Snapshots
 from cgmviz.paths import ASSETS
 from cgmviz.samples.drawing import Drawing
 from cgmviz.text import escape_markdown
-from cgmviz.ui.draw.pad import offer_pictures, show_pad
+from cgmviz.ui.draw.pad import offer_pictures, show_pad, take_input
 from cgmviz.ui.draw.presets import PRESETS
 from cgmviz.ui.draw.sketch import ADJUSTABLE, Sketch
 from cgmviz.ui.draw.state import PRESET_PICKER, State, draw_state, write_address
-from cgmviz.ui.draw.wording import difference, hint_for
+from cgmviz.ui.draw.wording import hint_for, summary
 from cgmviz.ui.method_controls import method_controls
 from cgmviz.ui.page import explained
 from cgmviz.ui.player import play_live
@@ -24,12 +25,14 @@ from cgmviz.ui.widgets import held
 from cgmviz.viz.span import Span
 
 _PLAYER = "draw-player"
+_SENDING_SECONDS = 0.06
 _HEIGHT = "clamp(440px, 100vh - 190px, 49vw)"
 
 
 def show_draw() -> None:
     st.html(ASSETS / "draw" / "page.css")
     state = draw_state()
+    take_input(state)
     _heading(state)
     # One slot, there on every run, so that a message does not make the pad start anew.
     with st.container(key="draw_messages"):
@@ -45,15 +48,17 @@ def show_draw() -> None:
     if hint:
         stage.info(hint.text, icon=":material/draw:")
     else:
-        span = _span(state.sketch.drawing)
         with settings:
-            _settings(state, span.data)
-        with stage, explained():
-            _play(state, span)
+            _settings(state, _span(state.sketch.drawing).data)
     with actions:
-        offer_pictures(state)
+        offer_pictures()
         _ways_on(state, playable=hint is None)
     write_address(state)
+    if not hint:
+        with stage:
+            _stage(state, _choices(state))
+        # A waiting request of the player's would drop the fragment's elements if they were unsent.
+        time.sleep(_SENDING_SECONDS)
 
 
 def _heading(state: State) -> None:
@@ -76,15 +81,27 @@ def _span(drawing: Drawing) -> Span:
     return Span.whole(drawing.snapshots())
 
 
-def _play(state: State, span: Span) -> None:
+def _choices(state: State) -> list[object]:
+    """All that the user has set, with what the widgets hold now."""
+    widgets = st.session_state.to_dict().items()
+    return [state.sketch, len(state.taken), {k: v for k, v in widgets if k.startswith("draw.")}]
+
+
+@st.fragment
+def _stage(state: State, drawn_for: list[object]) -> None:
+    """All that the player's requests run again. A stroke or a setting may come with one."""
+    take_input(state)
+    if _choices(state) != drawn_for:
+        st.rerun()
     sketch, player = state.sketch, player_state(_PLAYER)
-    if st.session_state.setdefault("draw.played", span.key) != span.key:
-        st.session_state["draw.played"] = span.key
+    if state.played != sketch.drawing:
+        state.played = sketch.drawing
         player.replace_display(replace(player.display, frame=None, cell=None, region=None))
     sentence = st.container(key="draw-sentence")
-    scene = play_live(_PLAYER, span, sketch.methods, _titles(sketch), _HEIGHT)
-    points = (preset.point for preset in PRESETS.values() if preset.sketch == sketch)
-    sentence.markdown(next(points, None) or difference(scene))
+    with explained():
+        scene = play_live(_PLAYER, _span(sketch.drawing), sketch.methods, _titles(sketch), _HEIGHT)
+        points = (preset.point for preset in PRESETS.values() if preset.sketch == sketch)
+        sentence.markdown(next(points, None) or summary(scene))
 
 
 def _titles(sketch: Sketch) -> list[str]:

@@ -34,23 +34,33 @@ def hint_for(drawing: Drawing) -> Hint | None:
         return None
     alone = uneven & (first * last == 0)
     stuck = (alone if alone.any() else uneven)[rooms] & counts.any(axis=0)
-    fault = "are walled in" if alone.any() else "differ in number before and after, behind walls"
+    fault = (
+        "are walled off from the other end of their trip"
+        if alone.any()
+        else "differ in number before and after, behind walls"
+    )
     return Hint(
         f"The people marked × {fault}. Open a gap with the **Eraser**, or draw a **Road** across.",
         tuple(np.flatnonzero(stuck).tolist()),
     )
 
 
-def difference(scene: Scene) -> str:
-    """How far the other panels are from the first at half time."""
+def summary(scene: Scene) -> str:
+    """Who uses the exits, or else how far transport is from the chain at half time."""
+    if scene.span.data.space.network.outside:
+        before, after = scene.span.data.counts.sum(axis=1)
+        return (
+            f"There are **{before:,.0f}** people before and **{after:,.0f}** after, and the exits "
+            "make up any difference. Transport takes no exit: rub it out to compare."
+        )
     middle = scene.span.frame_count // 2
     chain, *others, _ = (
         (panel.method.name, panel.frames.get(middle)) for panel in scene.panels if panel.method
     )
     if chain[1] is None or not (solved := [one for one in others if one[1] is not None]):
         return "Each method fills in the time between your two crowds."
-    apart = (
-        f"**{percent(round(misplaced_share(chain[1], counts), 2))}** from {name}"
+    apart = " and ".join(
+        f"**{percent(round(misplaced_share(chain[1], counts), 2))}** for {name}"
         for name, counts in solved
     )
-    return f"At half time, by who stands in which cell, the CTMC differs {' and '.join(apart)}."
+    return f"At half time, the share who stand elsewhere than in the CTMC is {apart}."

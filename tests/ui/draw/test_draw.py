@@ -50,8 +50,8 @@ def test_each_bad_part_of_a_link_is_named_and_the_rest_is_used():
         ((0, 0, DIVIDE), "Paint a crowd", 0 * WEST),
         ((WEST, 0, 0), "**After**", 0 * WEST),
         ((0, EAST, 0), "**Before**", 0 * WEST),
-        ((WEST, EAST, DIVIDE), "walled in", WEST + EAST),
-        ((WEST, 0, DIVIDE + block(47, 47, 0, 3) * Terrain.EXIT), "walled in", WEST),
+        ((WEST, EAST, DIVIDE), "walled off", WEST + EAST),
+        ((WEST, 0, DIVIDE + block(47, 47, 0, 3) * Terrain.EXIT), "walled off", WEST),
         ((WEST + EAST, WEST + EAST // 2, DIVIDE), "differ in number", WEST + EAST),
     ],
 )
