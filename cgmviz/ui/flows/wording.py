@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from cgmviz.io.export import ZoneReport
+from cgmviz.methods.transport.survey import Survey
 from cgmviz.text import escape_markdown
 from cgmviz.ui.flows.question import Question
 from cgmviz.viz.labels import number_label, percent
@@ -36,7 +37,7 @@ def signed(count: float) -> str:
 
 def totals_of(question: Question, report: ZoneReport) -> pd.Series:
     """The zone's row of the summary, or with none chosen the sum of all rows."""
-    summary = rounded(report.summary, question)
+    summary = rounded(report.summary, question).round(decimals(question))
     return summary.sum() if question.zone is None else summary.loc[question.zone]
 
 
@@ -50,9 +51,10 @@ def estimate(question: Question, report: ZoneReport, name: str) -> str:
 def least(question: Question, report: ZoneReport) -> str:
     """The fewest that the counts allow."""
     counts = "The counts" if question.observed else "Its own counts at those times"
-    if fewest := totals_of(question, report)["least_in"]:
-        return f"{counts} demand at least {number_label(fewest)}; the truth is usually above both."
-    return f"{counts} demand none, and the truth is usually higher."
+    fewest = totals_of(question, report)["least_in"]
+    demand = f"at least {number_label(fewest)}" if fewest else "none"
+    warning = f"; the truth is usually {'above both' if fewest else 'higher'}"
+    return f"{counts} demand {demand}{'' if isinstance(report.series.method, Survey) else warning}."
 
 
 def origins(question: Question, report: ZoneReport) -> str:
@@ -84,6 +86,10 @@ def trust(question: Question, report: ZoneReport) -> str:
         "In, out and who goes where are a model's. Trips that cancel out leave no trace in counts, "
         "so **the true figures are usually higher**, often far higher."
     )
+    if isinstance(report.series.method, Survey):
+        model = (
+            "In, out and who goes where are a model's, and **only as good as what you gave it**."
+        )
     if not question.observed:
         return f"The window starts or ends between snapshots, so no figure is observed. {model}"
     if question.zone is None:

@@ -11,6 +11,7 @@ from scipy import sparse
 from cgmviz.errors import InputError
 from cgmviz.methods.movement import Movement
 from cgmviz.methods.stretch import Stretch
+from cgmviz.methods.transport.survey import Survey
 from cgmviz.model.zones import as_zones
 from cgmviz.viz.figures.maps import Map, ground_key
 from cgmviz.viz.figures.marks import STOUTEST, add_arrows
@@ -105,7 +106,9 @@ def plot_flows(
     view = zoom, np.array([across, down]) / 2 - zoom * corners.mean(axis=0)
     heading = _HEADING_ROOM * (len(kinds) > 1)
     pitch = heading + down + KEY_HEIGHT + _KEY_LINE
-    notes = [f"Flows are inferred from counts{by}, not observed. True movement is usually higher."]
+    notes = [f"Flows are inferred from counts{by}, not observed."]
+    if not isinstance(getattr(result, "method", None), Survey):
+        notes.append("True movement is usually higher.")
     notes += ground_key(space)
     subject = "Flows between zones" if zone is None else f"Flows into and out of {zone}"
     title = title or ("Traffic" if show == "traffic" else subject) + when

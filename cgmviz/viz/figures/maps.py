@@ -30,7 +30,7 @@ from cgmviz.viz.zone_map import ZoneMap
 # Areas are drawn this much larger and then shrunk, which smooths their edges.
 _FINER = 2
 # In font sizes.
-_LONGEST_NAME = 12
+_LONGEST_NAME, _BAR_CORNER = 12, (8.5, 2.9)
 
 
 def ground_key(space: Space) -> list[str]:
@@ -156,6 +156,8 @@ class Map(Plot):
             (x, y), half = self.place(zones.anchors[zone]), sizes[zone] / 2
             if 0 < x < box.width and 0 < y < box.height:
                 x, y = np.clip((x, y), half, (box.width, box.height) - half)
+                if x - half[0] < _BAR_CORNER[0] * self.size:
+                    y = min(y, box.height - _BAR_CORNER[1] * self.size)
                 self.label(texts[zone], (x, y + self.size / 3), zone == focus, NAMES, ha="center")
 
     def label(

@@ -23,8 +23,8 @@ from cgmviz.viz.scene.colours import Scale
 from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.zone_map import ZoneMap
 
-# In pixels. A map is about `_WIDTH` wide on a laptop, and names keep apart down to `_NARROWEST`.
-_WIDTH, _NARROWEST, _HEIGHTS = 520, 380, (220, 430)
+# In pixels. A map is about `WIDTH` wide on a laptop, and names keep apart down to `_NARROWEST`.
+WIDTH, _NARROWEST, _HEIGHTS, _FOOT = 520, 380, (220, 430), 30
 # The browser keeps an element for each point that can be hovered over.
 _HOVER_STRIDE, _MOST_HOVERED_LINKS = 24, 400
 
@@ -36,8 +36,8 @@ class ZoneSheet:
         self, space: Space, zones: ZoneMap, focus: int | None, corners: Floats, dark: bool
     ) -> None:
         width, height = Outlines.of(space).size
-        self._height = int(np.clip(_WIDTH * height / width, *_HEIGHTS))
-        self._canvas = Canvas(space, dark, self._height, _WIDTH / self._height, corners)
+        self._height = int(np.clip(WIDTH * height / width, *_HEIGHTS))
+        self._canvas = Canvas(space, dark, self._height, WIDTH / self._height, corners)
         self._zones, self._focus, self._dark = zones, focus, dark
 
     def desire_lines(self, matrix: pd.DataFrame, unit: str) -> go.Figure:
@@ -91,10 +91,12 @@ class ZoneSheet:
         texts, sizes = canvas.map.names_of(zones)
         sizes = sizes * canvas.font["size"] / canvas.map.size
         named = zones.named(sizes * canvas.pixel(_NARROWEST), self._focus, first)
-        reach = (canvas.size - sizes * canvas.pixel(_WIDTH)) / 2
+        reach = (canvas.size - sizes * canvas.pixel(WIDTH)) / 2
         in_view = (abs(zones.anchors - canvas.corner - canvas.size / 2) < reach).all(axis=1)
         named = [zone for zone in named if in_view[zone]]
         x, y = zones.anchors[named].T
+        # The scale bar and the credit have the last lines.
+        y = np.minimum(y, (canvas.corner + canvas.size)[1] - _FOOT * canvas.pixel(_NARROWEST))
         font = canvas.font | {"weight": [700 if zone == self._focus else 400 for zone in named]}
         shown = [escape_html(texts[zone]) for zone in named]
         return go.Scatter(x=x, y=y, text=shown, mode="text", textfont=font, hoverinfo="skip")
