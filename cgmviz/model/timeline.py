@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -14,10 +13,13 @@ import pandas as pd
 
 from cgmviz.arrays import Floats, Ints, read_only
 from cgmviz.errors import InputError
+from cgmviz.lazy import cached_property
 from cgmviz.text import exact_number
 
 _DAY = 86_400
 _SECONDS = {"day": _DAY, "hour": 3600, "minute": 60}
+UNIT_SECONDS = {"second": 1, **_SECONDS, "week": 7 * _DAY, "month": 2_629_800, "year": 31_557_600}
+"""A year has 365.25 days, and a month a twelfth of that."""
 _HALF_SECOND = pd.Timedelta(milliseconds=500)
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "empty")
 # Intervals within this factor of each other are alike: months differ, but a step skipped doubles.
@@ -58,6 +60,11 @@ class Timeline:
     @property
     def dated(self) -> bool:
         return isinstance(self.times, pd.DatetimeIndex)
+
+    @property
+    def unit_seconds(self) -> float | None:
+        """The seconds in one unit of `offsets`, if that is known."""
+        return 1 if self.dated else UNIT_SECONDS.get(self.unit or "")
 
     @cached_property
     def offsets(self) -> Floats:

@@ -25,7 +25,7 @@ def test_shows_cells_times_totals_and_notes(inspect):
         "CRS      EPSG:3067",
         "Times    2 (07:00 to 09:00)",
         "",
-        "Totals (counts)",
+        "Totals (people)",
         "  07:00  100",
         "  09:00  120",
         "",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
+from cgmviz.io.read import limits
 from cgmviz.io.read.audit import nesting, totals
 from cgmviz.io.read.options import WARNING, Reading
 from cgmviz.io.read.times.naming import as_told, skipped
@@ -86,7 +87,10 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
     if len(steady := np.flatnonzero((missing.mean(axis=1) < 0.5) & filled[kept])) > 1:
         seen = Timeline.of(line.times[steady], line.unit) if len(steady) < len(counts) else line
         totals.check_totals(counts[steady], seen, _FEW_RECORDS * bool(tally.records), reading)
-    stated = vocabulary.what_is_counted(*tally.about) or NEUTRAL_UNIT
+    if missing.any() and len(counts) > 1 and reading.options.missing != "zero":
+        remedy = "Keep a smaller area or period, or pass `missing='zero'`."
+        limits.check("counts with gaps to estimate", counts.size, limits.MAX_COSTLY_VALUES, remedy)
+    stated = vocabulary.what_is_counted(*tally.about) or "people"
     data = Snapshots(
         counts,
         line.times,
@@ -97,7 +101,7 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
         missing=missing if missing.any() else None,
         filling="zero",
     )
-    nobody = len(counts) == 1 or mean_nobody(counts, missing)
+    nobody = len(counts) == 1 or reading.options.missing or mean_nobody(counts, missing)
     return _with_gaps_settled(data, "zero" if nobody else "estimate", reading)
 
 

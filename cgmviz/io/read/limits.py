@@ -5,10 +5,11 @@ from cgmviz.io.read.options import Reading
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
-MAX_FILES = 10_000
+MAX_FILES = 3000
 MAX_COLUMNS = 12_000
-MAX_TABLE_VALUES = 60_000_000
-MAX_SHEET_VALUES = 20_000_000
+MAX_TABLE_VALUES = 40_000_000
+# A table's counts, counts with gaps and a workbook's cells each take 100 bytes on the way.
+MAX_COSTLY_VALUES = 15_000_000
 MAX_JSON_PARTS = 10_000_000
 MAX_CELLS = 2_000_000
 MAX_SCATTERED = 200_000
@@ -16,6 +17,7 @@ MAX_TIMES = 10_000
 MAX_COUNTS = 50_000_000
 MAX_GRID_SLOTS = 200_000_000
 MAX_PIXELS = 60_000_000
+_WIDE = 100
 
 
 def check(what: str, amount: float, limit: int, remedy: str) -> None:
@@ -60,4 +62,9 @@ def claim_pixels(name: str, pixels: int, reading: Reading) -> None:
 def check_table(name: str, rows: float, columns: float) -> None:
     remedy = f"Keep only the rows and columns of {name!r} that you need."
     check("columns", columns, MAX_COLUMNS, remedy)
-    check("a table's rows × columns", rows * columns, MAX_TABLE_VALUES, remedy)
+    limit = MAX_TABLE_VALUES if columns <= _WIDE else MAX_COSTLY_VALUES
+    check(f"rows × columns, with {columns:,} columns,", rows * columns, limit, remedy)
+
+
+def check_table_counts(counts: float) -> None:
+    check("counts in a table", counts, MAX_COSTLY_VALUES, "Keep a smaller area or period.")

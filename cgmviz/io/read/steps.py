@@ -8,7 +8,8 @@ from typing import Any
 
 from cgmviz import progress
 from cgmviz.errors import InputError
-from cgmviz.io.read.content import Content
+from cgmviz.io.read import limits
+from cgmviz.io.read.content import Content, Raster
 from cgmviz.io.read.finishing import finish_exact
 from cgmviz.io.read.formats import check_self_contained, format_of, load, tracks
 from cgmviz.io.read.formats.sheets import laid_out
@@ -57,6 +58,9 @@ def _own_export(file: File) -> Snapshots | None:
 
 
 def _loaded(files: list[File], reading: Reading) -> Iterator[Content]:
+    values, remedy = 0, "Keep only the files, rows and columns that you need."
     for done, file in enumerate(files):
         progress.report(done / (len(files) + 1))
-        yield from load(file, reading)
+        yield from (items := load(file, reading))
+        values += sum(item.frame.size for item in items if not isinstance(item, Raster))
+        limits.check("rows × columns, over all tables,", values, limits.MAX_TABLE_VALUES, remedy)

@@ -34,7 +34,7 @@ def load(text: str, name: str, reading: Reading) -> list[Sheet]:
     lines = [line for line in lines if not line.startswith("#")][:_SAMPLE_LINES] or lines
     delimiter = declared[1] if declared else _delimiter(lines)
     width = max(map(len, _split(lines, delimiter)), default=1)
-    limits.check_table(name, text.count("\n") + 1, width)
+    limits.check_table(name, text.count("\n"), width)
     if _lacks_a_heading_for_row_names(lines, delimiter):
         text = f'""{delimiter}{text}'
     cells = _cells(text, name, delimiter, width)

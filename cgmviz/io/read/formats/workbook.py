@@ -65,7 +65,7 @@ def _check_sheets(file: File, reading: Reading) -> None:
                 width = max([width, *map(_column_number, {letters for letters, _ in addresses})])
                 cells += len(_CELL.findall(block))
                 size = values + max(rows * width, cells)
-                limits.check("a workbook's rows × columns", size, limits.MAX_SHEET_VALUES, remedy)
+                limits.check("a workbook's rows × columns", size, limits.MAX_COSTLY_VALUES, remedy)
                 used = np.array(_USE_OF_TEXT.findall(block), dtype="S").astype(np.intp)
                 copied += int(lengths.take(used, mode="clip").sum())
                 limits.check_bytes(f"The text in {file.name!r}", copied, limits.MAX_UNPACKED_BYTES)

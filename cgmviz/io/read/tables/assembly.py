@@ -6,6 +6,7 @@ import numpy as np
 
 from cgmviz.arrays import Bools, Floats
 from cgmviz.errors import InputError
+from cgmviz.io.read import limits
 from cgmviz.io.read.audit import strays
 from cgmviz.io.read.content import Table, rounded_ids
 from cgmviz.io.read.finishing import finish
@@ -124,6 +125,7 @@ def _assemble(roles: Roles, reading: Reading) -> tuple[Snapshots, int]:
     values: Floats = np.ones((len(table.frame), 1))
     small: Bools = np.zeros(values.shape, dtype=bool)
     if counts.columns:
+        limits.check_table_counts(len(table.frame) * len(counts.columns))
         values, small = marked_numbers(table, counts.columns, reading)
         clean_counts(values, reading)
     who = table.codes(counts.track) if counts.track else None

@@ -31,6 +31,7 @@ def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Readi
     places, when, values = entries.places, entries.when, entries.values
     assert places.space is not None  # A table with no placed row has been refused.
     limits.check_size(places.space.size, len(when.times))
+    limits.check_table_counts(places.space.size * len(when.times))
     sites, present = len(places.cell), ~np.isnan(values)
     every = when.index * sites + places.site[:, None]
     slots, amounts, summed = repeats.settled(

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations, product
 
 import pandas as pd
@@ -14,6 +13,7 @@ from cgmviz.io.read.content import Table, first_rows
 from cgmviz.io.read.times.parsing import is_time
 from cgmviz.io.read.values.ids import Key, key_of, parts_of
 from cgmviz.io.read.values.vocabulary import informative
+from cgmviz.lazy import cached_property
 
 _LABELLED = re.compile(r"^\.*(?:\d{7}US(\d+)|([A-Z]{0,3}\d{2,}) (?:- )?[^\W\d]{2}.*)$")
 _LONGEST_PART = 7

@@ -1,7 +1,6 @@
 """Candidates for a role, and the scale on which their evidence is weighed."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -13,6 +12,7 @@ from cgmviz.io.read.tables.places import shapes
 from cgmviz.io.read.tables.places.joins import Join
 from cgmviz.io.read.tables.places.locators import Locator, Shapes, are_points
 from cgmviz.io.read.values.vocabulary import informative
+from cgmviz.lazy import cached_property
 
 CLEAR = 2.0
 """The lead, in points of evidence, that settles a choice. A point is about a doubling of odds."""
