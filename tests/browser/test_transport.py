@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -7,7 +5,9 @@ from playwright.sync_api import expect
 from tests.browser.harness import check_page
 
 
-def test_four_cards_a_drawn_plan_and_the_effect_of_noise(visit):
+def test_four_cards_the_effect_of_noise_and_a_plan_that_survey_takes_and_keeps_over_a_reload(
+    visit, tmp_path
+):
     tab = visit("transport", data="lake")
     check_page(tab, "Transport")
     page = tab.page
@@ -25,8 +25,16 @@ def test_four_cards_a_drawn_plan_and_the_effect_of_noise(visit):
         page.get_by_role("button", name="Download", exact=False).filter(
             has_text="Download"
         ).first.click()
-    assert pd.read_csv(Path(download.value.path()))["count"].sum() == pytest.approx(20_000)
+    download.value.save_as(plan := tmp_path / "plan.csv")
+    assert pd.read_csv(plan)["count"].sum() == pytest.approx(20_000)
 
-    page.get_by_role("radio", name="Poisson", exact=True).click()
+    page.get_by_test_id("stSidebar").get_by_role("radio", name="Poisson").click()
     expect(page.get_by_text("Rerouted")).to_have_count(4)
     assert tab.settle().params.items() >= {"model": "exact", "noise": "poisson"}.items()
+
+    tab.open(data="lake", panel1="survey", pair="0-8")
+    page.locator("input[type=file]").last.set_input_files(plan)
+    expect(page.get_by_text("20,000 trips.")).to_be_visible()
+    assert tab.settle().params["trips"] == "plan.csv"
+    page.reload()
+    expect(page.get_by_text("20,000 trips.")).to_be_visible()

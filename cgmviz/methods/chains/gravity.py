@@ -11,10 +11,11 @@ from cgmviz.arrays import Floats, as_number
 from cgmviz.errors import InputError
 from cgmviz.methods.bridge import PER, Chain
 from cgmviz.methods.chains.clock import CLOCK, DURATION
+from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.methods.pair import Pair, mean_shares
 from cgmviz.methods.parameters import NoiseChoice, Number
 from cgmviz.methods.registry import register
-from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
+from cgmviz.methods.result import Interpolation
 from cgmviz.model import Snapshots, Space, earth
 from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.kernels.decay import MEAN_SQUARE_JUMP, Decay, DenseDecay, RasterDecay

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cgmviz.arrays import Floats, as_counts, as_floats
 from cgmviz.errors import InputError
-from cgmviz.methods.result import MAX_PLAN_CELLS
+from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.model.alignment import label_order
 from cgmviz.model.space import has_labels
 

@@ -10,9 +10,10 @@ from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.lazy import cached_property
 from cgmviz.methods.chains.solved import require_converged
+from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.registry import register
-from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
+from cgmviz.methods.result import Interpolation
 from cgmviz.methods.transport.costs import passable
 from cgmviz.methods.transport.ways import WAYS, ByWays
 from cgmviz.model import Space

@@ -14,10 +14,11 @@ from cgmviz.methods.base import ComparedByContent
 from cgmviz.methods.chains.clock import CLOCK, DURATION, Clocked
 from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.flows import Trips
+from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.parameters import Number
 from cgmviz.methods.registry import register
-from cgmviz.methods.result import MAX_PLAN_CELLS, Interpolation
+from cgmviz.methods.result import Interpolation
 from cgmviz.methods.transport.costs import passable
 from cgmviz.methods.transport.trip_tables import Unusable, as_trips, on_cells
 from cgmviz.model import Snapshots, Space

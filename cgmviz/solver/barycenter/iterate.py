@@ -23,8 +23,8 @@ _MARGIN = 20.0
 class DualIterate:
     """The `plans` under potentials g_k with Σ w_k g_k = 0.
 
-    `gap` is at least the L1 distance between any two plans' arrivals. `excess`, (k - 1, n), is the
-    arrivals of each later plan less those of the first.
+    `mismatch` is at least the L1 distance between any two plans' arrivals. `excess`, (k - 1, n),
+    is the arrivals of each later plan less those of the first.
     """
 
     def __init__(self, plans: list[GibbsPlan], weights: Floats) -> None:
@@ -32,7 +32,7 @@ class DualIterate:
         self.arrivals = np.array([plan.arrivals for plan in plans])
         self.most = self.arrivals.max(axis=0)
         self.spread = self.most - self.arrivals.min(axis=0)
-        self.gap = float(self.spread.sum())
+        self.mismatch = float(self.spread.sum())
         self.excess = self.arrivals[1:] - self.arrivals[0]
 
     @classmethod

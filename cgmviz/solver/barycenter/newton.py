@@ -17,11 +17,11 @@ from cgmviz.solver.barycenter.plan import GibbsPlan
 from cgmviz.solver.barycenter.problem import BarycenterProblem, BarycenterSolution
 from cgmviz.solver.barycenter.support import DENSE_CELLS
 
-# Rough kernels give way to exact ones at this gap, which is still well above their own error,
-_ROUGH_GAP = 5e-5
+# Rough kernels give way to exact ones at this mismatch, which is still well above their own error,
+_ROUGH_MISMATCH = 5e-5
 # or after this many steps, three times the usual number: what they lack may be the obstacle.
 _ROUGH_STEPS = 20
-# Their Hessian goes on serving the exact kernels while each step cuts the gap to this share.
+# Their Hessian goes on serving the exact kernels while each step cuts the mismatch to this share.
 _ROUGH_HESSIAN_RATE = 0.25
 # Arrivals do not count if this share of the tolerance would cover them in every cell.
 _SLIGHT = 0.01
@@ -34,15 +34,15 @@ _LEAST_RADIUS, _FIRST_RADIUS, _ROUGH_RADIUS = 1.0, 10.0, 30.0
 _RADIUS_GROWTH = 3.0
 # By then a step is a billionth of Newton's.
 _MAX_HALVINGS = 30
-# A step is solved for to a relative error of 3 √gap, and 0.2 at worst. Such a forcing term keeps
-# convergence superlinear (Dembo, Eisenstat and Steihaug, 1982, *Inexact Newton methods*).
+# A step is solved for to a relative error of 3 √mismatch, and 0.2 at worst. Such a forcing term
+# keeps convergence superlinear (Dembo, Eisenstat and Steihaug, 1982, *Inexact Newton methods*).
 _FORCING, _LOOSEST = 3.0, 0.2
 # The last step aims this far inside the tolerance, so that it is the last.
 _AIM = 0.3
 
 # Newton's method crawls where arrivals are off by a large factor, which a projection mends. One is
-# made above this gap, or if cells off by this share of their arrivals hold this much of it.
-_PROJECT_GAP, _FAR_OFF, _FAR_OFF_PART = 1e-2, 0.3, 0.05
+# made above this mismatch, or if cells off by this share of their arrivals hold this much of it.
+_PROJECT_MISMATCH, _FAR_OFF, _FAR_OFF_PART = 1e-2, 0.3, 0.05
 
 
 def solve_from(
@@ -55,12 +55,12 @@ def solve_from(
         point = newton.descend(point, problem.tolerance, limit)
     else:
         if point.rough:
-            goal = max(_ROUGH_GAP, problem.tolerance)
+            goal = max(_ROUGH_MISMATCH, problem.tolerance)
             point = newton.descend(point, goal, min(limit, _ROUGH_STEPS))
-            newton.stand_ins = point.plans if point.gap <= goal else None
+            newton.stand_ins = point.plans if point.mismatch <= goal else None
             point = DualIterate.at(problem, point.potentials)
         point = newton.descend(point, problem.tolerance, limit)
-    residual = point.gap + (0 if rough else point.neglected)
+    residual = point.mismatch + (0 if rough else point.neglected)
     shares = problem.weights @ point.arrivals
     return BarycenterSolution(shares, newton.steps, residual, point.potentials)
 
@@ -81,12 +81,19 @@ class _Descent:
         """Step until the error is at most `goal`, or `limit` steps have been taken in all."""
         while True:
             far_off = point.spread @ (point.spread > _FAR_OFF * point.most)
-            if self._cautious or point.gap > _PROJECT_GAP or far_off > _FAR_OFF_PART * point.gap:
+            if (
+                self._cautious
+                or point.mismatch > _PROJECT_MISMATCH
+                or far_off > _FAR_OFF_PART * point.mismatch
+            ):
                 point = point.projected(self._slight(point.rough))
-            if not point.rough and point.gap <= goal and point.neglected > (1 - _AIM) * goal:
+            if not point.rough and point.mismatch <= goal and point.neglected > (1 - _AIM) * goal:
                 point = point.rebuilt()
-            progress.report_residual(point.gap, self._tolerance)
-            if point.gap + (0 if point.rough else point.neglected) <= goal or self.steps >= limit:
+            progress.report_residual(point.mismatch, self._tolerance)
+            if (
+                point.mismatch + (0 if point.rough else point.neglected) <= goal
+                or self.steps >= limit
+            ):
                 return point
             point = self._stepped(point)
 
@@ -94,11 +101,13 @@ class _Descent:
         return max(_SLIGHT * self._tolerance, _ROUGH_SLIGHT if rough else 0) / self._size
 
     def _stepped(self, point: DualIterate) -> DualIterate:
-        plans, gap, radius = self.stand_ins or point.plans, point.gap, self._radius
+        plans, mismatch, radius = self.stand_ins or point.plans, point.mismatch, self._radius
         rough = point.rough or self.stand_ins is not None
         slight = self._slight(rough)
         damping = (np.abs(point.excess) + slight) / radius + plans[0].rounding * point.most
-        accuracy = min(_LOOSEST, max(_FORCING * math.sqrt(gap), _AIM * self._tolerance / gap))
+        accuracy = min(
+            _LOOSEST, max(_FORCING * math.sqrt(mismatch), _AIM * self._tolerance / mismatch)
+        )
         step = self._directions(plans, point.excess, damping, accuracy)
         point, halvings = _searched(point, step)
         if halvings:
@@ -107,7 +116,7 @@ class _Descent:
             self._radius = min(radius * _RADIUS_GROWTH, _ROUGH_RADIUS)
         else:
             self._radius = max(radius, min(radius, np.abs(step).max()) * _RADIUS_GROWTH)
-        if point.gap > _ROUGH_HESSIAN_RATE * gap:
+        if point.mismatch > _ROUGH_HESSIAN_RATE * mismatch:
             self.stand_ins = None
         self.steps += 1
         return point

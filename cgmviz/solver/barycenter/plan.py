@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from cgmviz.arrays import Floats
+from cgmviz.lazy import cached_property
 from cgmviz.solver.barycenter.kernel import TruncatedKernel
 from cgmviz.solver.transport.sketch import BlockPlan
 

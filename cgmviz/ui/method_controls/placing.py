@@ -50,7 +50,9 @@ def place_at(
     """Add up `rows`, which go by the cells of the resolution `size`, between those of `shown`."""
     own, layers = _blocks(resolutions, size), resolutions.cells.items()
     merged = (_blocks(resolutions, other) for other, cells in layers if cells == shown.size)
-    wanted = next(one for one in merged if np.array_equal(one.space.centres, shown.centres))
+    same = (one for one in merged if np.array_equal(one.space.centres, shown.centres))
+    if (wanted := next(same, None)) is None:
+        return PlacedTrips(None, problem="The trip table is for other data. Remove it to go on.")
     block_of = np.empty(own.space.size, np.intp)
     block_of[own.block_of] = wanted.block_of
     if (block_of[own.block_of] != wanted.block_of).any():

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.model import Snapshots
 from cgmviz.solver.noise import are_people
@@ -19,7 +18,7 @@ from cgmviz.ui.wording import AS_IN_THE_PAPER, PEOPLE_OBSERVED
 
 SETTINGS = Linked("transport")
 
-_EXAMPLE_DATA = ("tokyo", "city")
+_EXAMPLE_DATA = "tokyo"
 _EXAMPLE = {"from": 11, "to": 12, "noise": "poisson"}
 _NOISES = {"none": "None", "gaussian": "Gaussian", "poisson": "Poisson"}
 _NOISE_SIZES = {size: f"{size:.0%}" for size in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)}
@@ -41,7 +40,7 @@ def open_on_example(dataset: Dataset) -> None:
 
     In the rush hour the change dwarfs any noise, and all four models agree.
     """
-    if dataset.key in _EXAMPLE_DATA:
+    if dataset.key == _EXAMPLE_DATA:
         for name, value in _EXAMPLE.items():
             SETTINGS.write(name, value)
 
@@ -73,7 +72,10 @@ def ask(dataset: Dataset) -> Question:
     counts = data.counts[list(pair)]
     paper = SETTINGS.toggle("paper", AS_IN_THE_PAPER.label, False, help=AS_IN_THE_PAPER.help)
     error = _error(data, paper, disturbance and disturbance.error(counts))
-    observed = disturbance.observed(counts) if disturbance else _observed(counts)
+    observed = disturbance and disturbance.observed(counts)
+    # Until it has a figure, the box stands in Poisson's card.
+    if not (observed or are_people(counts)) and SETTINGS.read("observed", _people, None):
+        observed = ask_observed()
     compared = models(epsilon, error, observed, calibrated=not paper)
     return Question(pair, price, compared, disturbance, not (observed or are_people(counts)))
 
@@ -111,10 +113,8 @@ def _error(data: Snapshots, paper: bool, added: float | None) -> float:
     )
 
 
-def _observed(counts: Floats) -> float | None:
+def ask_observed() -> float | None:
     """How many the Poisson model is told were observed, where the counts do not tell."""
-    if are_people(counts):
-        return None
     return SETTINGS.enter(
         st.number_input,
         "observed",
@@ -126,7 +126,7 @@ def _observed(counts: Floats) -> float | None:
         min_value=float(PEOPLE_OBSERVED.low),
         step=1000.0,
         format="%.12g",
-        placeholder="For Poisson, such as 50000",
+        placeholder="Such as 50000",
         help=PEOPLE_OBSERVED.help,
     )
 

@@ -18,7 +18,7 @@ from cgmviz.ui.charts import is_dark, show_chart
 from cgmviz.ui.datasets import choose_dataset
 from cgmviz.ui.downloads import download_button, show_downloads
 from cgmviz.ui.page import explained
-from cgmviz.ui.transport.controls import SETTINGS, Question, ask, open_on_example
+from cgmviz.ui.transport.controls import SETTINGS, Question, ask, ask_observed, open_on_example
 from cgmviz.ui.transport.figures import fit_figure, group_size, matrix_figure
 from cgmviz.ui.transport.sentences import contrast, percent, points, small_number
 from cgmviz.ui.transport.study import Model, plan_csv, strongest
@@ -33,7 +33,10 @@ _ARCS = 50
 _HEIGHT = 320
 # A smaller misfit is the solver's rounding.
 _NO_MISFIT = 1e-9
-_NEEDS_TOTAL = "These counts are shares or averages. Give `total` in the sidebar to see this model."
+_CLOSED = (
+    "These four models keep everyone on the map, so this page leaves out those who enter and "
+    "leave, and compares the snapshots as shares. The CTMC in Explore and Flows takes them."
+)
 _MISFIT = (
     "Misfit is χ² per count: how far the plan's own counts are from the observed ones, measured "
     "in the error that the model expects. Up to about 1, that error explains it."
@@ -66,6 +69,10 @@ def show_transport() -> None:
         question = ask(dataset)
     data = dataset.data
     clean = data.counts[list(question.pair)]
+    if not clean.any(axis=1).all():
+        raise cg.InputError(
+            "A plan needs people at both ends. Choose snapshots that are not empty."
+        )
     counts, clipped = question.disturbance.apply(clean) if question.disturbance else (clean, 0)
     if not counts.any(axis=1).all():
         raise cg.InputError("The noise left a snapshot empty. Add less, or try another seed.")
@@ -77,7 +84,8 @@ def show_transport() -> None:
         with cards.container(border=True, height="stretch", gap="xxsmall"), explained():
             if key == "poisson" and question.lacks_total:
                 st.markdown(f"**{model.name}**")
-                st.caption(spoken(_NEEDS_TOTAL))
+                st.caption("These counts are shares or averages, so it needs one more figure.")
+                ask_observed()
                 continue
             answer = _solve(f"Solving {model.name}", data.space, counts, question.price, model)
             if question.disturbance:
@@ -91,6 +99,8 @@ def show_transport() -> None:
     before = {key: answer.clean.trips.moving for key, answer in answers.items() if answer.clean}
     labels = [escape_markdown(data.timeline.labels[snapshot]) for snapshot in question.pair]
     sentence.markdown(contrast(labels, moving, before))
+    if data.space.network.outside:
+        st.info(_CLOSED, icon=":material/info:")
     st.caption(_reading(question, answers, clipped))
     if answers:
         _details(question, answers, counts, data)
@@ -154,7 +164,7 @@ def _reading(question: Question, answers: dict[str, _Answer], clipped: int) -> s
 def _details(
     question: Question, answers: dict[str, _Answer], counts: Floats, data: cg.Snapshots
 ) -> None:
-    names = {key: model.name for key, model in question.models.items()}
+    names = {key: model.name.removesuffix(" noise") for key, model in question.models.items()}
     about = "Chooses the model whose plan the three charts show."
     row = st.container(
         horizontal=True, horizontal_alignment="distribute", vertical_alignment="bottom"
