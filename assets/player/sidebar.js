@@ -1,6 +1,7 @@
 // Explore's sidebar, which Streamlit draws: opening it, and keeping the keyboard's focus in it.
 
 const PICKER = ".st-key-explore-panel";
+const REMOVE = ".st-key-explore-remove";
 const SETTINGS = ".st-key-explore_settings";
 
 /** Bring a panel's settings into view, even if the sidebar is shut. */
@@ -14,20 +15,17 @@ export function showSettings() {
  * @param {AbortSignal} signal
  */
 export function keepSidebarFocus(signal) {
-  /** @type {Element | null} */
-  let focused = null;
   const watcher = new MutationObserver(() => {
-    if (!focused || focused.matches(":enabled") && focused.isConnected) return;
-    if (![document.body, focused].includes(document.activeElement ?? document.body)) return;
     /** @type {HTMLElement | null} */ (document.querySelector(`${PICKER} [data-selected=true]`))?.focus();
   });
-  /** @param {FocusEvent} event */
-  const follow = ({ target }) => {
-    focused = target instanceof Element ? target.closest(`:is(${PICKER}, .st-key-explore-remove) button`) : null;
-    const sidebar = focused?.closest("[data-testid=stSidebar]");
-    if (sidebar) watcher.observe(sidebar, { childList: true, subtree: true, attributeFilter: ["disabled", "data-selected"] });
+  /** @param {KeyboardEvent} event */
+  const follow = ({ target, key }) => {
+    const pressed = [" ", "Enter"].includes(key) && target instanceof Element && target.matches(`:is(${PICKER}, ${REMOVE}) button`);
+    const sidebar = pressed && target.closest("[data-testid=stSidebar]");
+    if (sidebar) watcher.observe(sidebar, { childList: true, subtree: true, attributeFilter: ["data-selected"] });
     else watcher.disconnect();
   };
-  document.addEventListener("focusin", follow, { signal });
+  document.addEventListener("keydown", follow, { signal, capture: true });
+  document.addEventListener("pointerdown", () => watcher.disconnect(), { signal, capture: true });
   signal.addEventListener("abort", () => watcher.disconnect());
 }

@@ -8,12 +8,12 @@ from cgmviz.methods.base import Method
 from cgmviz.methods.flows import Trips
 from cgmviz.methods.parameters import Choice, Duration, Number, Parameter
 from cgmviz.model import Space, Timeline
+from cgmviz.model.timeline import UNIT_SECONDS
 from cgmviz.rounding import round_numbers
 from cgmviz.solver.noise import Gaussian, Poisson
 
 _SYMBOLS = {"epsilon": "ε", "nodes": "N"}
 _MATRICES = ("generator", "psi", "trips")
-_MINUTES = {"minute": 1, "hour": 60, "day": 1_440, "week": 10_080}
 # Ten times the solvers' tolerance.
 _FEWEST_MOVERS = 1e-7
 
@@ -66,14 +66,12 @@ def _setting(parameter: Parameter, value: Any, space: Space | None, line: Timeli
 
 def _duration_label(share: float, line: Timeline | None) -> str:
     """A share of the intervals: as a time if they have a unit and one length."""
-    if line is not None and np.allclose(np.diff(line.offsets), line.step):
-        per_unit = 1 / 60 if line.dated else _MINUTES.get(line.unit or "")
-        if per_unit:
-            minutes = share * line.step * per_unit
-            for unit in ("day", "hour"):
-                if minutes >= 2 * _MINUTES[unit]:
-                    return f"{number_label(minutes / _MINUTES[unit])} {unit}s"
-            return f"{number_label(minutes)} min"
+    if line and line.unit_seconds and np.allclose(np.diff(line.offsets), line.step):
+        seconds = share * line.step * line.unit_seconds
+        for unit in ("day", "hour"):
+            if seconds >= 2 * UNIT_SECONDS[unit]:
+                return f"{number_label(seconds / UNIT_SECONDS[unit])} {unit}s"
+        return f"{number_label(seconds / 60)} min"
     return f"{percent(share, 3)} of the time"
 
 

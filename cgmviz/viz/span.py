@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.evaluation.metrics import against_observed
+from cgmviz.lazy import cached_property
 from cgmviz.methods.bands import FEWEST_SNAPSHOTS
 from cgmviz.methods.baselines.linear import Linear
 from cgmviz.methods.interpolation import reconstruct

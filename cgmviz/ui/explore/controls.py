@@ -36,7 +36,8 @@ def sidebar_controls(state: State, data: Snapshots) -> None:
 
 def play_a_pair(state: State, data: Snapshots) -> None:
     """Choose the sample's own pair, or else the two that differ most with one between them."""
-    shares = data.counts / data.counts.sum(axis=1, keepdims=True)
+    totals = data.counts.sum(axis=1, keepdims=True)
+    shares = data.counts / (totals + (totals == 0))
     first = int(abs(shares[2:] - shares[:-2]).sum(axis=1).argmax())
     state.change(pair=state.start.pair or (first, first + 2))
 

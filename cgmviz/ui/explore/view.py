@@ -22,7 +22,7 @@ from cgmviz.ui.player.component import show_player, take_request, wishes_for_pag
 from cgmviz.ui.player.solving import current_scene
 from cgmviz.ui.player.state import player_state
 from cgmviz.viz.scene import Scene
-from cgmviz.viz.scene.captions import missing_word
+from cgmviz.viz.scene.captions import missing_word, totals_note
 from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.span import Span
 
@@ -89,6 +89,7 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
             _grant(wish, state, dataset)
             st.rerun()
         scene = current_scene(PLAYER, span, settings.methods, polled=bool(request.get("waiting")))
+        came_open = span.data.space.network.outside and not dataset.ground.gates
         with st.container(gap="xsmall"):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 _heading(dataset)
@@ -105,8 +106,8 @@ def _stage(dataset: Dataset, span: Span, drawn_for: dict[str, Any]) -> None:
                 tilesAtOnce=dataset.sample is not None,
                 canAsk=any(panel.has_flows for panel in scene.panels),
                 trips=settings.trips,
-                # The page has said it, beside the question.
-                totals="",
+                # The page states the user's own answer about totals, beside the question.
+                totals=totals_note(span) if came_open else "",
                 source=dataset.title,
                 params=dict.fromkeys(PARAMETERS) | settings.to_params(),
             )

@@ -52,6 +52,10 @@ class Arrows(Task):
         flows = at[origins], at[destinations], table[origins, destinations], origins < 0
         with progress.part(1, 2):
             trips = trips_label(result.trips(), space)
+        if space.network.outside:
+            enter, leave = self._amounts(np.array([result.entering.sum(), result.leaving.sum()]))
+            within = f"{trips}; " * bool(result.pair.a.any() and result.pair.b.any())
+            trips = f"{within}entering: {enter}; leaving: {leave}"
         return self._listed(flows, _LARGEST, between_blocks(space)) | {"trips": trips}
 
     def _picked(self, result: Interpolation, cells: Ints) -> dict[str, Any]:
@@ -77,12 +81,16 @@ class Arrows(Task):
         numbers[
             numbers <= max(negligible(self.panel.span.data.counts), _SLIGHT * numbers.max())
         ] = 0
-        leave, arrive = (amount_label(count, self.panel.span.data.unit) for count in numbers[1:3])
+        leave, arrive = self._amounts(numbers[1:3])
         return self._listed(flows, _LARGEST_PICKED, "") | {
             "trips": f"arriving: {arrive}; leaving: {leave}",
             "moves": numbers[:3].tolist(),
             "least": numbers[3:].tolist(),
         }
+
+    def _amounts(self, counts: Floats) -> list[str]:
+        data = self.panel.span.data
+        return [amount_label(one * (one > negligible(data.counts)), data.unit) for one in counts]
 
     def _between(self, result: Interpolation, group_of: Ints) -> tuple[Floats, Ints]:
         """The flows between groups of cells, with any outside last, and a cell for each group."""

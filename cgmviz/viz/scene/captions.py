@@ -99,7 +99,7 @@ def _status(panel: Panel) -> str:
     if panel.method is None:
         return f"{len(span.snapshots)} snapshots, {len(span.hidden) or 'none'} hidden"
     if panel.failure:
-        return "Stopped"
+        return "Not solved"
     if not panel.done and not panel.filling:
         return f"{'Solving' if panel.prepared else 'Studying the series'}… {panel.fraction:.0%}"
     residual = f"residual {panel.residual:.0e}".replace("e-0", "e-").replace("0e+00", "0")
@@ -153,7 +153,7 @@ def network_key(space: Space) -> dict[str, str]:
     """What each kind of line on the maps is."""
     names = dict.fromkeys(route.name for route in space.terrain.routes if route.name)
     words = {
-        "route": ", ".join(names)[:80] or "Routes",
+        "route": f"Routes: {', '.join(names)[:80]}" if names else "Routes",
         "barrier": "Barrier",
         "ferry": "Assumed ferry",
         "gate": "Way in and out",

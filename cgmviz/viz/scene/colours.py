@@ -176,7 +176,8 @@ def negligible(counts: Floats) -> float:
     >>> negligible(np.array([[0, 60, 40.0]])), negligible(np.array([[0, 1e-9, 1]]))
     (1e-06, 5e-10)
     """
-    return float(min(_RESOLVED * counts.sum(axis=1).min(), counts[counts > 0].min() / 2))
+    totals = counts.sum(axis=1)
+    return float(min(_RESOLVED * totals[totals > 0].min(), counts[counts > 0].min() / 2))
 
 
 def next_round(value: float) -> float:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cgmviz.methods.chains.clock import Clocked
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.viz.labels import error_label, percent
 from cgmviz.viz.scene.panel import Panel
@@ -42,7 +41,7 @@ def headline(panels: Sequence[Panel]) -> Headline:
     names, span = _names(rivals), rivals[0].span
     contrast = _contrast(rivals, names)
     if not span.scored:
-        lack = "no hidden snapshot was observed" if span.hidden else "no snapshot is hidden"
+        lack = "no hidden snapshot holds a count" if span.hidden else "no snapshot is hidden"
         parts = [contrast, "", f"{lack}, so there is no truth to check against."]
     elif len(scores := [panel.score for panel in rivals if panel.score]) < len(rivals):
         checking = any(panel.pending for panel in rivals)
@@ -103,7 +102,7 @@ def _way(panel: Panel) -> str | None:
         way = _OFF_PLAIN_GROUND
     elif isinstance(method, Survey) and method.trips is method.mean_trip is method.moving is None:
         way = _WAYS["gravity"]
-    if way and isinstance(method, Clocked) and method.duration != 1:
+    if way and panel.short_trips:
         return f"{way} in short trips"
     return way
 

@@ -11,6 +11,8 @@ from cgmviz.viz.span import Span
 
 # The hops that a dot shows over a whole span, and the fewest in an interval.
 _HOPS, _FEWEST_HOPS = 60, 15
+# Off plain ground it takes a search to skip hops, so up to this many are all shown.
+_HOPS_IN_ALL = 200_000
 # A dot sets out this share of its trip's time before its first hop, and arrives as long after its
 # last. On a path of many hops, that shrinks to the time of this many.
 _GLIDE, _GLIDE_HOPS = 0.3, 1.5
@@ -24,7 +26,11 @@ _TRAIL_SECONDS, _TRAIL_SHARE = 1.3, 0.5
 
 def journeys(span: Span, index: int, paths: Paths, random: np.random.Generator) -> Dots:
     """A dot for each of `paths`, which all move, and are of the span's `index`-th interval."""
-    stops, duration = _stops(paths, max(_HOPS // len(span.intervals), _FEWEST_HOPS))
+    intervals = len(span.intervals)
+    most = max(_HOPS // intervals, _FEWEST_HOPS)
+    if not span.data.space.network.plain and intervals * len(paths.hops.path) <= _HOPS_IN_ALL:
+        most = _HOPS_IN_ALL
+    stops, duration = _stops(paths, most)
     dot, ts, places = courses(span.data.space, stops, random)
     lengths = np.bincount(dot, minlength=len(paths))
     last = np.cumsum(lengths) - 1
@@ -33,7 +39,7 @@ def journeys(span: Span, index: int, paths: Paths, random: np.random.Generator) 
     # Two keys before each trip and two after it let its dot rest. Outside the map it is not seen.
     opacity = np.ones(len(dot))
     opacity[first], opacity[last] = paths.start >= 0, destinations >= 0
-    resting = _RESTING * np.sqrt(duration) * (len(span.intervals) == 1)
+    resting = _RESTING * np.sqrt(duration) * (intervals == 1)
     wakes, sleeps = ts[first] - _FADE * duration, ts[last] + _FADE * duration
     ends = np.column_stack([first, first, last, last])
     at = np.column_stack([first, first, last + 1, last + 1]).ravel()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Literal, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.geography import Lines
+from cgmviz.lazy import cached_property
 from cgmviz.model import Space, earth
 
 _Value = TypeVar("_Value")

@@ -17,6 +17,7 @@ from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
 
 _BATCH_SECONDS = 0.25
+_SHORT = 1 / 3
 
 
 class Panel(Task):
@@ -89,6 +90,11 @@ class Panel(Task):
         if self.method is None:
             return False
         return self.results[0].has_paths if self.results else None
+
+    @property
+    def short_trips(self) -> bool:
+        """Whether a trip takes a small part of its interval, as far as is solved."""
+        return any(result.duration <= _SHORT for result in self.results)
 
     @property
     def ready_for_dots(self) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from cgmviz import progress
 from cgmviz.arrays import Ints
 from cgmviz.errors import InputError
 from cgmviz.geography import Lines
+from cgmviz.lazy import cached_property
 from cgmviz.methods.bands import FEWEST_SNAPSHOTS
 from cgmviz.methods.base import Method
 from cgmviz.model import Space
@@ -26,7 +26,6 @@ from cgmviz.viz.span import Span
 from cgmviz.viz.task import Task
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)
-_BRIEF = 0.3
 
 
 @dataclass(frozen=True)
@@ -174,8 +173,7 @@ class Scene:
     @property
     def seconds(self) -> float:
         """How long it plays at the usual speed: longer if trips are too short to follow."""
-        brief = any(one.duration < _BRIEF for panel in self.panels for one in panel.results[:1])
-        return self.span.seconds * (2 if brief else 1)
+        return self.span.seconds * (2 if any(panel.short_trips for panel in self.panels) else 1)
 
     @cached_property
     def scale(self) -> Scale:

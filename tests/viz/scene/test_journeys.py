@@ -46,7 +46,7 @@ def test_dots_leave_at_their_own_times(duration):
         assert [gone.mean(), there.mean()] == pytest.approx(wanted, abs=0.07)
 
 
-@pytest.mark.parametrize("method", [cg.CTMC(q=1), cg.CTMC(q=50), cg.Displacement()], ids=str)
+@pytest.mark.parametrize("method", [cg.CTMC(q=1), cg.CTMC(q=150), cg.Displacement()], ids=str)
 def test_no_dot_crosses_a_wall(method):
     assert shapely.intersects(tracks(dots_of(method, GRID)), WALLS).all()
     dots = dots_of(method, GRID.with_barriers(WALLS))
