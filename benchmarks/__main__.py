@@ -35,6 +35,11 @@ GROUPS = {
     "wb-day": "barycenters.whole_day",
     "auto": "auto.choosing",
     "render": "series.one_picture",
+    "plan-limits": "transport.at_the_limits",
+    "far-cell": "transport.far_cell",
+    "ot-walls": "transport.with_walls",
+    "flows": "exports.flows",
+    "reading": "reading.at_the_limits",
     "draw": "draw.after_a_stroke",
     "browser": "browser.rows",
 }

@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from cgmviz.io.read.finishing import NEUTRAL_UNIT
 from cgmviz.io.read.limits import MAX_FILE_BYTES
 from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.model import Snapshots
@@ -28,11 +27,6 @@ _MEANINGS = {
     "anywhere": "People appear and vanish in their own cells, as by birth, death or a phone that "
     "is switched on. Growth moves almost nobody.",
     "edge": "People come in and go out over the map’s outer border, and travel from there.",
-}
-_ANSWERS = {
-    "sample": "a change in the sample’s size",
-    "anywhere": "being born or lost in place",
-    "edge": "crossing the map’s edge",
 }
 
 
@@ -58,12 +52,13 @@ def ask_about_totals(key: str, data: Snapshots) -> None:
         return
     st.html(ASSETS / "ground.css")
     low, high = (format_count(total, 3) for total in (totals.min(), totals.max()))
-    unit = f" {data.unit}" * (data.unit != NEUTRAL_UNIT)
-    span = escape_markdown(f"The total ranges from {low} to {high}{unit}")
+    span = escape_markdown(f"The total ranges from {low} to {high} {data.unit}")
     name = "totals-answer" if ground.outside else "totals-question"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=name):
         if ground.outside:
-            st.caption(f"{span}, read as {_ANSWERS[ground.outside]}.", width="content")
+            st.caption(
+                f"{span}. Your answer: **{READINGS[ground.outside].lower()}**.", width="content"
+            )
             help = "Say again why the total changes."
             st.button(
                 "Change", type="tertiary", help=help, on_click=_setter(key, "outside"), args=[None]

@@ -165,7 +165,7 @@ def test_a_changing_total_is_asked_about_once_and_the_answer_is_in_the_link():
     for visit in (app, start(address(app))):
         assert visit.session_state["dataset"].data.space.network.outside.at == "edge"
         assert [b.label for b in visit.main.button] == ["Change"]
-        assert "crossing the map’s edge" in visit.main.caption[0].value
+        assert "crossed the map’s edge" in visit.main.caption[0].value
     assert not start({"data": "city"}).main.button
 
 

@@ -1,7 +1,7 @@
 """The traffic of very many straight trips on a raster, where equal offsets pass equal slots."""
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.geography.lines import ramps
@@ -57,6 +57,8 @@ class RasterLines:
 
     def _nearest_cells(self, origins: Ints) -> Ints:
         """(k, slots): the cell that each slot counts as, from each origin."""
+        from scipy import ndimage
+
         lattice, shape = self._lattice, (self._lattice.shape[0], self._width)
         cell_at = np.zeros(shape, dtype=np.intp)
         cell_at[lattice.rows, lattice.cols] = np.arange(len(lattice.rows))

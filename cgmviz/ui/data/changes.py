@@ -1,7 +1,6 @@
 """What the latest change to the files did to the data, in words."""
 
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from cgmviz.ui.resolution import Size
 from cgmviz.ui.upload import Upload
 from cgmviz.viz.labels import length_label
 
-_DOCUMENTS = (".pdf", ".md")
 # A map that grows this many times as wide has probably been joined by another place.
 _FAR_WIDER = 3
 
@@ -33,7 +31,7 @@ class Change:
     ) -> tuple[str, bool]:
         """What it did, and whether that is cause for doubt. `after` is None if it gave no data."""
         laid = [file for file in ground.files if file not in self.ground.files]
-        unread = [name for name in self.added if PurePosixPath(name.lower()).suffix in _DOCUMENTS]
+        unread = [name for name in self.added if is_document(name)]
         added = [name for name in self.added if name not in (*self.replaced, *unread)]
         said = [
             f"{verb} {listed(names, 3)}."
@@ -49,6 +47,10 @@ class Change:
         said += [f"Took {file.name!r} as {ROLES[file.role].lower()}." for file in laid]
         said += [f"Did not use {listed(unread, 3)}: cgmviz reads no documents."] * bool(unread)
         return " ".join(said), doubt or bool(unread or self.replaced)
+
+
+def is_document(name: str) -> bool:
+    return name.lower().endswith((".pdf", ".md", ".doc", ".docx"))
 
 
 def _effect(before: Snapshots, after: Snapshots) -> tuple[str, bool]:

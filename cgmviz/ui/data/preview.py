@@ -5,7 +5,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from cgmviz.io.read.crs import position_label
-from cgmviz.io.read.finishing import NEUTRAL_UNIT
 from cgmviz.io.read.options import WARNING, Reading
 from cgmviz.model import Snapshots, Space, earth
 from cgmviz.model.missing import describe_missing
@@ -26,7 +25,6 @@ def show_facts(data: Snapshots, reading: Reading) -> None:
     amounts = " to ".join(dict.fromkeys([number(totals.min()), number(totals.max())]))
     timed = len(labels) > 1 or data.timeline.dated or data.timeline.unit
     span = " to ".join(dict.fromkeys([labels[0], labels[-1]])) if timed else "No time is given"
-    unit = "per snapshot" if data.unit == NEUTRAL_UNIT else data.unit
     gaps = len(data.timeline.gaps)
     cards = {
         "Place": (
@@ -37,7 +35,7 @@ def show_facts(data: Snapshots, reading: Reading) -> None:
             counted(len(labels), "snapshot") + f", with {counted(gaps, 'gap')}" * bool(gaps),
             span + f", from {source.get('Time', 'the file')}" * bool(timed),
         ),
-        "Counts": (f"{amounts} {unit}", f"From {source.get('Counts', 'the file')}"),
+        "Counts": (f"{amounts} {data.unit}", f"From {source.get('Counts', 'the file')}"),
         "Coordinates": (crs_name(space.crs) if space.crs else "Plain numbers", _where(space)),
     }
     with st.container(horizontal=True, key="data-facts", gap="xsmall"):

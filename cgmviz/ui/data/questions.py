@@ -37,12 +37,15 @@ def show_obstacle(draft: Draft, attempt: Attempt) -> None:
                 help="Keep the files, and detect everything again.",
                 on_click=draft.forget_choices,
             )
-    if not draft.good and attempt.reading.head is not None:
-        st.caption("The first rows, as they were read")
-        st.dataframe(attempt.reading.head.iloc[:, :_MOST_COLUMNS].astype(str), hide_index=True)
     if draft.good:
         title = escape_markdown(draft.good.title[:80])
         st.caption(f"Nothing is lost: “{title}” is still loaded, as shown below.")
+
+
+def show_first_rows(attempt: Attempt) -> None:
+    if attempt.reading.head is not None:
+        st.caption("The first rows, as they were read")
+        st.dataframe(attempt.reading.head.iloc[:, :_MOST_COLUMNS].astype(str), hide_index=True)
 
 
 def show_change(draft: Draft, attempt: Attempt) -> None:
@@ -57,7 +60,7 @@ def show_change(draft: Draft, attempt: Attempt) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):
         st.markdown(escape_markdown(text), width="stretch")
         st.button("Undo", icon=":material/undo:", help="Take this change back.", on_click=undo)
-        if draft.newest:
+        if draft.newest and last.good:
             offer_newest(draft)
 
 
@@ -73,7 +76,13 @@ def offer_link(choice: DataChoice) -> None:
             width="stretch",
         )
         st.button("Apply them", help="Read these files in the same way.", on_click=follow_link)
-        st.button("Forget them", type="tertiary", on_click=setattr, args=[choice, "awaited", {}])
+        st.button(
+            "Forget them",
+            type="tertiary",
+            help="Go on without them.",
+            on_click=setattr,
+            args=[choice, "awaited", {}],
+        )
 
 
 def offer_newest(draft: Draft) -> None:

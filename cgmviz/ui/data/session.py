@@ -7,7 +7,7 @@ import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.io.read.sources.files import NamedBytes
-from cgmviz.ui.data.changes import Change
+from cgmviz.ui.data.changes import Change, is_document
 from cgmviz.ui.data.draft import Attempt, Draft, Undo
 from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.datasets import set_upload
@@ -37,8 +37,10 @@ def add_files(files: Iterable[NamedBytes]) -> None:
     names = [file.name for file in counts]
     _remember(names, [name for name in names if name in draft.recipe.names], ())
     choice.grounds[UPLOAD] = choice.ground(UPLOAD).adding(one for one in sources if one.role)
-    draft.uploads += 1
-    if counts:
+    draft.uploads, draft.newest = draft.uploads + 1, ()
+    # A document with nothing else is left for the reader to refuse.
+    usable = [file for file in counts if not is_document(file.name)]
+    if counts := usable if usable or draft.recipe.files else counts:
         draft.add(counts)
         _follow_link_if_its_own(draft)
 
@@ -68,7 +70,8 @@ def follow_link() -> None:
     """Read the files as the link had its own read, with its area and resolution."""
     draft, choice = session_draft(), data_choice()
     options, draft.linked_crop = choice.take_awaited_settings()
-    draft.choose({**options, **draft.recipe.options})
+    if options or draft.linked_crop:
+        draft.choose({**options, **draft.recipe.options})
 
 
 def read_if_due(draft: Draft) -> Attempt:

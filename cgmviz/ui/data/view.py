@@ -12,7 +12,7 @@ from cgmviz.ui.data.corrections import show_corrections
 from cgmviz.ui.data.draft import Attempt, Draft
 from cgmviz.ui.data.files import drop_zone, file_list, warn_of_large_files
 from cgmviz.ui.data.map import show_map
-from cgmviz.ui.data.questions import offer_link, show_change, show_obstacle
+from cgmviz.ui.data.questions import offer_link, show_change, show_first_rows, show_obstacle
 from cgmviz.ui.data.session import read_if_due, session_draft
 from cgmviz.ui.data.welcome import show_welcome
 from cgmviz.ui.data_choice import UPLOAD, DataChoice, data_choice
@@ -43,6 +43,8 @@ def show_data() -> None:
         wanted |= attempt.data is not None and len(attempt.data.times) == 1
         with st.container() if wanted else uploader:
             drop_zone(draft)
+        if not draft.good:
+            show_first_rows(attempt)
     with st.sidebar:
         st.subheader(
             "How to read them",

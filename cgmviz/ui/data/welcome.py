@@ -41,10 +41,19 @@ def _offer_ground_to_sample() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         names = escape_markdown(listed([source.name for source in sources], 3))
         st.info(f"Took {names} as routes or barriers. Now add the counts.", icon=":material/route:")
-        if choice.sample and st.button(f"Use with “{choice.sample.title}”"):
+        if choice.sample and st.button(
+            f"Use with “{choice.sample.title}”", help="Lay them under that sample, and watch it."
+        ):
             choice.grounds[choice.key] = choice.ground(choice.key).adding(sources)
             del choice.grounds[UPLOAD]
             st.switch_page(APP_ROOT / "pages" / "explore.py")
+        st.button(
+            "Undo",
+            type="tertiary",
+            help="Leave these files out.",
+            on_click=choice.grounds.pop,
+            args=[UPLOAD],
+        )
 
 
 def _card(template: Template) -> None:

@@ -186,7 +186,7 @@ def test_each_template_opens_without_a_question_as_the_same_crowd(template, tmp_
 def test_the_user_names_what_the_file_does_not_and_a_script_gets_the_same(tmp_path):
     (path := tmp_path / "a.csv").write_bytes(b"x,y,t1,t2,t3\n0,0,10,,30\n1,0,5,5,5\n")
     page = Page().upload(a=path.read_bytes())
-    assert (page.loaded.data.unit, cg.read(path).unit) == ("counts", "counts")
+    assert (page.loaded.data.unit, cg.read(path).unit) == ("people", "people")
     assert page.totals == pytest.approx([15, 25, 35], rel=0.1)
     page.set("text_input", "What is counted", "birds").set(
         "selectbox", "What the times are", "week"
@@ -241,6 +241,11 @@ def test_lines_go_in_with_the_counts_as_routes(page):
     assert "Took 'rail.geojson' as routes" in page.text
     assert len(page.elsewhere().data.space.network.routes.first) == 3
     assert page.press("Undo").elsewhere().data.space.network.plain
+
+
+def test_settings_go_with_the_last_file_for_which_they_were_made(page):
+    page.set("selectbox", "Values are", "ha").upload(other=b"x,y,H1,H2\n0,0,1,2\n1,0,4,4\n")
+    assert page.press("Remove").totals == [5, 6]
 
 
 def test_missing_hours_are_mentioned():
