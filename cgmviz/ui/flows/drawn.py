@@ -83,14 +83,14 @@ def rename_shape(old: str, new: str) -> None:
     shapes, new = _kept(), " ".join(new.split())
     if new and new not in shapes:
         _keep({new if name == old else name: corners for name, corners in shapes.items()})
-        asked = LINKED.read("zone", split, [])
+        asked = LINKED.read("zone", split, list[str]())
         if old in asked:
             LINKED.write("zone", joined(new if name == old else name for name in asked))
 
 
 def remove_shape(name: str) -> None:
     _keep({other: corners for other, corners in _kept().items() if other != name})
-    if name in LINKED.read("zone", split, []):
+    if name in LINKED.read("zone", split, list[str]()):
         LINKED.forget("zone")
 
 

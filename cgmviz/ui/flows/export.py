@@ -1,5 +1,7 @@
 """The Export menu: the tables, and the figure for the report."""
 
+from typing import Any
+
 import streamlit as st
 
 from cgmviz.text import escape_markdown, safe_file_name
@@ -25,9 +27,14 @@ def show_export(dataset: Dataset, answer: Answer) -> None:
         title = st.text_input("Title", key="flows-title", placeholder="The zone and the times")
         credit = st.text_input("Data by", dataset.credit, key=f"flows-credit-{dataset.key}")
         show = st.segmented_control(
-            "Maps", _SHOWS, default="both", format_func=_SHOWS.get, required=True, key="flows-show"
+            "Maps",
+            _SHOWS,
+            default="both",
+            format_func=_SHOWS.__getitem__,
+            required=True,
+            key="flows-show",
         )
-        options = {"zone": question.zone, "show": show, "title": title, "credit": credit}
+        options: Any = {"zone": question.zone, "show": show, "title": title, "credit": credit}
         figure_downloads(
             lambda width: plot_flows(report.stretch, question.zones, width=width, **options),
             f"{stem}-map",

@@ -9,10 +9,10 @@ from cgmviz.evaluation.lineup import BASELINES
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import METHODS, format_method
 from cgmviz.methods.transport.survey import Survey
-from cgmviz.model import Snapshots
 from cgmviz.text import escape_markdown
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.flows.drawn import LINKED
+from cgmviz.ui.flows.question import Question
 from cgmviz.ui.links import linked_method
 from cgmviz.ui.method_controls import method_controls, with_trips
 from cgmviz.ui.method_controls.survey import survey_facts
@@ -26,7 +26,7 @@ def choose_methods(dataset: Dataset) -> list[Method]:
     """Draw the sidebar's controls. There is always a method."""
     suited = {method.key: method for method in dataset.sample.methods} if dataset.sample else {}
     kinds = {key: kind for key, kind in METHODS.items() if _offered(kind)}
-    linked = LINKED.read("methods", _parse, [])
+    linked: list[Method] = LINKED.read("methods", _parse, [])
     # A Survey from Explore's panels brings its facts along.
     for survey in (method for method in linked if isinstance(method, Survey)):
         LINKED.write("survey", format_method(survey))
@@ -56,12 +56,14 @@ def choose_methods(dataset: Dataset) -> list[Method]:
     return methods
 
 
-def choose_survey(data: Snapshots) -> Method | None:
+def choose_survey(question: Question) -> Method | None:
     """Draw the boxes for what the user knows of trips. Returns None if that is nothing."""
-    interval = escape_markdown(data.timeline.duration(data.timeline.step))
+    data, line = question.data, question.data.timeline
+    first = line.locate(question.start)[0]
+    interval = escape_markdown(line.duration(line.offsets[first + 1] - line.offsets[first]))
     st.markdown(
         "**Do you know more?** One fact about trips helps more than any choice of method. "
-        f"Give either or both, for one interval of {interval}."
+        f"Give either or both, from one snapshot to the next ({interval})."
     )
     start = LINKED.read("survey", _parse_survey, Survey())
     typed = survey_facts("flows-survey", data, start)

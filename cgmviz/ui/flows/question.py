@@ -19,6 +19,7 @@ from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.flows.drawn import LINKED, joined, split
 from cgmviz.ui.flows.zoning import overlaid
 from cgmviz.ui.widgets import held
+from cgmviz.viz.labels import number_label
 from cgmviz.viz.scene.headline import noun_for
 from cgmviz.viz.zone_map import time_ends
 
@@ -50,6 +51,11 @@ class Question:
         """Whether the window runs from one snapshot to another."""
         return self.start in self.data.times and self.end in self.data.times
 
+    def brief(self, count: float, signed: bool = False) -> str:
+        """A count to three digits. It is bare, unless counts are percentages."""
+        sign = ("−" if count < 0 else "+") * bool(signed and count)
+        return sign + number_label(abs(count)) + "%" * self.data.unit.startswith("%")
+
     @property
     def when(self) -> str:
         return "between {} and {}".format(*time_ends(self.data.timeline, self.start, self.end))
@@ -63,7 +69,7 @@ def choose_question(dataset: Dataset, zones: Zones, row: DeltaGenerator) -> Ques
     """Draw the question in `row`, with a box for each of its parts."""
     data, line = dataset.data, dataset.data.timeline
     usual = dataset.sample.pair if dataset.sample else _liveliest(data)
-    pair = LINKED.read("pair", lambda text: _parse_pair(text, line), usual)
+    pair = LINKED.read("pair", lambda text: _parse_pair(text, line), None) or usual
     peopled = [zones.names[zone] for zone in np.unique(zones.zone_of) if zone >= 0]
     asked = LINKED.read("zone", split, None)
     names = [name for name in dict.fromkeys(asked or ()) if name in peopled]

@@ -11,7 +11,7 @@ import streamlit as st
 from cgmviz.errors import InputError
 from cgmviz.io.export import window_times
 from cgmviz.io.export.zone_report import SUMMARY_COLUMNS
-from cgmviz.text import escape_markdown
+from cgmviz.text import counted, escape_markdown
 from cgmviz.ui.flows.answers import Answer
 from cgmviz.ui.flows.drawn import LINKED
 from cgmviz.ui.flows.question import Question
@@ -35,7 +35,7 @@ _HEADERS = {
 # Between snapshots nothing is observed, and so nothing is demanded either.
 _IN_A_STEP = ["present_at_start", "present_at_end", "remainder", "net", "in", "out"]
 _STEPS = {
-    **{f"{n}min": f"{n} minutes" for n in (1, 5, 10, 15, 30)},
+    **{f"{n}min": counted(n, "minute") for n in (1, 5, 10, 15, 30)},
     **{"1h": "1 hour", "3h": "3 hours", "6h": "6 hours", "1d": "1 day", "7d": "7 days"},
 }
 _WHOLE, _USUAL_STEP, _MOST_STEPS, _USUAL_STEPS = "whole", "15min", 100, 6

@@ -20,7 +20,7 @@ from cgmviz.ui.flows.zones import choose_zones, keep_zones
 from cgmviz.ui.page import explained
 from cgmviz.ui.widgets import held
 from cgmviz.ui.wording import spoken
-from cgmviz.viz.labels import length_label, number_label
+from cgmviz.viz.labels import length_label
 
 _VIEWS = {
     "zones": "Each zone",
@@ -50,7 +50,7 @@ def show_flows() -> None:
     with st.container(border=True):
         doubts, facts = st.columns(2, gap="medium")
     with facts:
-        survey = choose_survey(question.data)
+        survey = choose_survey(question)
     with status:
         answers, failures = answers_to(question, [survey, *methods] if survey else methods)
     for method, failure in failures.items():
@@ -120,19 +120,22 @@ def _show_figures(answer: Answer) -> None:
             **_beside("on the whole map"),
         )
         for side in ("in", "out") if question.zone else ("in",):
-            least = _beside(f"at least {number_label(totals[f'least_{side}'])}")
+            least = _beside(f"at least {question.brief(totals[f'least_{side}'])}")
             st.metric(
                 side.capitalize() if question.zone else "Change zone",
-                number_label(totals[side]),
+                question.brief(totals[side]),
                 **least,
             )
         if question.zone is not None:
-            st.metric("Net flow", wording.signed(totals["net"]), **_beside("in, less out"))
+            st.metric(
+                "Net flow", question.brief(totals["net"], signed=True), **_beside("in, less out")
+            )
         if question.zone is not None and question.observed:
-            change = wording.signed(totals["observed_change"])
-            remark = f"from {number_label(totals['present_at_start'])}"
+            change = question.brief(totals["observed_change"], signed=True)
+            remark = f"from {question.brief(totals['present_at_start'])}"
             if totals["remainder"]:
-                remark = f"of which {wording.signed(totals['remainder'])} from a changing total"
+                remainder = question.brief(totals["remainder"], signed=True)
+                remark = f"of which {remainder} from a changing total"
             st.metric("Observed change", change, **_beside(remark))
 
 

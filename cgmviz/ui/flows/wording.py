@@ -1,6 +1,7 @@
 """The answer in sentences, and how far to trust it. All of it is Markdown."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from cgmviz.io.export import ZoneReport
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.text import escape_markdown
 from cgmviz.ui.flows.question import Question
-from cgmviz.viz.labels import number_label, percent
+from cgmviz.viz.labels import percent
+from cgmviz.viz.scene.captions import missing_word
 from cgmviz.viz.zone_map import amount
 
 _MOST_LISTED = 3
@@ -31,10 +33,6 @@ def rounded(table: pd.DataFrame, question: Question) -> pd.DataFrame:
     return table.mask(table.abs() < max(noise, 0.5 * 10.0 ** -decimals(question)), 0.0)
 
 
-def signed(count: float) -> str:
-    return ("−" if count < 0 else "+" * bool(count)) + number_label(abs(count))
-
-
 def totals_of(question: Question, report: ZoneReport) -> pd.Series:
     """The zone's row of the summary, or with none chosen the sum of all rows."""
     summary = rounded(report.summary, question).round(decimals(question))
@@ -52,7 +50,9 @@ def least(question: Question, report: ZoneReport) -> str:
     """The fewest that the counts allow."""
     counts = "The counts" if question.observed else "Its own counts at those times"
     fewest = totals_of(question, report)["least_in"]
-    demand = f"at least {number_label(fewest)}" if fewest else "none"
+    if _settled(question, report):
+        return f"{counts} allow no other figure."
+    demand = f"at least {question.brief(fewest)}" if fewest else "none"
     warning = f"; the truth is usually {'above both' if fewest else 'higher'}"
     return f"{counts} demand {demand}{'' if isinstance(report.series.method, Survey) else warning}."
 
@@ -63,9 +63,11 @@ def origins(question: Question, report: ZoneReport) -> str:
     moves = matrix.mask(np.eye(len(matrix), dtype=bool), 0.0)
     if question.zone is None:
         pairs = moves.stack().nlargest(_MOST_LISTED)
-        flows = [f"{a} to {b} ({number_label(count)})" for (a, b), count in pairs.items() if count]
+        flows = [
+            f"{a} to {b} ({question.brief(count)})" for (a, b), count in pairs.items() if count
+        ]
         return f"The largest {'flows are' if flows[1:] else 'flow is'} {_and(flows)}." * bool(flows)
-    groups = [f"{name} ({number_label(n)})" for name, n in _largest(moves[question.zone]).items()]
+    groups = [f"{name} ({question.brief(n)})" for name, n in _largest(moves[question.zone]).items()]
     subject = "groups come" if groups[1:] else "group comes"
     return f"The largest {subject} from {_and(groups)}." * bool(groups)
 
@@ -90,11 +92,17 @@ def trust(question: Question, report: ZoneReport) -> str:
         model = (
             "In, out and who goes where are a model's, and **only as good as what you gave it**."
         )
+    if _settled(question, report):
+        model = "That settles in and out, but who goes where is a model's."
     if not question.observed:
         return f"The window starts or ends between snapshots, so no figure is observed. {model}"
+    ends = question.data.missing[question.data.times.isin([question.start, question.end])]
+    if ends[:, (question.zones.zone_of == question.focus) | (question.zone is None)].any():
+        model = f"Some of those counts were missing, and are {missing_word(question.data)}. {model}"
     if question.zone is None:
         return f"Only each zone's change is observed. {model}"
     own = totals_of(question, report)
+    signed = partial(question.brief, signed=True)
     said = f"Only the zone's change is observed: {signed(own['observed_change'])}."
     if own["remainder"]:
         start, end = report.series.frames([question.start, question.end]).sum(axis=1)
@@ -103,6 +111,15 @@ def trust(question: Question, report: ZoneReport) -> str:
             f"{signed(own['remainder'])} here, so the net flow is {signed(own['net'])}."
         )
     return f"{said} {model}"
+
+
+def _settled(question: Question, report: ZoneReport) -> bool:
+    """Whether the zone, or all the rest, is empty at one end, so that no trips can cancel out."""
+    present = rounded(report.summary[["present_at_start", "present_at_end"]], question)
+    if question.zone is None:
+        return bool((present == 0).any(axis=1).all())
+    rest = present.drop(question.zone).sum() + bool(question.data.space.network.outside)
+    return bool((present.loc[question.zone] == 0).any() or (rest == 0).any())
 
 
 def _largest(counts: pd.Series, total: float | None = None) -> pd.Series:

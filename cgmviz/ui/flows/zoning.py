@@ -40,7 +40,7 @@ def by_town(space: Space) -> pd.Series | None:
     for town in np.flatnonzero(on_map):
         away = np.linalg.norm(places[list(kept.values())] - places[town], axis=1)
         if len(kept) < _MOST_TOWNS and (away > _BETWEEN_TOWNS).all():
-            kept.setdefault(towns.names[town], town)
+            kept.setdefault(towns.names[town], int(town))
     if len(kept) < _FEWEST_TOWNS:
         return None
     nearest = KDTree(places[list(kept.values())]).query(outlines.centres)[1]

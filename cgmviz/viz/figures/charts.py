@@ -111,7 +111,7 @@ def _add_bars(axes: Axes, trace: Any, index: int, count: int) -> None:
 
 
 def _dress(axes: Axes, axis: Axis, layout: Any) -> None:
-    name = axis.axis_name
+    name = "x" if axis is axes.xaxis else "y"
     axis.set_label_text(_plain(layout.title.text or ""))
     if layout.type == "log":
         axes.set(**{f"{name}scale": "log"})
@@ -138,7 +138,7 @@ def _fit(paper: Paper, panes: list[Axes]) -> None:
     """Set the panes side by side, so that they fill their box together with their labels."""
     box = panes[0].get_position()
     whole = Bbox.union([axes.get_tightbbox() or axes.bbox for axes in panes])
-    inner = 2 * box.extents - whole.transformed(paper.transFigure.inverted()).extents
+    inner = 2 * np.array(box.extents) - whole.transformed(paper.transFigure.inverted()).extents
     left, bottom, right, top = inner
     each = (right - left) / len(panes)
     for index, axes in enumerate(panes):

@@ -1,5 +1,7 @@
 """What stands under the maps: the legend of the colours, and an animation's timeline."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
@@ -64,8 +66,14 @@ class TimeTrack:
             [offsets[one] for one in marked if one not in span.visible],
             [at for gap in span.gaps for at in (*span.offsets[list(gap)], np.nan)],
         ]
-        disc = {"marker": "o", "ls": "", "ms": 7.5, "mew": 1.5, "color": theme.quiet}
-        styles = (disc, disc | {"mfc": theme.paper}, {"color": _MISSING, "lw": 10})
+        disc: dict[str, Any] = {
+            "marker": "o",
+            "ls": "",
+            "ms": 7.5,
+            "mew": 1.5,
+            "color": theme.quiet,
+        }
+        styles: Any = (disc, disc | {"mfc": theme.paper}, {"color": _MISSING, "lw": 10})
         names = ("snapshot", "hidden from the methods", "missing snapshots")
         self._marks, x = [], track.left
         for name, at, style in zip(names, times, styles, strict=True):
@@ -82,7 +90,7 @@ class TimeTrack:
     def show(self, offset: float) -> list[Artist]:
         """Fill the track up to the time `offset`."""
         page, accent, y, now = self._page, self._theme.accent, self._track.top, self._x(offset)
-        drawn = page.plot([self._track.left, now], [y, y], color=accent, lw=4)
+        drawn = page.plot([self._track.left, float(now)], [y, y], color=accent, lw=4)
         for places, style in reversed(self._marks):
             drawn += page.plot(places, np.full(len(places), y), **style)
         return [*drawn, *page.plot(now, y, "o", ms=15, color=accent)]

@@ -133,7 +133,7 @@ def _checked_times(times: Iterable[Any], scene: Scene) -> list[Any]:
 def _tiles(scene: Scene, panel: Panel, times: Sequence[Any]) -> list[_Tile]:
     span, data, tiles = scene.span, scene.span.data, []
     series = panel.method and (panel.series or reconstruct(span.seen, panel.method))
-    estimates = series.frames(times) if series else [None] * len(times)
+    estimates: Any = series.frames(times) if series else [None] * len(times)
     for time, counts in zip(times, estimates, strict=True):
         caption, position = data.timeline.label(time), sum(data.timeline.locate(time))
         snapshot = round(position) if math.isclose(position, round(position)) else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -81,7 +82,8 @@ class Plot:
         points = self.place(lines.points)
         # A vector file would keep the pieces that lie wholly beyond one side of the pane.
         beyond = np.hstack([points < 0, points > (self.box.width, self.box.height)])
-        near = Lines(points, lines.starts).without((beyond & np.roll(beyond, 1, 0)).any(axis=1))
+        unseen = np.asarray((beyond & np.roll(beyond, 1, 0)).any(axis=1))
+        near = Lines(points, lines.starts).without(unseen)
         drawn = LineCollection(near.each(), zorder=LINES, snap=False, joinstyle="round")
         drawn.update({"color": colour, "lw": width * self.thickness, **more})
         return self.pane.add_collection(drawn, autolim=False)
@@ -243,7 +245,7 @@ class Bars(Plot):
 
     def show(self, values: Floats, scale: Scale, colour: str) -> list[Artist]:
         tops, zero = self._heights(values, scale), self._heights(np.zeros(1), scale)[0]
-        style = {"color": colour, "zorder": CELLS}
+        style: dict[str, Any] = {"color": colour, "zorder": CELLS}
         bars = self.pane.vlines(self._middles, zero, tops, lw=0.84 * self._slot, **style)
         beyond = abs(values) > 1.001 * scale.top
         above = (tops - self.size / 2 * np.sign(values))[beyond]

@@ -1,5 +1,7 @@
 """What moves on a map: arrows, and dots as assets/player/dot_canvas.js draws them."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection, PolyCollection
@@ -68,7 +70,7 @@ def add_arrows(
     # Each is drawn twice: as a rim that sets it off from those below, and then filled.
     shapes = [np.column_stack([one.real, one.imag]) for one in outlines for _ in range(2)]
     colours = np.repeat(to_rgba_array(colour)[::-1], 2, axis=0)
-    rim = {"ec": plot.theme.paper, "lw": [1.1 * plot.thickness, 0], "joinstyle": "round"}
+    rim: Any = {"ec": plot.theme.paper, "lw": [1.1 * plot.thickness, 0], "joinstyle": "round"}
     return plot.pane.add_artist(PolyCollection(shapes, fc=colours, zorder=ARROWS, **rim))
 
 

@@ -20,7 +20,7 @@ POINTS_PER_INCH = 72
 # The order of drawing. Film keeps LINES and LABELS as they are from frame to frame.
 GROUND, CELLS, LINES, MARKS, LABELS, ARROWS, NAMES = range(10, 80, 10)
 # Hinting would space small letters unevenly. The other two keep text as text in vector files.
-_SETTINGS = {"text.hinting": "no_hinting", "svg.fonttype": "none", "pdf.fonttype": 42}
+_SETTINGS: Any = {"text.hinting": "no_hinting", "svg.fonttype": "none", "pdf.fonttype": 42}
 _NOTEBOOK_DPI = 130
 _LOCK = threading.RLock()
 
@@ -52,7 +52,8 @@ class Sheet(Figure):
 
     def __init__(self, width: float, height: float, theme: Theme, dpi: float) -> None:
         inches = (width / POINTS_PER_INCH, height / POINTS_PER_INCH)
-        super().__init__(inches, dpi, facecolor=theme.paper, layout="none")
+        super().__init__(inches, dpi, facecolor=theme.paper)
+        self.set_layout_engine("none")
         self.box, self.theme = Box(0, 0, width, height), theme
         self.page = self.pane(self.box)
 

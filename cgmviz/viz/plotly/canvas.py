@@ -51,7 +51,7 @@ class Canvas:
         self._space, self._outlines = space, Outlines.of(space)
         self._theme, self._height = DARK if dark else LIGHT, height
         halo = ", ".join(f"{x}px {y}px 1px {self._theme.land}" for x in (-1, 1) for y in (-1, 1))
-        self.font = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
+        self.font: dict[str, Any] = {"size": _FONT, "color": self._theme.ink, "shadow": halo}
         low, high = np.array([(0, 0), self._outlines.size]) if corners is None else corners
         self.size = high - low + 2 * _RIM * (high - low).max()
         self.size[0] = max(self.size[0], aspect * self.size[1])

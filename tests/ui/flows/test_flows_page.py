@@ -82,6 +82,12 @@ def test_a_changing_total_is_told_from_the_net_flow():
     assert "accounts for +140 here, so the net flow is +100." in said(app)
 
 
+def test_where_no_trips_can_cancel_out_the_truth_is_not_called_higher():
+    app = opened(data="line")
+    assert "**100 people come into r0c9** between 0 and 1. The counts allow no other" in said(app)
+    assert "higher" not in said(app)
+
+
 def test_between_snapshots_nothing_is_called_observed():
     app = opened(pair="0.25-1")
     assert "between 07:15 and 08:00. Its own counts at those times demand" in said(app)
