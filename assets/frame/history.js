@@ -5,6 +5,7 @@
 const DRIFTING = ["frame", "map"];
 // An address that gains one of these is only being completed by the page that it opened.
 const COMPLETING = ["data", "size", "panel1"];
+const PAGE_LINK = "[data-testid=stPageLink-NavLink]";
 // An ordinary change of page is blank and idle too, for a moment.
 const BLANK_MS = 500;
 
@@ -47,13 +48,19 @@ function takeOverHistory(returned) {
   const replace = history.replaceState.bind(history, { cgmviz: true }, "");
   replace(location.href);
 
-  let acted = false;
+  let [acted, onLink] = [false, false];
+  /** @param {Event} event */
+  const onAct = ({ target, type }) => {
+    acted = true;
+    // A link writes its parameters before it changes the page, which would overwrite this page's.
+    onLink = type === "click" && target instanceof Element && target.closest(PAGE_LINK) !== null;
+  };
   for (const type of ["pointerdown", "keydown", "click"]) {
-    window.addEventListener(type, () => (acted = true), { capture: true });
+    window.addEventListener(type, onAct, { capture: true });
   }
   history.pushState = history.replaceState = (_state, _title, address) => {
     const [from, to] = [new URL(location.href), new URL(address ?? "", location.href)];
-    if (!acted || !isMove(from, to, [...DRIFTING, returned])) return replace(to);
+    if (!acted || !(onLink || isMove(from, to, [...DRIFTING, returned]))) return replace(to);
     acted = false;
     push(to);
   };

@@ -64,3 +64,6 @@ def test_keys_and_pictures_paint_and_the_scene_goes_on_to_explore(visit):
     expect(page).to_have_title("Explore · cgmviz")
     expect(page.get_by_role("button", name="Export")).to_be_visible()
     assert hand.tab.settle().params["data"] == f"drawing:{start.code}"
+    page.go_back()
+    expect(hand.sheet).to_be_visible()
+    assert hand.tab.settle().params == {"scene": "split"}
