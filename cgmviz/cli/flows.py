@@ -1,6 +1,7 @@
 """`cgmviz flows`: who comes into each zone, from where, and by which way."""
 
 from pathlib import Path
+from typing import Literal
 
 import click
 import pandas as pd
@@ -78,7 +79,7 @@ def flows(
     outputs: tuple[Path, ...],
     summary: Path | None,
     figures: tuple[Path, ...],
-    show: str,
+    show: Literal["flows", "traffic", "both"],
     zone: str | None,
     title: str | None,
     credit: str | None,

@@ -97,7 +97,7 @@ class GroundOptions:
         return None if self.outside is None or self.outside in OPEN_AT else Path(self.outside)
 
     def applied_to(self, data: Snapshots) -> Snapshots:
-        routes = {} if self.speedup is None else {"speedup": self.speedup}
+        routes: dict[str, Any] = {} if self.speedup is None else {"speedup": self.speedup}
         for add, files, kinds, flag in (
             (partial(Snapshots.with_routes, **routes), self.routes, self.route_kinds, "route"),
             (Snapshots.with_barriers, self.barriers, self.barrier_kinds, "barrier"),

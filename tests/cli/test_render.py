@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from click.testing import CliRunner
 from PIL import Image
@@ -57,3 +59,13 @@ def test_mistakes_get_one_line_and_no_file(tmp_path, monkeypatch, words, message
     assert message in result.output
     assert result.output.count("\n") == 1
     assert not list(tmp_path.iterdir())
+
+
+def test_a_png_of_a_whole_series_keeps_the_verdict(tmp_path):
+    words = ["render", "--sample", "lake", "--coarsen", "4", "-m", "linear", "--every", "2"]
+    said = [
+        CliRunner().invoke(main, [*words, "--width", "480", "-o", str(tmp_path / name)]).stderr
+        for name in ("a.png", "a.html")
+    ]
+    still, whole = (re.findall(r"[\d.]+% misplaced", text) for text in said)
+    assert still == whole != []

@@ -1,5 +1,6 @@
 """What all commands share: printing in any encoding, and showing progress."""
 
+import subprocess
 import sys
 import threading
 
@@ -38,3 +39,18 @@ def test_work_that_reports_nothing_is_shown_too(monkeypatch):
     monkeypatch.setattr("click.echo", lambda text="", **_: "Reading" in text and drawn.set())
     with progress_bar("Reading"):
         assert drawn.wait(60)
+
+
+def test_ctrl_c_while_the_libraries_load_is_one_word():
+    script = """if True:
+        import signal, sys
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.addaudithook(
+            lambda event, about: event == "import" and about[0] == "numpy"
+            and signal.raise_signal(signal.SIGINT)
+        )
+        from cgmviz.cli import main
+        main(["interpolate", "--help"])
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "Cancelled.\n")

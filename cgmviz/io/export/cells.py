@@ -1,6 +1,6 @@
 """Cells in the forms that several formats need."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ def place_fields(
     names: Sequence[str], points: Floats, crs: str | None
 ) -> tuple[tuple[str, str], list[str]]:
     """The names of two coordinates, and each place as CSV. NaN is left blank."""
-    axes, known = ("x", "y"), np.isfinite(points).all(axis=1)
+    axes, known = ("x", "y"), np.isfinite(points[:, 0])
     if crs is not None:
         axes, points = ("lat", "lng"), points.copy()
         points[known] = np.fliplr(lon_lat(points[known], crs))
@@ -42,7 +42,7 @@ def outline_texts(space: Space) -> list[str]:
     return list(shapely.to_wkt(space.polygons, rounding_precision=-1))
 
 
-def outlines_from(texts: Sequence[str]) -> Any:
+def outlines_from(texts: Iterable[str]) -> Any:
     """Undo `outline_texts`."""
     import shapely
 

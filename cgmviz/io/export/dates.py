@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from cgmviz.model import Timeline
+from cgmviz.model.timeline import UNIT_SECONDS
 
 _ORIGIN = pd.Timestamp("2000-01-01")
-UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3_600, "day": 86_400, "week": 604_800}
 # kepler.gl takes no date before 1973 for a time, and pandas 2 none after 2262.
 _EARLIEST_SECONDS, _LATEST_SECONDS = -8e8, 8e9
 _YEARS = (1678, 2261)
@@ -28,7 +28,7 @@ def as_dates(times: pd.Index, line: Timeline, years: bool = True) -> tuple[pd.Da
         year = (np.floor(values) - 1970).astype(np.int64).astype("datetime64[Y]")
         start, end = (one.astype("datetime64[ms]") for one in (year, year + 1))
         return pd.DatetimeIndex(start + (end - start) * (values % 1)), "A year starts on 1 January."
-    size = UNIT_SECONDS.get(line.unit or "")
+    size = exact_seconds(line)
     if size and first * size > _EARLIEST_SECONDS and (last + line.step) * size < _LATEST_SECONDS:
         seconds = values * size
         meaning = f"Nominal: the data's {line.unit}s, counted from {_ORIGIN:%Y-%m-%d}."
@@ -37,3 +37,8 @@ def as_dates(times: pd.Index, line: Timeline, years: bool = True) -> tuple[pd.Da
         seconds = (values - first) / step * UNIT_SECONDS["hour"]
         meaning = f"Nominal: the first time is {_ORIGIN:%Y-%m-%d}, and {step:g} more is an hour."
     return _ORIGIN + pd.to_timedelta(np.round(seconds * 1e3), unit="ms"), meaning
+
+
+def exact_seconds(line: Timeline) -> float | None:
+    """The seconds in the unit of the line's offsets, unless that varies as months and years do."""
+    return None if line.unit in ("month", "year") else line.unit_seconds

@@ -98,22 +98,24 @@ def flow_table(
     """The rows of `write_flows`, and its warning if it has one."""
     require(series, Reconstruction, "series", "cg.reconstruct(data, cg.CTMC())")
     steps = _steps(series.data.timeline, intervals, times)
-    most, parts, left_out = max(MAX_FLOW_PAIRS // len(steps), 1), [], 0.0
+    most, left_out = max(MAX_FLOW_PAIRS // len(steps), 1), 0.0
+    cells = np.append(np.arange(series.data.space.size), OUTSIDE)
+    parts: list[tuple[Any, ...]] = []
     for index, (start, end) in enumerate(steps):
         with progress.part(index, len(steps)):
             stretch = series.between(start, end)
             flows = stretch.flows(most + 1 if count is None else count)
-            parts.append((index, *flows))
-            if count is None and len(flows.counts) > most:
-                listed = Flows(*(column[:most] for column in flows))
-                leaving, arriving = stretch.remainders(listed)
-                cells = np.append(np.arange(series.data.space.size), OUTSIDE)
-                parts[-1:] = [
-                    (index, *listed),
-                    (index, cells[leaving > 0], _OTHER, leaving[leaving > 0]),
-                    (index, _OTHER, cells[arriving > 0], arriving[arriving > 0]),
-                ]
-                left_out += leaving.sum()
+            if count is not None or len(flows.counts) <= most:
+                parts.append((index, *flows))
+                continue
+            listed = Flows(flows.origins[:most], flows.destinations[:most], flows.counts[:most])
+            leaving, arriving = stretch.remainders(listed)
+            parts += [
+                (index, *listed),
+                (index, cells[leaving > 0], _OTHER, leaving[leaving > 0]),
+                (index, _OTHER, cells[arriving > 0], arriving[arriving > 0]),
+            ]
+            left_out += leaving.sum()
     columns = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts), strict=True))
     table = _between_cells(series.data, steps, *columns)
     if not left_out:

@@ -59,18 +59,24 @@ class FlowTable:
 
     def write_csv(self, path: Path) -> None:
         """With the names of columns that kepler.gl draws as arcs."""
-        axes, places = place_fields(self.names, self.points, self.crs)
+        import pyarrow as pa
+        from pyarrow.compute import binary_join_element_wise as joined
+
+        axes, fields = place_fields(self.names, self.points, self.crs)
         ends = [f"{end},{end}_{axes[0]},{end}_{axes[1]}" for end in ("origin", "destination")]
-        during = list(map(",".join, zip(*map(time_texts, self._edges), strict=True)))
-        columns = self.step, self.origins, self.destinations, self.counts
+        during = pa.array(map(",".join, zip(*map(time_texts, self._edges), strict=True)))
+        places = pa.array(fields)
+        origins, destinations = self.origins % len(fields), self.destinations % len(fields)
         with open_csv(path, self.names) as file:
             file.write(",".join(["start", "end", *ends, "count"]) + "\n")
             for first in range(0, len(self.counts), _ROWS_AT_ONCE):
                 progress.report(first / len(self.counts))
-                rows = zip(*(one[first:][:_ROWS_AT_ONCE].tolist() for one in columns), strict=True)
-                file.writelines(
-                    f"{during[k]},{places[i]},{places[j]},{n!r}\n" for k, i, j, n in rows
-                )
+                rows = slice(first, first + _ROWS_AT_ONCE)
+                # Arrow writes a number in full several times as fast as Python does.
+                counts = pa.array(self.counts[rows]).cast(pa.string())
+                pair = (places.take(cells[rows]) for cells in (origins, destinations))
+                lines = joined(during.take(self.step[rows]), *pair, counts, ",")
+                file.write("\n".join([*lines.to_numpy(zero_copy_only=False), ""]))
 
     def write_layer(self, path: Path, name: str, about: str) -> None:
         """With `start_time` and `end_time` for a time slider, as in the layer `over_time`."""

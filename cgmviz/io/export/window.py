@@ -11,16 +11,17 @@ from typing import Any
 import pandas as pd
 
 from cgmviz.errors import InputError
-from cgmviz.io.export.dates import UNIT_SECONDS
+from cgmviz.io.export.dates import exact_seconds
 from cgmviz.methods.series import Reconstruction
 from cgmviz.model import Timeline
+from cgmviz.model.timeline import UNIT_SECONDS
 
 MAX_TIMES = 100_000
 # This share of a window is only rounding, and makes no step of its own.
 _ROUNDING = 1e-9
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _STEP = re.compile(r"(\d+\.?\d*|\.\d+) *(s|sec|second|min|minute|h|hour|d|day|w|week)s?")
-_UNITS = {unit[0]: seconds for unit, seconds in UNIT_SECONDS.items()}
+_UNITS = {unit[0]: UNIT_SECONDS[unit] for unit in ("second", "minute", "hour", "day", "week")}
 _DAY = UNIT_SECONDS["day"]
 _STEPS = ("1s", "10s", "1min", "5min", "15min", "30min", "1h", "2h", "6h", "1d", "7d", "30d", "91d")
 # The most steps on offer between one snapshot and the next.
@@ -101,7 +102,7 @@ def usual_steps(line: Timeline) -> list[str]:
     >>> usual_steps(Timeline.of([7, 8, 9], "hour"))
     ['5min', '15min', '30min', '1h', '2h']
     """
-    unit = 1 if line.dated else UNIT_SECONDS.get(line.unit or "")
+    unit = exact_seconds(line)
     if unit is None:
         return [f"{line.step * share:g}" for share in (0.1, 0.25, 0.5, 1)]
     shortest, longest = line.step * unit / _FINEST_OFFERED, line.offsets[-1] * unit
@@ -115,7 +116,8 @@ def parse_time(time: Any, line: Timeline) -> Any:
         interval, t = line.locate(value)
     except InputError as error:
         raise InputError(str(error).replace(f"got {value!r}", f"got {time!r}")) from None
-    return line.time_at(interval, t) if line.dated or t in (0, 1) else float(value)
+    found = line.time_at(interval, t) if line.dated or t in (0, 1) else value
+    return found if line.dated else float(found)
 
 
 def _from_text(text: str, line: Timeline) -> Any:
@@ -136,7 +138,7 @@ def _from_text(text: str, line: Timeline) -> Any:
 def _length(step: Any, line: Timeline) -> tuple[float, float]:
     """The step, and the unit of the data's offsets, in one unit."""
     text = str(step).strip().lower()
-    unit = 1 if line.dated else UNIT_SECONDS.get(line.unit or "")
+    unit = exact_seconds(line)
     length = math.nan
     if unit and isinstance(step, timedelta):
         length = step.total_seconds()

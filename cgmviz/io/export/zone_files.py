@@ -91,7 +91,7 @@ def _write_flowmap(path: Path, report: ZoneReport, about: list[str]) -> None:
     """It takes only places that have coordinates, and would count those who stay as trips."""
     table = report.flow_table(staying=False)
     assert table.crs is not None
-    placed = np.isfinite(table.points).all(axis=1)
+    placed = np.isfinite(table.points[:, 0])
     lon, lat = lon_lat(table.points[placed], table.crs).T
     names = np.array(table.names, dtype=object)[placed]
     locations = {"id": np.flatnonzero(placed) + 1, "name": names, "lat": lat, "lon": lon}

@@ -120,12 +120,15 @@ class ZoneReport:
 
         tables = np.array(self.matrices if by_step else [self.matrix])
         names = list(map(str, self.matrix.index))
-        rows = np.nonzero((tables > 0) & (staying | ~np.eye(len(names), dtype=bool)))
+        step, origins, destinations = rows = np.nonzero(
+            (tables > 0) & (staying | ~np.eye(len(names), dtype=bool))
+        )
         points = np.full((len(names), 2), np.nan)
         inside = shapely.point_on_surface(self.zones.outlines)
         points[: len(self.zones)] = shapely.get_coordinates(inside)
         data, steps = self.series.data, self.steps if by_step else [(self.start, self.end)]
-        return FlowTable(names, points, data.space.crs, data.timeline, steps, *rows, tables[rows])
+        about = names, points, data.space.crs, data.timeline, steps
+        return FlowTable(*about, step, origins, destinations, tables[rows])
 
     @cached_property
     def _by_step(self) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
@@ -143,10 +146,8 @@ class ZoneReport:
         data = self.series.data
         table = zoning.totals(matrix, stretch.growth, data.space)
         table = table.rename(columns={"start": "present_at_start", "end": "present_at_end"})
-        ends, observed = (
-            [data.timeline.locate(time) for time in (stretch.start, stretch.end)],
-            np.nan,
-        )
+        ends = [data.timeline.locate(time) for time in (stretch.start, stretch.end)]
+        observed: Any = np.nan
         if all(t in (0, 1) for _, t in ends):
             first, last = (data.counts[interval + int(t)] for interval, t in ends)
             observed = np.bincount(self.zones.zone_of % len(table), last - first, len(table))

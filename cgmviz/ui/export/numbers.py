@@ -1,6 +1,8 @@
 """The Export menu's numbers: counts, flows and paths in a window of time, by cell or by zone."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -28,7 +30,7 @@ _FRAME_HELP = {
 }
 _JOURNEYS = f"{PATHS:,} journeys of those who move, through the intervals that hold the window"
 # The end of each file's name, what makes it, and its help.
-_MOVEMENT = {
+_MOVEMENT: dict[str, tuple[str, Callable[..., Any], str]] = {
     "Flows": ("flows.csv", files.flows, "A row for each pair of cells, in each interval or step."),
     "Flow lines": ("flows.gpkg", files.flows, "The same as straight lines, in a GeoPackage."),
     "Traffic": ("traffic.gpkg", files.traffic, "How many pass over each link, in a GeoPackage."),
