@@ -27,6 +27,10 @@ class _Compound(Interpolation):
         self.has_flows = self.has_paths = all(part.has_paths for part in parts)
         self.jumps, self._slow_rows, self._parts = parts[0].jumps, parts[0]._slow_rows, parts
 
+    @property
+    def duration(self) -> float:
+        return self._parts[0].duration
+
     def with_duration(self, duration: TripDuration) -> Interpolation:
         """Trips are shortened in each part, so a clock still warps their time."""
         result = copy(self)

@@ -15,7 +15,7 @@ from cgmviz import progress
 from cgmviz.arrays import Floats, Ints, allow_underflow
 from cgmviz.errors import InputError
 from cgmviz.methods.duration import TripDuration, share_of_interval
-from cgmviz.methods.movement import MAX_PLAN_CELLS, Movement
+from cgmviz.methods.movement import Movement
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.paths import Draw, Paths, as_shares_of_time, conditioned
 from cgmviz.model import Space
@@ -23,8 +23,6 @@ from cgmviz.solver.walks.base import Plan, Rows, Walk, off_diagonal
 from cgmviz.solver.walks.plans import blocks, from_rows, rows_of, with_outside
 from cgmviz.solver.walks.timing import Staggered
 from cgmviz.solver.walks.windows import Windows
-
-__all__ = ["MAX_PLAN_CELLS", "Interpolation"]
 
 
 class Interpolation(Movement):
@@ -68,7 +66,7 @@ class Interpolation(Movement):
     # Whether a move can be of any length, and then stands for the quickest way.
     jumps: bool = False
     # `_shares` and `walk` are those of trips that take the whole interval.
-    duration: float = 1.0
+    _duration = 1.0
     # Set where the ends are fitted: carries people at once from one fit of a snapshot to another.
     rejoin: Callable[[Floats, Floats], Interpolation] | None = None
 
@@ -90,6 +88,10 @@ class Interpolation(Movement):
     def space(self) -> Space:
         return self.pair.space
 
+    @property
+    def duration(self) -> float:
+        return self._duration
+
     def at(self, t: float) -> Floats:
         """The counts at `t`, from 0 to 1, with shape (n,)."""
         return np.asarray(self.frames([t])[0])
@@ -106,7 +108,7 @@ class Interpolation(Movement):
         if not self.has_paths or self.straight:
             raise InputError("Only the chains and Survey have a trip `duration`. Use one of them.")
         result = copy(self)
-        result.duration = share_of_interval(duration, self.pair.seconds)
+        result._duration = share_of_interval(duration, self.pair.seconds)
         return result
 
     @allow_underflow
@@ -172,12 +174,12 @@ class Interpolation(Movement):
 
     @property
     def _timed_walk(self) -> Walk:
-        return self.walk if self.duration == 1 else Staggered(self.walk, self.duration)
+        return self.walk if self._duration == 1 else Staggered(self.walk, self._duration)
 
     def _timed_shares(self, ts: Floats) -> Floats:
-        if self.duration == 1:
+        if self._duration == 1:
             return self._shares(ts)
-        return Staggered(self.walk, self.duration).frames(self._shares, ts)
+        return Staggered(self.walk, self._duration).frames(self._shares, ts)
 
     def _totals(self, ts: Floats) -> Floats:
         return (1 - ts) * self.totals[0] + ts * self.totals[1]

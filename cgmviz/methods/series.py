@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
+from dataclasses import is_dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, ClassVar, Protocol
@@ -30,15 +31,6 @@ from cgmviz.solver.scaling.newton import Limits
 _limits: ContextVar[Limits] = ContextVar("limits", default=(TOLERANCE, MAX_ITERATIONS))
 # Each batch sent to an executor carries the whole series, so their number is bounded.
 _MOST_BATCHES = 64
-_SECONDS: dict[str | None, int] = {
-    "second": 1,
-    "minute": 60,
-    "hour": 3_600,
-    "day": 86_400,
-    "week": 604_800,
-    "month": 2_629_800,
-    "year": 31_557_600,
-}
 
 
 class SeriesMethod(Protocol):
@@ -155,7 +147,10 @@ class Reconstruction:
 
     def with_duration(self, duration: TripDuration) -> Reconstruction:
         """The same series with another trip `duration`. It shares what is solved."""
-        return Reconstruction(self.data, partial(_retimed, self, duration), self._notes)
+        series = Reconstruction(self.data, partial(_retimed, self, duration), self._notes)
+        if is_dataclass(self.method) and hasattr(self.method, "duration"):
+            series.method, series.limits = replace(self.method, duration=duration), self.limits
+        return series
 
     def release(self) -> None:
         """Free the memory of the solved intervals. They are solved again if needed."""
@@ -286,7 +281,7 @@ def pair_at(data: Snapshots, index: int) -> Pair:
     """Snapshot `index` and the next, with the limits of the series being solved."""
     steps = np.diff(data.timeline.offsets)
     length = float(steps[index] / np.quantile(steps, 0.5, method="lower"))
-    unit = 1 if data.timeline.dated else _SECONDS.get(data.timeline.unit)
+    unit = data.timeline.unit_seconds
     seconds = unit and unit * float(steps[index])
     a, b = data.counts[index : index + 2]
     return Pair(a, b, data.space, *_limits.get(), length, seconds)

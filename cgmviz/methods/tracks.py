@@ -1,6 +1,6 @@
 """The lines that journeys draw on the map."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,8 @@ def trace(space: Space, start: Ints, hops: Hops, glide: float, end: float, jumps
         _points(space, np.arange(len(start)), np.full(len(start), time), cells)
         for time, cells in ((0.0, start), (end, hops.moves.ends(start)))
     )
-    columns = list(map(np.concatenate, zip(first, entries, moving, exits, last, strict=True)))
+    parts = zip(first, entries, moving, exits, last, strict=True)
+    columns: list[Any] = [np.concatenate(column) for column in parts]
     order = np.argsort(columns[0], kind="stable")
     track = Track(*(column[order] for column in columns))
     if earth.is_geographic(space.crs):

@@ -63,10 +63,19 @@ def test_clocks_warp_short_trips_and_paths_follow(clock):
     result = cg.reconstruct(DATA, cg.CTMC(duration=0.2, clock=clock)).interval(1)
     again = cg.reconstruct(DATA, cg.CTMC(clock=clock)).with_duration("12min").interval(1)
     np.testing.assert_allclose(again.at(0.4), result.at(0.4))
+    assert again.duration == result.duration == 0.2
     paths = pickle.loads(pickle.dumps(result)).paths(40_000)
     for t in (0.15, 0.6):
         seen = np.bincount(paths.cells_at(t), minlength=12) / len(paths)
         np.testing.assert_allclose(seen, result.at(t) / result.at(t).sum(), atol=0.008)
+
+
+def test_the_quadrature_holds_on_a_very_long_way():
+    a = np.eye(300)[0]
+    whole = cg.interpolate(a, a[::-1], cg.Space.grid(1, 300), cg.CTMC())
+    nodes, weights = np.polynomial.legendre.leggauss(300)
+    expected = weights / 2 @ whole.frames(0.5 + nodes / 4)
+    assert np.abs(whole.with_duration(2 / 3).at(0.5) - expected).sum() < 1e-8
 
 
 def test_each_path_leaves_at_its_own_time():
@@ -110,4 +119,28 @@ def test_bands_are_calibrated_with_the_duration():
     series = cg.reconstruct(data, cg.CTMC(duration="10min"))
     low, high = series.band(7.5)
     assert ((low <= series.at(7.5)) & (series.at(7.5) <= high)).all()
-    assert not np.allclose(high, cg.reconstruct(data, cg.CTMC()).band(7.5)[1])
+    whole = cg.reconstruct(data, cg.CTMC())
+    assert not np.allclose(high, whole.band(7.5)[1])
+    np.testing.assert_allclose(whole.with_duration("10min").band(7.5)[1], high)
+
+
+@pytest.mark.parametrize(
+    ("name", "pairs", "duration", "most"),
+    [
+        ("helsinki", [(15, 19)], 0.1, 1.05),
+        ("seoul", [(6, 10), (17, 21)], 0.1, 1.05),
+        ("woodcock", [(8, 16), (40, 48)], 0.5, 0.85),
+    ],
+)
+def test_short_trips_recover_real_snapshots(real_data, request, name, pairs, duration, most):
+    if name == "helsinki":
+        data = request.getfixturevalue("helsinki").coarsen(1000)
+    else:
+        data = cg.read(*sorted((real_data / name).iterdir()))
+    shares, errors = data.counts / data.counts.sum(axis=1, keepdims=True), np.zeros(2)
+    for first, last in pairs:
+        for k, method in enumerate((cg.CTMC(duration=duration), cg.Linear())):
+            result = cg.interpolate(shares[first], shares[last], data.space, method)
+            frames = result.frames(np.linspace(0, 1, last - first + 1))
+            errors[k] += np.abs(frames - shares[first : last + 1]).sum()
+    assert errors[0] <= most * errors[1]

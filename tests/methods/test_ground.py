@@ -8,6 +8,8 @@ import shapely
 from scipy.linalg import expm
 
 import cgmviz as cg
+from cgmviz.methods.compound import Stages
+from cgmviz.methods.pair import Pair
 
 GRID = cg.Space.grid(4, 5)
 A, B = np.random.default_rng(2).gamma(0.8, 100, (2, 20)).round() + 1
@@ -159,3 +161,33 @@ def test_a_chain_of_your_own_may_not_cross_a_barrier():
     hops = GRID.adjacency().toarray()
     with pytest.raises(cg.InputError, match="generator lets people cross a barrier"):
         cg.interpolate(A, B, GROUND, cg.CTMC(generator=hops - np.diag(hops.sum(axis=1))))
+
+
+def test_stages_on_an_open_map_keep_everyone():
+    space, middle = GRID.with_outside("edge", turnover=0.1), 2 * (A + B)
+    stages = [cg.interpolate(*ends, space, cg.CTMC()) for ends in ((A, middle), (middle, B))]
+    result = Stages(Pair(A, B, space), stages, [0, 0.25, 1]).with_duration(0.5)
+    np.testing.assert_allclose(result.frames([0, 0.25, 1]), [A, middle, B])
+    np.testing.assert_allclose(result.plan().sum(axis=0) + result.entering, B, atol=1e-4)
+    np.testing.assert_allclose(result.plan().sum(axis=1) + result.leaving, A, atol=1e-4)
+    paths = result.paths(4000)
+    present = paths.people * (paths.cells_at(0.6) >= 0).sum()
+    assert present == pytest.approx(result.at(0.6).sum(), rel=0.05)
+
+
+def test_growth_in_place_demands_no_crossing_but_growth_over_the_edge_does():
+    middle, b = shapely.box(1, 1, 4, 3), A + 50 * (np.arange(20) == 7)
+    born, came = (
+        cg.interpolate(A, b, GRID.with_outside(at), cg.CTMC()).crossings(middle)
+        for at in ("anywhere", "edge")
+    )
+    assert born[2:] == pytest.approx((0, 0), abs=1e-4)
+    assert came[2:] == pytest.approx((50, 0), abs=1e-4)
+    assert came.net == pytest.approx(50)
+
+
+def test_an_open_series_with_an_empty_snapshot_has_a_band():
+    counts = np.outer([0, 1, 3, 4, 4.5, 3, 2, 0], A)
+    series = cg.reconstruct(cg.Snapshots(counts, range(8), GRID.with_outside()), cg.CTMC())
+    low, high = series.band(0.5)
+    assert ((low <= series.at(0.5)) & (series.at(0.5) < high)).all()

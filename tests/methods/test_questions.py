@@ -240,3 +240,13 @@ def test_origins_that_share_a_product_get_their_own_flows(turnover):
     np.testing.assert_allclose(
         result.flows(3000).counts, np.sort(table.ravel())[:-3001:-1], rtol=1e-6
     )
+
+
+def test_answers_on_all_of_helsinki_balance(helsinki):
+    series = cg.reconstruct(helsinki, cg.CTMC(duration=0.1))
+    stretch, (first, last) = series.between(7.25, 8.5), series.frames([7.25, 8.5])
+    change, traffic = last / stretch.growth - first, stretch.traffic()
+    assert np.abs(traffic.sum(axis=0) - traffic.sum(axis=1) - change).sum() < 1e-6 * first.sum()
+    labels = pd.Series(np.arange(len(first)) * 5 // len(first), helsinki.space.ids)
+    net = np.bincount(labels, change)
+    np.testing.assert_allclose(stretch.zone_totals(labels)["net"], net, atol=1e-6 * first.sum())

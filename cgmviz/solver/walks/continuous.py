@@ -19,9 +19,9 @@ from cgmviz.solver.walks.windows import Spline, Windows
 
 # Sampling holds three numbers for each cell and term, so this bounds it at about 2 GB.
 _MOST_CELL_TERMS = 80_000_000
-# After k steps at uniform times, a frame's j-th Chebyshev coefficient is below exp(-j² / k). So
-# this many points for each √k leave out exp(-25) of the longest paths.
-_POINTS_PER_ROOT = 5
+# After k steps at uniform times, a frame's j-th Chebyshev coefficient is below exp(-j² / 2k). So
+# with this many points for each √k, integrals over the longest paths are good to 1e-8.
+_POINTS_PER_ROOT = 5.5
 
 
 class Multiplier(Protocol):

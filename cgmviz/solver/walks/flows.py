@@ -47,7 +47,7 @@ class Entries:
         return self._moves(np.arange(len(self.seen)))
 
     def largest(self, count: int) -> Triples:
-        """The `count` largest of those. Rows that a bound rules out are not computed."""
+        """The `count` largest of those, in any order. A bound rules out most rows."""
         bound = self._bounds()
         order = np.argsort(-bound, kind="stable")
         found: list[Triples] = [(order[:0], order[:0], bound[:0])]
@@ -61,7 +61,7 @@ class Entries:
                 # Sorting out the largest is put off until it halves what is held.
                 if (held := held + len(found[-1][2])) >= count + count * (weakest > 0):
                     found, held = [_largest(found, count)], count
-                    weakest = found[0][2][-1]
+                    weakest = found[0][2].min()
         return _largest(found, count)
 
     def _moves(self, states: Ints) -> Iterator[Triples]:
@@ -126,7 +126,7 @@ class Entries:
                 reach = reach[np.cumsum(arrivals[reach]) > _BEYOND_REACH]
                 free = next((owner for owner in rounds if (owner[reach] < 0).all()), None)
                 if free is None:
-                    rounds.append(free := np.full(len(arrivals), -1, np.int32))
+                    rounds.append(free := np.full(len(arrivals), -1, np.intp))
                 free[reach] = tile
         return rounds
 
@@ -157,7 +157,9 @@ def largest_moves(rows: Floats, cells: Ints, count: int) -> Triples:
     """The largest positive entries off the diagonal among rows `cells` of a plan, largest first."""
     origins, destinations, amounts = _positive(rows, cells)
     away = origins != destinations
-    return _largest([(origins[away], destinations[away], amounts[away])], count)
+    found = _largest([(origins[away], destinations[away], amounts[away])], count)
+    order = np.argsort(-found[2], kind="stable")
+    return found[0][order], found[1][order], found[2][order]
 
 
 def _positive(rows: Floats | sparse.csr_array, states: Ints) -> Triples:
@@ -167,8 +169,5 @@ def _positive(rows: Floats | sparse.csr_array, states: Ints) -> Triples:
 
 def _largest(parts: list[Triples], count: int) -> Triples:
     origins, destinations, amounts = (np.concatenate(column) for column in zip(*parts, strict=True))
-    top = np.arange(len(amounts))
-    if count < len(amounts):
-        top = np.sort(np.argpartition(amounts, -count)[-count:])
-    top = top[np.argsort(-amounts[top], kind="stable")]
+    top = np.argpartition(amounts, -count)[-count:] if count < len(amounts) else slice(None)
     return origins[top], destinations[top], amounts[top]
