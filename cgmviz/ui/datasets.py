@@ -180,10 +180,10 @@ def _pick_size(
         remark = f"Started coarse for speed. The data has {space.size:,} cells."
     if len(cells) == 1:
         return size
+    # The browser would keep the label of another data set's option that has the same value.
+    key = f"datasets.size.{resolutions.label(None)}"
     with st.container(gap="xxsmall"):
-        held(
-            st.selectbox, "datasets.size", size or 0.0, lambda option: choice.resize(option or None)
-        )(
+        held(st.selectbox, key, size or 0.0, lambda option: choice.resize(option or None))(
             "Resolution",
             # A select box takes None for "nothing chosen", so the data's own cells are 0.
             [option or 0.0 for option in offered],

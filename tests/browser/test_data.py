@@ -126,7 +126,7 @@ def test_a_template_is_downloaded_cropped_and_restored_from_its_link(visit, tmp_
     expect(uploader.upload(path).facts).to_contain_text("48 cells")
 
 
-def test_a_question_a_warning_and_a_gap_are_each_settled_with_a_click(visit):
+def test_questions_and_a_gap_are_each_settled_with_a_click(visit):
     rows = [
         f"{hour},{24.9 + cell % 2 / 50:.2f},{60.1 + cell // 2 / 100:.2f},{10 * hour},{cell + hour}"
         for hour in (7, 8, 9)
@@ -137,15 +137,14 @@ def test_a_question_a_warning_and_a_gap_are_each_settled_with_a_click(visit):
     tab = visit("data")
     page, uploader = tab.page, Uploader(tab)
     expect(page.get_by_test_id("stMain")).to_contain_text("Reloading drops your files")
-    expect(uploader.upload(table).question).to_contain_text("3 times, with 38 on average")
+    expect(uploader.upload(table).question).to_be_visible()
 
     page.reload()
     expect(page.get_by_test_id("stAlert")).to_contain_text("“city.csv” open. Reloading a tab drops")
     tab.settle()
-    uploader.upload(table).press("visitors")
-    expect(uploader.warnings).to_contain_text("look like degrees")
-    uploader.press("Place it around 60.1")
-    expect(uploader.warnings).to_have_count(0)
+    expect(uploader.upload(table).question).to_contain_text("3 times, with 38 on average")
+    expect(uploader.press("visitors").question).to_contain_text("look like degrees")
+    uploader.press("Around 60.1")
     expect(page.locator(".st-key-data-filled")).to_contain_text("Estimated 1 of 12 counts")
     expect(uploader.facts).to_contain_text("280 to 360 visitors")
     expect(uploader.press("Read them as 0").facts).to_contain_text("240 to 360 visitors")

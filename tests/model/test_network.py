@@ -208,3 +208,13 @@ def test_the_traffic_of_many_trips_is_that_of_each_alone(walled):
     assert abs(whole - halves).sum() <= (0.03 if walled else 1e-12) * whole.sum()
     assert (whole - whole.multiply(space.adjacency())).count_nonzero() == 0
     np.testing.assert_allclose((whole.T - whole).sum(axis=1), (plan.T - plan).sum(axis=1))
+
+
+def test_a_map_too_large_for_a_table_gets_the_same_ways(monkeypatch):
+    def network():
+        return Space.grid(9, 8).with_barriers(WALL).with_routes(RAIL, speedup=4).network
+
+    pairs, tabled = np.indices((72, 72)).reshape(2, -1), network().costs().ravel()
+    for module in ("cgmviz.model.network", "cgmviz.model.network.quickest"):
+        monkeypatch.setattr(f"{module}.LARGEST_TABLE", 20)
+    np.testing.assert_allclose(network().costs_between(*pairs), tabled)

@@ -36,6 +36,10 @@ def address(app):
     return {name: np.ravel(value)[0] for name, value in app.query_params.items()}
 
 
+def resolution(app):
+    return next(box for box in app.selectbox if box.label == "Resolution")
+
+
 def upload(side=64, times=2, name="counts.csv"):
     counts = np.random.default_rng(0).random((times, side * side))
     return cg.Snapshots(counts, range(times), cg.Space.grid(side, side)), name
@@ -58,7 +62,7 @@ def test_a_link_gives_the_data_and_size_and_keeps_its_other_parameters():
 def test_a_size_that_is_not_in_the_list_is_still_honoured():
     app = start({"data": "lake", "size": "3"})
     assert app.session_state["dataset"].data.space.cell_width == 3
-    assert app.selectbox(key="datasets.size").value == 3
+    assert resolution(app).value == 3
 
 
 @pytest.mark.parametrize(
@@ -75,7 +79,7 @@ def test_a_bad_link_falls_back_with_a_notice(params):
 
 def test_each_data_set_keeps_its_own_resolution():
     app = start({"data": "city"})
-    app.selectbox(key="datasets.size").select(4000).run()
+    resolution(app).select(4000).run()
     app.selectbox(key="datasets.key").select("lake").run()
     assert address(app) == {"data": "lake", "size": "full"}
     app.selectbox(key="datasets.key").select("city").run()
@@ -98,7 +102,7 @@ def test_large_data_starts_coarse_and_says_so():
     assert shown.space.size == 256
     np.testing.assert_allclose(shown.counts.sum(axis=1), data.counts.sum(axis=1))
     assert "4,096 cells" in app.sidebar.caption[0].value
-    app.selectbox(key="datasets.size").select(0.0).run()
+    resolution(app).select(0.0).run()
     assert app.session_state["dataset"].data is data
     assert not app.sidebar.caption
 

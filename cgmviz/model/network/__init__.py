@@ -12,13 +12,11 @@ from cgmviz.model.network import report
 from cgmviz.model.network.gates import gates_of
 from cgmviz.model.network.graphs import apart, batches, pairs_of, values_at
 from cgmviz.model.network.links import Links
-from cgmviz.model.network.quickest import Quickest
+from cgmviz.model.network.quickest import LARGEST_TABLE, Quickest
 from cgmviz.model.network.raster import RasterLines, is_compact_raster
 from cgmviz.model.network.terrain import Outside
 from cgmviz.model.network.ways import Ways, laid_along, on_links
 
-# Up to this many cells, a table of all costs takes at most 200 MB, and is kept.
-_LARGEST_TABLE = 5_000
 # Half of the traffic goes this many cell widths to each side of a way, which may be a border.
 _ASIDE = 1e-3
 # Up to this many trips are quick enough to follow one by one.
@@ -65,7 +63,7 @@ class Network(Links):
 
     def costs(self, origins: Ints | None = None) -> Floats:
         """The (k, n) costs of the quickest ways from `origins`, or all cells, read-only."""
-        if self.plain or self.cells.size > _LARGEST_TABLE:
+        if self.plain or self.cells.size > LARGEST_TABLE:
             return self._table(origins, lambda rows: self._quickest.costs(rows))
         return self._costs if origins is None else self._costs[origins]
 
@@ -73,7 +71,7 @@ class Network(Links):
         """The (k, n) lengths of the same ways."""
         if not len(self.routes.first):
             return self.costs(origins) * self.cells.cell_width
-        if self.cells.size > _LARGEST_TABLE:
+        if self.cells.size > LARGEST_TABLE:
             return self._table(origins, self._quickest.lengths) * self.cells.cell_width
         return self._lengths[slice(None) if origins is None else origins] * self.cells.cell_width
 
@@ -126,7 +124,7 @@ class Network(Links):
         origins, destinations = np.broadcast_arrays(origins, destinations)
         if self.plain:
             return apart(self.cells, origins, destinations)
-        if self.cells.size <= _LARGEST_TABLE:
+        if self.cells.size <= LARGEST_TABLE:
             by_cost = measure == "costs" or not len(self.routes.first)
             return np.asarray((self._costs if by_cost else self._lengths)[origins, destinations])
         ways = self.ways(origins.ravel(), destinations.ravel())

@@ -27,6 +27,8 @@ from cgmviz.model.network.routes import RouteLinks
 
 # A way beats the straight line only by more than rounding.
 _BETTER = 1 - 1e-9
+# Up to this many cells, a table of all costs takes at most 200 MB, and is kept.
+LARGEST_TABLE = 5_000
 _MOST_SIGHT_LINES = 40_000_000
 
 
@@ -54,10 +56,14 @@ class Quickest:
             weighted(first, second, straight, size),
             weighted(routes.first, routes.second, routes.costs, size),
         )
-        # Most lines of sight are beaten by a route. The second round knows of more such ways.
-        self.graph = local
-        for _ in range(2 if len(routes.first) else 1):
-            self.graph = _least(local, self._unbeaten(turns))
+        self._via_routes = _ViaRoutes(local, routes)
+        # Routes beat most lines of sight, and searches are quicker without those.
+        everywhere = np.arange(size)
+        lines = self._unbeaten(turns, lambda rows: self._via_routes(rows[:, None], everywhere))
+        self.graph = _least(local, lines)
+        if len(routes.first) and size <= LARGEST_TABLE:
+            lines = self._unbeaten(turns, lambda rows: dijkstra(self.graph, indices=rows))
+            self.graph = _least(local, lines)
         ridden = values_at(self.graph, routes.first, routes.second) >= routes.costs * _BETTER
         ends = routes.first[ridden], routes.second[ridden]
         self.ridden_lengths = weighted(*ends, routes.lengths[ridden], size)
@@ -93,10 +99,9 @@ class Quickest:
         """
         straight = np.where(clear, apart(self._cells, origins, destinations), np.inf)
         beaten, found = np.zeros(len(origins), dtype=bool), []
+        reach = np.minimum(straight, self._via_routes(origins, destinations) / _BETTER)
         asked = np.flatnonzero(~clear if self.ridden_lengths.nnz == 0 else straight > 0)
-        for starts, limit, pairs, row in by_origin(
-            origins[asked], straight[asked], self._cells.size
-        ):
+        for starts, limit, pairs, row in by_origin(origins[asked], reach[asked], self._cells.size):
             costs, before = dijkstra(self.graph, True, starts, True, limit=limit)
             better = costs[row, destinations[asked[pairs]]] < straight[asked[pairs]] * _BETTER
             ways = asked[pairs[better]]
@@ -115,17 +120,33 @@ class Quickest:
         lines[np.arange(len(origins)), origins] = 0
         return lines
 
-    def _unbeaten(self, turns: Ints) -> sparse.csr_array:
-        """The lines of sight from `turns` than which the present graph has no quicker way."""
+    def _unbeaten(self, turns: Ints, known: Callable[[Ints], Floats]) -> sparse.csr_array:
+        """The lines of sight from `turns` that no way of a `known` cost beats."""
         size = self._cells.size
         lines = sparse.csr_array((size, size))
         for part in batches(len(turns), size):
             straight = self._straight(turns[part])
-            known = dijkstra(self.graph, indices=turns[part])
-            row, cell = np.nonzero((straight * _BETTER < known) & (straight > 0))
+            row, cell = np.nonzero((straight * _BETTER < known(turns[part])) & (straight > 0))
             ends = turns[part][row].astype(np.int32), cell.astype(np.int32)
             lines += sparse.csr_array((straight[row, cell], ends), shape=(size, size))
         return lines.maximum(lines.T)
+
+
+class _ViaRoutes:
+    """The cost of a way by the routes' cells that are nearest to its ends: a cheap upper bound."""
+
+    def __init__(self, local: sparse.csr_array, routes: RouteLinks) -> None:
+        size, stops = local.shape[0], np.union1d(routes.first, routes.second)
+        self._walks, self._stop = np.full(size, np.inf), np.zeros(size, dtype=np.intp)
+        self._rides = np.zeros((1, 1))
+        if 0 < len(stops) <= LARGEST_TABLE:
+            self._walks, _, nearest = dijkstra(local, True, stops, True, min_only=True)
+            self._stop = np.searchsorted(stops, nearest)
+            self._rides = dijkstra(local[stops][:, stops])
+
+    def __call__(self, origins: Ints, destinations: Ints) -> Floats:
+        rides = self._rides[self._stop[origins], self._stop[destinations]]
+        return np.asarray(self._walks[origins] + rides + self._walks[destinations])
 
 
 def _least(one: sparse.csr_array, other: sparse.csr_array) -> sparse.csr_array:

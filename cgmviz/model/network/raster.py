@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Ints
 from cgmviz.geography.lines import ramps
 from cgmviz.lazy import cached_property
 from cgmviz.model import earth
@@ -11,7 +11,7 @@ from cgmviz.model.cells import Cells
 from cgmviz.model.network.graphs import batches
 from cgmviz.model.network.links import Links
 
-_MOST_SLOTS = 20_000
+_MOST_SLOTS = 40_000
 
 
 def is_compact_raster(cells: Cells) -> bool:
@@ -80,23 +80,24 @@ class RasterLines:
     def _steps(self) -> sparse.csr_array:
         """For each offset, the share of its people who step from each slot in each direction."""
         rows, cols = self._lattice.shape
-        down, across = (one.ravel() for one in np.mgrid[1 - rows : rows, 1 - cols : cols])
-        line = down * self._width + across + self._middle
         parts = []
-        for first, along, aside, strides in (
-            (0, across, down, (1, self._width)),
-            (2, down, across, (self._width, 1)),
-        ):
-            which, k = np.repeat(np.arange(len(line)), np.abs(along)), ramps(np.abs(along))
-            forward = np.sign(along[which])
-            beside: Floats = (k + 0.5) * aside[which] / np.abs(along[which])
-            # A line through a corner is shared between the two sides.
-            for nudge in (-1e-9, 1e-9):
-                start = (
-                    k * forward * strides[0] + np.rint(beside + nudge).astype(np.intp) * strides[1]
-                )
-                parts.append((line[which], 4 * (start + self._middle) + first + (forward > 0)))
-        ends = np.hstack(parts)
-        return sparse.csr_array(
-            (np.full(ends.shape[1], 0.5), tuple(ends)), (2 * self._middle, 8 * self._middle)
-        )
+        # A row of offsets at a time keeps the working arrays small.
+        for down in range(-rows, rows + 1):
+            across = np.arange(-cols, cols)
+            downs = np.full(len(across), down)
+            level = self._crossings(across, downs, 1, self._width, 0)
+            upright = self._crossings(downs, across, self._width, 1, 2)
+            ends = np.hstack([level, upright]).astype(np.int32)
+            halves = np.full(ends.shape[1], 0.5)
+            parts.append(sparse.csr_array((halves, tuple(ends)), (self._width, 8 * self._middle)))
+        return sparse.csr_array(sparse.vstack(parts))[: 2 * self._middle]
+
+    def _crossings(self, along: Ints, aside: Ints, stride: int, other: int, first: int) -> Ints:
+        """The offset and the column of each half of each step along one axis."""
+        offset, k = np.repeat(np.arange(len(along)), np.abs(along)), ramps(np.abs(along))
+        forward = np.sign(along[offset])
+        beside = (k + 0.5) * aside[offset] / np.abs(along[offset])
+        # A line through a corner is shared between the two sides.
+        beside = np.rint(beside + np.array([[-1e-9], [1e-9]])).astype(np.intp)
+        start = k * forward * stride + beside * other + self._middle
+        return np.array([np.tile(offset, 2), (4 * start + first + (forward > 0)).ravel()])
