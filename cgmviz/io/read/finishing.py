@@ -52,10 +52,8 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
         counts = density.as_counts(counts, space, tally.about, tally.metric, reading)
     if not (kept := nesting.one_level(counts, missing, space, reading)).all():
         counts, missing, space = counts[:, kept], missing[:, kept], space.subset(kept)
-    line = as_told(
-        Timeline.of(tally.times.values, _TIME_UNITS.get(tally.times.unit, tally.times.unit)),
-        reading,
-    )
+    times, unit = tally.times
+    line = as_told(Timeline.of(times, _TIME_UNITS.get(unit, unit)), reading)
     wanted, filled = ~skipped(line, reading), counts.sum(axis=1) > 0
     if not (wanted & filled).any():
         raise InputError("Every count is 0 or missing. Check the column or variable in `count`.")
@@ -67,20 +65,14 @@ def finish(tally: Tally, reading: Reading) -> Snapshots:
         counts, missing = counts[kept], missing[kept]
         line = Timeline.of(line.times[kept], line.unit)
     if line.gaps:
-        spans = [f"{line.labels[at]} to {line.labels[at + 1]}" for at in line.gaps]
-        reading.note(
-            f"Snapshots are {line.duration(line.step)} apart, but missing from {listed(spans, 3)}."
-        )
+        spans = [f"{line.labels[at]} and {line.labels[at + 1]}" for at in line.gaps]
+        more = f"; and in {len(spans) - 3:,} more places" * (len(spans) > 3)
+        reading.note(f"Snapshots are missing between {'; '.join(spans[:3])}{more}.")
     # Where many cells never have a count they are empty, not unobserved, as in census grids.
-    if (
-        (never := missing.all(axis=0)).sum() > _FEW_CELLS * space.size + 1
-        and not reading.options.missing
-        and len(counts) > 1
-    ):
+    never = missing.all(axis=0) & (len(counts) > 1 and reading.options.missing is None)
+    if (empty := int(never.sum())) > _FEW_CELLS * space.size + 1:
         missing = missing & ~never
-        reading.note(
-            f"Read {counted(int(never.sum()), 'cell')} with no count at any time as empty."
-        )
+        reading.note(f"Read {counted(empty, 'cell')} with no count at any time as empty.")
     if len(counts) == 1:
         reading.note("There is only one time. Interpolation needs a second: add a file or column.")
     # Gaps have a note of their own, and would explain a jump.

@@ -200,7 +200,6 @@ class Options:
 
 
 OPTIONS: dict[str, Option] = {one.name: one.metadata["option"] for one in fields(Options)}
-CHOICES = {n: tuple(o.values) for n, o in OPTIONS.items() if o.values and not o.is_switch}
 
 
 def _checked(name: str, value: Any) -> Any:

@@ -59,6 +59,7 @@ def answers(read, files, cause, **options):
         ("MMWR Year,MMWR Week", ["2014,52", "2014,53", "2015,1"], "2014-12-21"),
         ("Jahr,Kalenderwoche", ["2020,52", "2020,53", "2021,1"], "2020-12-21"),
         ("year,week", ["2021,51", "2021,52", "2021,1"], "2021-12-20"),
+        ("semana_epidemiologica", [202052, 202053, 202101], "2020-12-21"),
         ("{}", [202052, 202053, 202101], "2020-12-21"),
         ("pop_{}", ["2020W52", "2020W53", "2021W01"], "2020-12-21"),
     ],
@@ -67,6 +68,12 @@ def test_weeks_are_a_week_apart(read, header, times, first):
     data = read(in_form("wide" if "{" in header else "by time", header, times))
     assert_city(data, counts=rising(times))
     assert list(data.times) == list(pd.date_range(first, periods=3, freq="7D"))
+
+
+def test_week_0_and_weeks_with_no_year(read):
+    data = read(in_form("by time", "year,week", ["2021,52", "2022,0", "2022,1"]))
+    assert list(data.times.strftime("%Y %W")) == ["2021 52", "2022 00", "2022 01"]
+    assert list(read(wide("lon,lat,W52,W01")).times) == [52, 53]
 
 
 def test_a_week_that_no_calendar_has_is_named(read):
@@ -141,6 +148,7 @@ def test_an_order_that_could_be_either_is_asked_about(read, name, times, spans):
         ["2021-03-14 01:00 America/Denver", "2021-03-14 03:00 America/Denver"],
         ["2021-03-14T01:00-07:00[America/Denver]", "2021-03-14T03:00-06:00[America/Denver]"],
         ["2021-03-14 1:00 AM US/Mountain", "2021-03-14 10:00 Europe/Paris"],
+        ["2021-03-14 01:00 Mountain Time", "2021-03-14 03:00 Mountain Time"],
         ["2021-03-14 01:00 MST", "2021-03-14 03:00 MDT"],
         ["2021-03-14 02:00 CST", "2021-03-14 04:00 CDT"],
     ],
@@ -439,7 +447,7 @@ def test_a_gap_is_estimated_beside_cells_that_are_always_blank(read):
 def test_a_time_of_zeros_stays_and_a_missing_hour_is_named(read):
     data = read("x,y,H1,H2,H3,H4,H5,H6\n0,0,9,0,9,9,,9\n1,0,8,0,8,8,,8\n")
     assert data.counts.sum(axis=1).tolist() == [17, 0, 17, 17, 17] and not data.missing.any()
-    assert noted(data, "missing from '04:00 to 06:00'")
+    assert noted(data, "missing between 04:00 and 06:00")
     assert read(long("time,lon,lat,birds")).unit == "birds"
 
 
@@ -532,3 +540,18 @@ def test_a_name_may_start_with_a_tilde(write, tmp_path, monkeypatch):
     write({"~counts.csv": long()})
     monkeypatch.chdir(tmp_path)
     assert_city(cg.read("~counts.csv"))
+
+
+@pytest.mark.parametrize("code", ["53,394,61{}", "53 394 61{}", "5.339461{}E+07", "5339461{}.0"])
+def test_mesh_codes_that_were_formatted_as_numbers(read, code):
+    data = read(f"mesh;n\n{code.format(1)};5\n{code.format(2)};6\n")
+    assert data.space.polygons[0].bounds[:2] == approx((139.7625, 35.675))
+
+
+def test_json_in_a_fence(read):
+    assert_city(read({"a.json": f"```json\n{geojson(n=COUNTS.T.tolist())}\n```\n"}), DEGREES)
+
+
+def test_ids_that_count_up_are_not_ousted_by_a_code_of_regions(read):
+    table = wide("id,region_code,2020,2021", "{id},{row},{a},{b}").replace(",0,", ",2,")
+    assert_city(read({"a.csv": table, "b.geojson": geojson(id=[1, 2, 3, 4])}), DEGREES)

@@ -96,8 +96,8 @@ def _load_text(file: File, reading: Reading) -> Sequence[Content]:
         raise InputError(
             f"{file.name!r} is a PC-Axis file. Download the table as CSV or JSON-stat."
         )
-    if re.match(r'\{\s*["}]|\[\s*[\[{]', start):
-        return geojson.load(text, file.name)
+    if json := re.match(r'((?:(?:```|//).*\s+)*)(?:\{\s*["}]|\[\s*[\[{])', start):
+        return geojson.load(text.lstrip().removeprefix(json[1]).rstrip("` \r\n"), file.name)
     if re.match(r"(ncols|nrows)\s+\d", start, re.IGNORECASE):
         return geotiff.load_ascii(text, file, reading)
     return delimited.load(text, file.name, reading)

@@ -36,7 +36,9 @@ def load(text: str, name: str) -> list[Table]:
         return _topology(document, name)
     features = [document] if document.get("type") == "Feature" else document.get("features")
     if isinstance(features, list):
-        return [_mapped(name, document, features, _outlines(features))]
+        return [
+            _mapped(name, document, features, [_shape(one.get("geometry")) for one in features])
+        ]
     return _records(document, name)
 
 
@@ -107,7 +109,7 @@ def _topology(document: _Object, name: str) -> list[Table]:
 
 def _mapped(name: str, document: _Object, features: list[_Object], outlines: Any) -> Table:
     frame = _frame([_properties(feature) for feature in features], name)
-    frame[SHAPE] = outlines
+    frame[SHAPE] = outlines = np.array(outlines, dtype=object)
     about = [document.get(key) for key in ("properties", "metadata")]
     beside = {
         k: v for part in (document, *about) if isinstance(part, dict) for k, v in part.items()
@@ -118,14 +120,6 @@ def _mapped(name: str, document: _Object, features: list[_Object], outlines: Any
     degrees = np.abs(shapely.get_coordinates(outlines)).max(initial=0) <= 361
     crs = stated.get("name") or stated.get("code") or (LON_LAT if degrees else None)
     return typed_table(name, frame, crs, beside)
-
-
-def _outlines(features: list[_Object]) -> Any:
-    texts = [json.dumps(feature.get("geometry")) for feature in features]
-    shapes = shapely.from_geojson(np.array(texts, dtype=object), on_invalid="ignore")
-    for row in np.flatnonzero(shapely.is_missing(shapes)):
-        shapes[row] = _lenient_shape(features[row].get("geometry"))
-    return shapes
 
 
 def _properties(feature: dict[str, Any]) -> dict[str, Any]:
@@ -141,8 +135,8 @@ def _frame(records: list[dict[str, Any]], name: str) -> pd.DataFrame:
     return frame
 
 
-def _lenient_shape(geometry: Any) -> Any:
-    """An outline that breaks the standard, as with a ring left open; None if it is past repair."""
+def _shape(geometry: Any) -> Any:
+    """An outline, even with a ring left open; None if it is past repair."""
     try:
         return shapely.geometry.shape(geometry)
     except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):

@@ -54,7 +54,7 @@ def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
     rows, cols = np.nonzero(valid)
     space = Space.from_lattice(Lattice(rows, cols, valid.shape, origin, first.step), first.crs)
     if first.crs is None and first.origin and not first.metric:
-        check_plain(*space.centres.T, reading)
+        check_plain(space.centres[:, 0], space.centres[:, 1], reading)
     if earth.is_geographic(first.crs) and not fit_degrees(*space.centres.T):
         raise InputError(
             f"{first.name!r} lies beyond ±90° or ±360°, so it cannot be in degrees. Check that its "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Ints
+from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read.content import FILE, Table, combined, first_rows
 from cgmviz.io.read.options import Reading
@@ -54,23 +54,14 @@ def timing(
         spread[""] = in_headers.take(np.tile(np.arange(width), len(first)))
     # The finest part may start again while the others stay, as the hours of a night's shift do.
     finest = max(spread, key=lambda name: _FINE.get(spread[name].unit, 0), default=FILE)
-    if finest != FILE and period_of(
-        own := parts[finest][0] if finest else spread[""].take(np.arange(width))
-    ):
-        if series and finest == "":
-            turns = np.tile(cycles(own, series.labels, reading), len(first))
-        else:
-            few = np.isin(sites, pd.unique(sites)[:_SITES_IN_TURN])
-            others = combined([sites[few], *(c[few] for n, (_, c) in parts.items() if n != finest)])
-            codes, labels = table.distinct(finest)
-            turns = np.repeat(
-                cycles(own, labels, reading, (codes[few], others))[codes[first]], width
-            )
-        year = next((name for name, part in spread.items() if part.unit == "year"), None)
-        if year is not None and own.unit in ("quarter", "month", "week"):
-            spread[year] = Times(spread[year].values + turns, "year")
-        else:
-            spread[finest] = counted_on(spread[finest], turns)
+    if series and in_headers and finest == "":
+        turns = np.tile(cycles(in_headers, series.labels, reading), len(first))
+        spread = _counted_on(spread, finest, turns)
+    elif finest != FILE and period_of(parts[finest][0]):
+        (own, codes), few = parts[finest], np.isin(sites, pd.unique(sites)[:_SITES_IN_TURN])
+        others = combined([sites[few], *(c[few] for n, (_, c) in parts.items() if n != finest)])
+        turns = cycles(own, table.distinct(finest)[1], reading, (codes[few], others))
+        spread = _counted_on(spread, finest, np.repeat(turns[codes[first]], width))
     used, times = _one_time(_with_hours(spread, reading), len(first) * width, table, reading)
     warn_of_wrapping(times, reading)
     reading.found["time"] = [name for name in used if name in columns]
@@ -78,6 +69,13 @@ def timing(
     reading.summary["Time"] = " and ".join(words.get(n, repr(n)) for n in used) or "none"
     index, distinct = pd.factorize(in_zone(times.values, reading), sort=True)
     return Timing(distinct, times.unit, index.reshape(len(first), width)[combos])
+
+
+def _counted_on(parts: dict[str, Times], name: str, turns: Floats) -> dict[str, Times]:
+    year = next((key for key, part in parts.items() if part.unit == "year"), None)
+    if year is not None and parts[name].unit in ("quarter", "month", "week"):
+        return parts | {year: Times(parts[year].values + turns, "year")}
+    return parts | {name: counted_on(parts[name], turns)}
 
 
 def _header_times(series: NameSeries, reading: Reading) -> Times:
@@ -117,12 +115,9 @@ def _column_times(table: Table, name: str, reading: Reading) -> tuple[Times, Int
         return Times(pd.DatetimeIndex(dates), "date"), codes
     codes, labels = table.distinct(name)
     hint = vocabulary.time_unit(name, strict=False) or ""
-    times, order = times_of(labels, hint, reading), reading.options.time_order
-    if times and (
-        order is None
-        or (period_of(times) and set(labels) <= set(map(str, order)))
-        or table.variety(name) == 1
-    ):
+    times, order = times_of(labels, hint, reading), reading.options.time_order or ()
+    ordered = set(labels) & set(map(str, order))
+    if times and (not ordered or (period_of(times) and len(ordered) == len(labels))):
         return times, codes
     odd = [label for label in labels if not is_time(label)]
     if reading.options.time_order is None and (len(odd) < len(labels) or len(odd) > _MAX_WORDS):

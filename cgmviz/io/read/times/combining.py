@@ -9,9 +9,9 @@ from cgmviz.io.read.times.centuries import full_years
 from cgmviz.io.read.times.numerals import clock_hours
 from cgmviz.io.read.times.parsing import Times
 from cgmviz.io.read.times.weeks import week_starts
-from cgmviz.model.timeline import are_whole_days
+from cgmviz.model.timeline import UNIT_SECONDS, are_whole_days
 
-_SECONDS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+_SECONDS = {unit: size for unit, size in UNIT_SECONDS.items() if unit not in ("month", "year")}
 _UNITS = {"date", "year", "quarter", "month", "weekday", "half", *_SECONDS}
 _SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
 

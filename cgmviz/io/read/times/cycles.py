@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.times.parsing import Times
@@ -55,21 +55,16 @@ def cycles(
     return np.asarray(ranks < start, dtype=float)
 
 
-def _starts(ranks: Ints, series: Ints, size: int) -> np.ndarray:
-    """The ranks from which every series runs round in one direction."""
+def _starts(ranks: Ints, series: Ints, size: int) -> Bools:
+    """The ranks from which every series runs round in one direction, if it is not sorted."""
     rows = pd.DataFrame({"series": series, "rank": ranks}).drop_duplicates()
-    before, after = (
-        rows.assign(next=rows.groupby("series")["rank"].shift(-1)).dropna().to_numpy(np.intp).T[1:]
-    )
+    rows["next"] = rows.groupby("series")["rank"].shift(-1)
+    before, after = rows[["rank", "next"]].dropna().to_numpy(np.intp).T
     # A start between a step's two ends turns that step round.
-    changes = np.bincount(before + 1, minlength=size + 1) - np.bincount(
-        after + 1, minlength=size + 1
-    )
-    backward = (after < before).sum() + np.cumsum(changes)[:size]
+    opened, closed = (np.bincount(end + 1, minlength=size + 1)[:size] for end in (before, after))
+    backward = (after < before).sum() + np.cumsum(opened - closed)
     fits = (backward == 0) | ((backward == len(before)) & (size > 2))
-    return np.asarray(
-        fits & (backward[0] not in (0, len(before)) or (backward[0] > 0 and size == 2))
-    )
+    return np.asarray(fits & ~fits[0])
 
 
 def counted_on(times: Times, turns: Floats) -> Times:

@@ -65,7 +65,9 @@ class NameSeries:
         if not all(re.fullmatch(r"[\d._]+", label) for label in self.labels):
             return True
         own = vocabulary.words(stem) - lexicon.COUNT
-        named = self._named_unit is not None and vocabulary.time_unit(" ".join(own)) is not None
+        named = self._named_unit is not None and (
+            own == {"w"} or vocabulary.time_unit(" ".join(own)) is not None
+        )
         people = len(own) == 1 and bool(lexicon.PEOPLE.search(min(own)))
         in_turn = self.labels != sorted(self.labels) and min(self.labels) < "32"  # 99, then 01.
         return not own or named or (self.hint == "year" and (people or in_turn))
@@ -81,7 +83,8 @@ class NameSeries:
     @property
     def _named_unit(self) -> str | None:
         """No day has an hour 7984, so HR7984 is a code. Hours may count on from 0, though."""
-        unit = vocabulary.time_unit(self.pattern.replace("*", " "), strict=False)
+        stem = re.sub(r"(?i)(?<![a-z])w\*", "week", self.pattern).replace("*", " ")
+        unit = vocabulary.time_unit(stem, strict=False)
         if unit not in _LARGEST or not all(map(str.isdecimal, self.labels)):
             return unit
         values = np.unique(np.array(self.labels, dtype=float))

@@ -29,6 +29,9 @@ _ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)
 _SPLIT_YEAR = re.compile(r"((?:19|20)\d\d)[-/–](\d\d|\d{4})")
 _PROVISIONAL = "* "
 _ZONE_NAME = re.compile(r"(?<=[\dMmZ]) ?[ \[(]([A-Z][A-Za-z]+/[A-Z][\w/+-]+)[\])]?$")
+_AMERICAN = re.compile(
+    r" \(?(Eastern|Central|Mountain|Pacific)(?: Standard| Daylight)?(?: Time)?\)?$"
+)
 _SPAN = re.compile(r"(.*[ T](\d\d?):(\d\d)) ?[-–~] ?(\d\d?):(\d\d)")
 
 
@@ -60,6 +63,8 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if not labels:
         return None
     labels = [label.rstrip(_PROVISIONAL) for label in labels]
+    if _AMERICAN.search(labels[0]):
+        labels = [_AMERICAN.sub(r" US/\1", label) for label in labels]
     if _ZONE_NAME.search(labels[0]):
         return _in_named_zones(labels, hint, reading)
     if any(label.endswith("CDT") for label in labels):  # Without that, CST may be China's.

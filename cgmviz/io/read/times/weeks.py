@@ -33,6 +33,10 @@ def week_starts(years: Floats, weeks: Floats, reading: Reading) -> pd.DatetimeIn
         days = pd.DatetimeIndex(pd.to_datetime({"year": year, "month": 1, "day": 4}))
         return days - pd.to_timedelta((days.day_of_week + earlier) % 7, unit="D")
 
+    if weeks.min() == 0:  # As in strftime: week 1 starts on the first Monday.
+        new_year = pd.DatetimeIndex(pd.to_datetime({"year": years, "month": 1, "day": 1}))
+        days = np.maximum(-new_year.day_of_week % 7 + 7 * (weeks - 1), 0)
+        return new_year + pd.to_timedelta(days, unit="D")
     for earlier, kind in enumerate(("ISO weeks, from Monday", "epidemiological, from Sunday")):
         starts = week_1(years, earlier) + pd.to_timedelta(7 * (weeks - 1), unit="D")
         if not (late := starts >= week_1(years + 1, earlier)).any():

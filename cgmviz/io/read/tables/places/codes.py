@@ -67,7 +67,7 @@ def system_of(
     `every` gives its distinct values, if the `sample` leaves a doubt. A column that the user has
     `chosen` only has to fit.
     """
-    shares = {s: np.mean([bool(s.fits(code)) for code in sample] or [0]) for s in _SYSTEMS}
+    shares = {s: np.mean([bool(s.fits(code)) for code in sample] or [False]) for s in _SYSTEMS}
     # Under a telling name, the few that do not fit are slips, and are reported with their rows.
     if named := [s for s in _SYSTEMS if s.is_named(column) and shares[s] > 0.5]:
         return named[0]

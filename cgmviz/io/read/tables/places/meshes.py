@@ -51,8 +51,11 @@ def lattice_of(
 
 
 def jis_cell(code: str) -> str | None:
-    """A mesh code's digits, which may be written as 5339-46-11 or 53394611.0."""
-    digits = code.removesuffix(".0").replace("-", "")
+    """A mesh code's digits, which may be written as 5339-46-11, or as a number in any format."""
+    exact = re.fullmatch(r"\d\.\d{3,}[eE]\+?(\d\d?)", code)
+    code = f"{float(code):.0f}" if exact and code.lower().index("e") > int(exact[1]) + 1 else code
+    grouped = re.fullmatch(r"\d{1,3}(?:[,. ]\d{3}){2,}", code)
+    digits = re.sub(r"\D" if grouped else r"-|\.0$", "", code)
     return digits if _JIS.fullmatch(digits) else None
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,11 @@ _OUTLINE = re.compile(
     r'|(?P<json>\{.*"coordinates")',
     re.IGNORECASE | re.DOTALL,
 )
+_PARSERS = {
+    None: partial(shapely.from_wkt, on_invalid="fix"),
+    "hex": partial(shapely.from_wkb, on_invalid="fix"),
+    "json": partial(shapely.from_geojson, on_invalid="ignore"),
+}
 _POINT, _POLYGONS, _COLLECTION = 0, (3, 6), 7
 
 
@@ -35,21 +41,16 @@ def with_embedded_geometry(table: Table) -> Table:
         if vocabulary.folded(name) in ("crs", "epsg", "srid"):
             stated = [text for text in table.distinct(name)[1] if text]
             if len(stated) == 1:
-                crs, frame = crs or stated[0], frame.drop(columns=name)
+                crs, frame = table.crs or stated[0], frame.drop(columns=name)
         elif (match := _OUTLINE.match(first)) and SHAPE not in frame:
             codes, texts = table.distinct(name)
             bare = np.array([re.sub(r"^SRID=\d+;", "", text) or None for text in texts], object)
-            kind = "geojson" if match["json"] else "wkb" if match["hex"] else "wkt"
-            shapes = getattr(shapely, f"from_{kind}")(
-                bare, on_invalid="ignore" if match["json"] else "fix"
-            )
+            shapes = _PARSERS[match.lastgroup](bare)
             frame = frame.drop(columns=name).assign(**{SHAPE: shapes[codes]})
-            stated, xy = (
-                int(match[1] or shapely.get_srid(shapes).max()),
-                shapely.get_coordinates(shapes),
-            )
-            degrees = len(xy) and (fit_degrees if match["json"] else look_like_degrees)(*xy.T)
-            crs = crs or (str(stated) if stated > 0 else earth.LON_LAT if degrees else None)
+            x, y = shapely.get_coordinates(shapes).T
+            degrees = len(x) and (fit_degrees if match["json"] else look_like_degrees)(x, y)
+            srid = int(match[1] or shapely.get_srid(shapes).max())
+            crs = crs or (str(srid) if srid > 0 else earth.LON_LAT if degrees else None)
     return table if frame is table.frame else replace(table, frame=frame, crs=crs)
 
 

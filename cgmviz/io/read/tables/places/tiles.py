@@ -39,7 +39,7 @@ def h3_space(codes: list[str], column: str, reading: Reading) -> Space:
         larger = (h3.cell_to_parent(cell, size) for size in sizes if size < h3.get_resolution(cell))
         if parents := known.intersection(larger):
             raise InputError(
-                f"The H3 cell {cell} lies in {min(parents)}, so people would be counted twice. "
+                f"The H3 cell {cell} lies in {parents.pop()}, so people would be counted twice. "
                 "Keep the rows of one size, with `where`."
             )
     rings = [h3.cell_to_boundary(cell) for cell in cells]

@@ -16,7 +16,7 @@ from cgmviz.io.read.tables.roles.counts import PLAUSIBLE
 from cgmviz.io.read.values.nodata import clean_counts
 from cgmviz.io.read.values.numbers import numbers
 from cgmviz.model import Snapshots
-from cgmviz.text import counted, listed
+from cgmviz.text import counted, format_count, listed
 
 Assemble = Callable[[Roles, Reading], tuple[Snapshots, int]]
 """Carries out a reading, and gives its result with the number of rows that went into it."""
@@ -125,10 +125,6 @@ def _sum(way: Roles, reading: Reading) -> str:
         total = np.nansum(clean_counts(numbers(table, chosen.columns, trial), trial))
         times = len(chosen.columns) * (int(way.placed.moments(way.time.value).max()) + 1)
         if way.placed.fill(way.time.value) < 0.5 or times == 1:
-            return f"{_rounded(total)} in all"
-        return f"{counted(times, 'time')}, with {_rounded(total / times)} on average"
+            return f"{format_count(total, 3)} in all"
+        return f"{counted(times, 'time')}, with {format_count(total / times, 3)} on average"
     return ""
-
-
-def _rounded(total: float) -> str:
-    return f"{total:,.0f}" if total >= 100 else f"{total:.3g}"

@@ -10,6 +10,7 @@ from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.tables.places.joins import Join, Match, keys_in, split_joins
 from cgmviz.io.read.tables.roles.evidence import CLEAR, Candidate
 from cgmviz.io.read.times.names import series_in
+from cgmviz.io.read.times.spelling import stamp_of
 from cgmviz.io.read.values import lexicon, vocabulary
 from cgmviz.io.read.values.ids import Key, are_dense, count_up, key_of
 from cgmviz.io.read.values.numbers import is_numeric
@@ -174,12 +175,8 @@ def _weight(one: _Tried, most: int, table: Table, tried: list[_Tried]) -> float:
         reach = max(reach, cover * (shared > 1))
     weight = _FULL * (cover + reach) + 0.5 * (name == table.columns[0])
     numbered = len(one.match.my_keys) == len(table.frame) and count_up(one.match.my_keys)
-    rivals = (o for o in tried if o.join.own != one.join.own and o.cover >= _NEARLY_ALL)
     if numbered and any(
-        len(o.match.my_keys) < len(table.frame)
-        and o.join.key == one.join.key
-        and vocabulary.is_id(o.join.columns[0])
-        for o in rivals
+        _recurs_in_time(other, table) for other in tried if other.join.key == one.join.key
     ):
         return min(weight, _FULL + 1)  # It numbers the rows of a table in which other ids recur.
     if one.alike and shared >= most / 2:
@@ -190,6 +187,14 @@ def _weight(one: _Tried, most: int, table: Table, tried: list[_Tried]) -> float:
         weight -= CLEAR * (1 + index)
     numbers = len(one.join.columns) == 1 and is_numeric(table, name)
     return weight + (vocabulary.is_id(name) or not numbers or telling)
+
+
+def _recurs_in_time(one: _Tried, table: Table) -> bool:
+    """Whether ids that are all on the map have several rows each, in a table that has times."""
+    firsts = (text for name in table.columns[:_MOST_COLUMNS] for text in table.sample(name, 1))
+    timed = any(map(stamp_of, firsts)) or any(map(vocabulary.time_unit, table.columns))
+    recurring = one.cover >= _NEARLY_ALL and len(one.match.my_keys) < len(table.frame)
+    return timed and recurring and vocabulary.is_id(one.join.columns[0])
 
 
 def other_end(table: Table, join: Join, reading: Reading) -> tuple[str, ...]:

@@ -88,7 +88,7 @@ def _own_weight(table: Table, name: str) -> float:
         return _WRITTEN * any(vocabulary.time_unit(n) in ("hour", "") for n in table.columns)
     calendar = all(re.match(r"(19|20)\d\d|1[3-7]\d{8}", text) and is_time(text) for text in texts)
     yearly = says(name, lexicon.TIME_UNITS["year"])
-    if calendar and (yearly or loosely in ("date", "")):
+    if calendar and (yearly or loosely in ("date", "", "week")):
         return _LOOSELY_NAMED - yearly
     other = vocabulary.is_id(name) or says(name, lexicon.COUNT | lexicon.OTHER_COUNT)
     likely = not other and all(map(str.isdecimal, texts))
