@@ -87,10 +87,9 @@ class OneMove(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Step(OneMove):
-    """One move by the stochastic `matrix`, at `time`, or with None at a uniformly random one."""
+    """One move by the sparse stochastic `matrix`, at half time."""
 
-    matrix: Any
-    time: float | None = 0.5
+    matrix: sparse.csr_array
 
     def pull(self, values: Floats) -> Floats:
         return self.matrix @ values
@@ -108,10 +107,10 @@ class Step(OneMove):
 
     @property
     def spline(self) -> Spline:
-        return super().spline if self.time is None else Spline(np.array([0, self.time, 1]), 1)
+        return Spline(np.array([0, 0.5, 1]), 1)
 
     def ending(self, weights: Floats) -> Step:
-        matrix = sparse.csr_array(sparse.csr_array(self.matrix).multiply(weights))
+        matrix = sparse.csr_array(self.matrix.multiply(weights))
         matrix.data = ratio(matrix.data, np.repeat(self.pull(weights), np.diff(matrix.indptr)))
         return replace(self, matrix=matrix)
 
@@ -122,10 +121,10 @@ class Step(OneMove):
         return choose_sparse(self._leaving, cells, None, rng)
 
     def done(self, ts: Floats) -> Floats:
-        return ts if self.time is None else (ts > self.time - _SAME_MOMENT).astype(float)
+        return (ts > 0.5 - _SAME_MOMENT).astype(float)
 
     def _times(self, count: int, rng: np.random.Generator) -> Floats:
-        return rng.random(count) if self.time is None else np.full(count, self.time)
+        return np.full(count, 0.5)
 
     @cached_property
     def _transposed(self) -> Any:
@@ -133,7 +132,7 @@ class Step(OneMove):
 
     @cached_property
     def _leaving(self) -> sparse.csr_array:
-        return off_diagonal(sparse.csr_array(self.matrix))
+        return off_diagonal(self.matrix)
 
 
 def reciprocal(sums: Floats) -> Floats:
