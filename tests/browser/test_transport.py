@@ -29,7 +29,7 @@ def test_four_cards_the_effect_of_noise_and_a_plan_that_survey_takes_and_keeps_o
     assert pd.read_csv(plan)["count"].sum() == pytest.approx(20_000)
 
     page.get_by_test_id("stSidebar").get_by_role("radio", name="Poisson").click()
-    expect(page.get_by_text("Rerouted")).to_have_count(4)
+    expect(page.locator(".st-key-transport-cards").get_by_text("Rerouted")).to_have_count(4)
     assert tab.settle().params.items() >= {"model": "exact", "noise": "poisson"}.items()
 
     tab.open(data="lake", panel1="survey", pair="0-8")

@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import cgmviz as cg
 from cgmviz.model import Lattice
+from cgmviz.ui.wording import spoken
 from tests.dense import misfit, scalings
 
 SPACE = cg.Space.from_lattice(
@@ -54,7 +57,7 @@ def test_a_mean_below_optimal_transport_s_is_refused_with_the_least():
 @pytest.mark.parametrize(
     ("facts", "cause"),
     [
-        ({"moving": 0.01}, f"at least `moving={np.ceil(np.abs(A - B).sum() / 2) / 1000}`"),
+        ({"moving": 0.01}, f"need `moving={np.ceil(np.abs(A - B).sum() / 2) / 1000}`"),
         ({"moving": 30}, "at most 1"),
         ({"mean_trip": 5000}, "nearest found"),
         ({"mean_trip": 450, "moving": 0.9}, "at least one cell long"),
@@ -86,3 +89,24 @@ def test_a_trip_table_is_followed_in_any_form_and_unseen_pairs_stay_possible():
     assert (plans[0] > 0).all()
     assert misfit(plans[0], truth) < 0.3 < 0.6 < misfit(gravity_plan(0.002, 1), truth)
     assert cg.Survey(trips=long) == cg.Survey(trips=long.copy()) != cg.Survey(trips=long[1:])
+
+
+def test_on_a_page_a_refusal_has_the_interval_and_the_controls_units():
+    counts = np.full((3, 20), 10.0)
+    counts[1, :2], counts[2, :10], counts[2, 10:] = (0, 20), 0, 20
+    data = cg.Snapshots(counts, [7, 8, 9], SPACE)
+    said = []
+    for survey, k in ((cg.Survey(moving=0.02), 0), (cg.Survey(mean_trip=100), 1)):
+        with pytest.raises(cg.InputError) as refusal:
+            cg.reconstruct(data, survey).interval(k)
+        said.append(spoken(refusal.value, SPACE))
+    assert re.search(r"7 to 8.* at 2%.* at 5% or more.* at 50%", said[0])
+    assert re.search(r"8 to 9.* at 100 m.* at 5\d\d m", said[1])
+
+
+def test_with_short_trips_the_counts_still_blend_and_dots_leave_at_their_own_times():
+    result = cg.interpolate(A, B, SPACE, cg.Survey(mean_trip=600, duration=0.1))
+    np.testing.assert_allclose(result.at(0.5), (A + B) / 2)
+    paths = result.paths(500, moving=True)
+    assert paths.arrives - paths.departs == pytest.approx(0.1)
+    assert np.ptp(paths.departs) > 0.8

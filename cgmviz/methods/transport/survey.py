@@ -15,7 +15,7 @@ from cgmviz.methods.chains.clock import CLOCK, DURATION, Clocked
 from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.flows import Trips
 from cgmviz.methods.movement import MAX_PLAN_CELLS
-from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
+from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair, shares_of
 from cgmviz.methods.parameters import Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
@@ -118,11 +118,12 @@ class Survey(ComparedByContent, Clocked):
 
     def solve(self, pair: Pair) -> Interpolation:
         """Interpolate between two histograms."""
-        return self._solve(self._log_prior(pair.space), pair)
+        return self._solve(self._log_prior(pair.space), 0.0, pair)
 
     def solver_for(self, data: Snapshots) -> Callable[[Pair], Interpolation]:
         """All intervals share the gravity model of the trip table."""
-        return partial(self._solve, self._log_prior(data.space))
+        busiest = np.abs(np.diff(shares_of(data.counts), axis=0)).sum(axis=1).max(initial=0) / 2
+        return partial(self._solve, self._log_prior(data.space), float(busiest))
 
     def _log_prior(self, space: Space) -> Floats | None:
         if space.size > MAX_PLAN_CELLS:
@@ -143,10 +144,10 @@ class Survey(ComparedByContent, Clocked):
         table += _UNSEEN * ends[0][:, None] * gravity.rows(np.arange(space.size))
         return np.maximum(log_of(table), _LEAST_LOG)
 
-    def _solve(self, log_prior: Floats | None, pair: Pair) -> Interpolation:
+    def _solve(self, log_prior: Floats | None, busiest: float, pair: Pair) -> Interpolation:
         (first, last), space = pair.shares, pair.space
         space.network.require_ways(first, last)
-        self._check_moving(first, last)
+        self._check_moving(first, last, busiest)
         facts = (self.mean_trip or 0) * (self.moving or 1), self.moving or 0
         limits = pair.tolerance, pair.max_iterations
         found, jump = _fit(space, first, last, log_prior, facts, limits)
@@ -161,19 +162,22 @@ class Survey(ComparedByContent, Clocked):
             )
         return self.timed(result)
 
-    def _check_moving(self, first: Floats, last: Floats) -> None:
+    def _check_moving(self, first: Floats, last: Floats, busiest: float) -> None:
+        """`busiest` is the largest share that has to move in any interval of the series."""
         least = float(np.abs(last - first).sum() / 2)
         most = min(1.0, float(2 - np.max(first + last)))
         if self.moving is not None and self.moving < least - TOLERANCE:
+            here, anywhere = (_rounded(share, math.ceil) for share in (least, max(least, busiest)))
+            series = f", and the busiest interval needs `moving={anywhere}`" * (anywhere != here)
             raise InputError(
-                f"The counts change too much for `moving={self.moving:g}`. Give at least "
-                f"`moving={_rounded(least, math.ceil)}`, or leave it out."
+                f"The counts change too much for `moving={self.moving:g}`. They need "
+                f"`moving={here}` or more{series}. Raise it, or leave it out."
             )
         if self.moving is not None and self.moving > most + TOLERANCE:
             raise InputError(
                 f"One cell is so full in both snapshots that some people must stay in it, so "
-                f"`moving={self.moving:g}` is too many. Give at most "
-                f"`moving={_rounded(most, math.floor)}`, or leave it out."
+                f"`moving={self.moving:g}` is too many. The counts allow "
+                f"`moving={_rounded(most, math.floor)}` or less. Lower it, or leave it out."
             )
 
     def _why_impossible(self, pair: Pair, nearest: Trips) -> str:

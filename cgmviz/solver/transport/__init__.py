@@ -11,8 +11,8 @@ from cgmviz.solver.noise import Noise
 from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.newton import Limits, Scaled, scale
-from cgmviz.solver.scaling.problem import Edge, ScalingProblem
-from cgmviz.solver.transport.dense import DenseKernel
+from cgmviz.solver.scaling.problem import ScalingProblem
+from cgmviz.solver.transport.dense import DenseKernel, dense_problem
 from cgmviz.solver.transport.exact import (
     DenseCosts,
     ExactPlan,
@@ -45,7 +45,7 @@ class EntropicPlan:
     def log_plan(self) -> Floats:
         """The logarithm of the plan in shares, which stays finite where the plan underflows."""
         state = self.scaled.coupling
-        kernel = state.problem.edges[0].kernel
+        kernel: object = state.problem.edges[0].kernel
         assert isinstance(kernel, DenseKernel)
         return kernel.log_entries + state.root.potential[:, None] + state.fits[0].potential
 
@@ -107,9 +107,9 @@ def epsilon_scaling(
     f, g, start = np.zeros(len(cost)), np.zeros(cost.shape[1]), None
     for index, stage in enumerate(stages):
         # The entropy has no -τ term, which costs the Gibbs kernel a factor e.
-        kernel = DenseKernel(DenseCosts(cost).reduced(f, g) / -stage - 1)
+        logs = DenseCosts(cost).reduced(f, g) / -stage - 1
         ends = [replace(end, epsilon=end.epsilon * (stage / epsilon)) for end in (first, last)]
-        problem = ScalingProblem(ends[0], [Edge(kernel, ends[1])])
+        problem = dense_problem(ends[0], logs, ends[1])
         wanted = tolerance if stage == epsilon else max(tolerance, _STAGE_TOLERANCE)
         with progress.part(index, len(stages)):
             scaled = scale(problem, wanted, max_iterations - iterations, start=start)

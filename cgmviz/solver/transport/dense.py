@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import cast
 
 import numpy as np
 import qdldl
@@ -13,8 +14,10 @@ from scipy.special import entr
 
 from cgmviz.arrays import Floats
 from cgmviz.lazy import cached_property
-from cgmviz.solver.kernels.base import TINY, NewtonTerms, Operator
+from cgmviz.solver.kernels.base import TINY, Kernel, NewtonTerms, Operator
 from cgmviz.solver.kernels.laplacian import with_margin
+from cgmviz.solver.scaling.marginal import Marginal
+from cgmviz.solver.scaling.problem import Edge, ScalingProblem
 from cgmviz.solver.transport.sketch import SMOOTHING, BlockPlan, Stack, sketch
 
 # Entries below exp(-this) are 0: their products would be subnormal, which is very slow.
@@ -38,10 +41,17 @@ _DIAGONAL, _SKETCH, _EXACT = range(3)
 _BLOCK_ENTRIES = 60_000
 
 
-def row_blocks(height: int, width: int) -> Iterator[slice]:
+def row_blocks(shape: tuple[int, ...]) -> Iterator[slice]:
     """The rows of a matrix, a few at a time: quicker than all at once, and in little memory."""
+    height, width = shape
     step = max(1, _BLOCK_ENTRIES // width)
     return (slice(start, min(start + step, height)) for start in range(0, height, step))
+
+
+def dense_problem(first: Marginal, log_entries: Floats, last: Marginal) -> ScalingProblem:
+    """Scaling exp(log_entries) to two marginals."""
+    # Scaling asks a kernel for no frames and no paths, so this one has none.
+    return ScalingProblem(first, [Edge(cast(Kernel, DenseKernel(log_entries)), last)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +90,7 @@ class _Absorbed:
     def __init__(self, log_entries: Floats, potential: Floats) -> None:
         self.log_entries, self.potential = log_entries, potential
         self.matrix, self.tops = np.empty(log_entries.shape), np.empty(len(log_entries))
-        for rows in row_blocks(*log_entries.shape):
+        for rows in row_blocks(log_entries.shape):
             block = np.add(log_entries[rows], potential, out=self.matrix[rows])
             block -= block.max(axis=1, out=self.tops[rows])[:, None]
             np.exp(np.maximum(block, -_DEPTH, out=block), out=block)
@@ -137,9 +147,7 @@ class _DensePass:
         """Roughly the same, in a time that grows as the plan's entries do."""
         step, mass = self.transition, self.mass
         matrix, cells = step.absorbed.matrix, np.arange(len(step.v))
-        stacks = [
-            Stack(matrix[None, rows], rows, slice(None)) for rows in row_blocks(*matrix.shape)
-        ]
+        stacks = [Stack(matrix[None, rows], rows, slice(None)) for rows in row_blocks(matrix.shape)]
         plan = BlockPlan(stacks, cells, mass / step.sums, step.v, mass, self.arrived, _ROUNDING)
         rows, cols, values = sketch(plan)
         diagonal = diagonal + _ROUNDING * self.arrived + TINY
@@ -163,7 +171,7 @@ class _DensePass:
         return bool(np.exp(np.median(spread)) > _DIFFUSE * rows.shape[1])
 
     def _curvature(self, diagonal: Floats) -> Floats:
-        roots = map(self._root, row_blocks(*self.transition.absorbed.matrix.shape))
+        roots = map(self._root, row_blocks(self.transition.absorbed.matrix.shape))
         own = sum(np.einsum("ij,ij->j", root, root) for root in roots)
         return np.asarray(np.maximum(self.arrived - own, 0) + diagonal)
 

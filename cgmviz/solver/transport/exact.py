@@ -145,7 +145,7 @@ class DenseCosts:
 
     def reduced(self, row_potentials: Floats, col_potentials: Floats) -> Floats:
         reduced = np.empty(self.matrix.shape)
-        for rows in row_blocks(*reduced.shape):
+        for rows in row_blocks(reduced.shape):
             ends = row_potentials[rows, None], col_potentials
             reduced[rows] = _reduce_costs(self.matrix[rows], *ends)
         return reduced
@@ -159,7 +159,7 @@ def lowest(values: Floats) -> Routes:
 def _lowest_in_rows(values: Floats) -> Routes:
     count = min(ROUTES_PER_CELL, values.shape[1])
     found = np.empty((len(values), count), np.intp)
-    for rows in row_blocks(*values.shape):
+    for rows in row_blocks(values.shape):
         found[rows] = np.argpartition(np.ascontiguousarray(values[rows]), count - 1)[:, :count]
     return np.repeat(np.arange(len(values)), count), found.ravel()
 

@@ -70,5 +70,5 @@ class GibbsJump(OneMove):
         return chances
 
     def _blocks(self, cells: Ints) -> Iterator[tuple[Ints, Floats]]:
-        for some in row_blocks(len(cells), len(self.potential)):
+        for some in row_blocks((len(cells), len(self.potential))):
             yield cells[some], self.rows(cells[some])

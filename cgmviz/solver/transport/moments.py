@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
@@ -17,9 +17,8 @@ from cgmviz import progress
 from cgmviz.arrays import Floats
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.newton import Limits, Scaled, scale
-from cgmviz.solver.scaling.problem import Edge, ScalingProblem
 from cgmviz.solver.threads import one_thread
-from cgmviz.solver.transport.dense import DenseKernel, DenseTransition, row_blocks
+from cgmviz.solver.transport.dense import DenseTransition, dense_problem, row_blocks
 from cgmviz.solver.walks.base import ratio
 
 # A survey's figures have a few digits, so the means are matched to well beyond that.
@@ -76,15 +75,15 @@ def match_means(
     def solve(theta: Floats, start: Floats | None, error: float) -> _Trial:
         nonlocal iterations
         logs = log_prior.copy()
-        for rows in row_blocks(*logs.shape):
+        for rows in row_blocks(logs.shape):
             logs[rows] += sum(t * mean.feature[rows] for t, mean in zip(theta, means, strict=True))
-        problem = ScalingProblem(Marginal(first), [Edge(DenseKernel(logs), Marginal(last))])
-        trial, enough = None, closeness(error**2)
-        while trial is None or (trial.converged and trial.state.residual > enough):
-            scaled = scale(problem, enough, max_iterations, trial and trial.state, start)
-            trial, start = _Trial(theta, scaled, means), None
-            iterations, enough = iterations + scaled.iterations, closeness(trial.error)
-        return trial
+        problem = dense_problem(Marginal(first), logs, Marginal(last))
+        scaled = scale(problem, closeness(error**2), max_iterations, start=start)
+        while True:
+            trial, iterations = _Trial(theta, scaled, means), iterations + scaled.iterations
+            if not trial.converged or trial.state.residual <= closeness(trial.error):
+                return trial
+            scaled = scale(problem, closeness(trial.error), max_iterations, trial.state)
 
     trial, last_length, runaways = solve(np.zeros(len(means)), None, len(means)), np.inf, 0
     for index in range(_MOST_STEPS):
@@ -115,14 +114,14 @@ class _Trial:
 
     def __init__(self, theta: Floats, scaled: Scaled, means: Sequence[Mean]) -> None:
         self.theta, self.state, self.converged = theta, scaled.coupling, scaled.converged
-        step, mass, count = self.state.transitions[0], self.state.root.mass, len(means)
-        assert isinstance(step, DenseTransition)
+        step = cast(DenseTransition, self.state.transitions[0])
+        mass, count = self.state.root.mass, len(means)
         # Features first and then measures, each less its mean over the people of one origin.
         tables = [mean.feature for mean in means] + [mean.measure for mean in means]
         self._by_destination = np.zeros((2 * count, len(step.v)))
         self._covariance, totals = np.zeros((count, count)), np.zeros(2 * count)
         squares = np.zeros(count)
-        for rows in row_blocks(len(mass), len(step.v)) if means else ():
+        for rows in row_blocks(step.absorbed.matrix.shape) if means else ():
             plan = step.absorbed.matrix[rows] * step.v * (mass[rows] / step.sums[rows])[:, None]
             values = np.array([table[rows] for table in tables], float)
             by_origin = np.einsum("kij,ij->ki", values, plan)

@@ -43,7 +43,7 @@ def with_ties(plan: ExactPlan, costs: Costs) -> ExactPlan:
     rows, cols = joined((plan.rows, plan.cols), (rows[tied], cols[tied]))
     keys, place = np.unique(rows * width + cols, return_inverse=True)
     amounts = np.bincount(place[: len(plan.amounts)], plan.amounts, len(keys))
-    return replace(plan, rows=keys // width, cols=keys % width, amounts=amounts)
+    return replace(plan, rows=keys // width, cols=keys % width, amounts=amounts.astype(float))
 
 
 def cheapest_of_ties(tied: ExactPlan, prices: Floats) -> ExactPlan:
@@ -51,8 +51,8 @@ def cheapest_of_ties(tied: ExactPlan, prices: Floats) -> ExactPlan:
     if tied.amounts.all():
         return tied
     costs = _ListedCosts(tied.rows, tied.cols, prices, len(tied.col_potentials))
-    first = np.bincount(tied.rows, tied.amounts, len(tied.row_potentials))
-    last = np.bincount(tied.cols, tied.amounts, len(tied.col_potentials))
+    first = np.bincount(tied.rows, tied.amounts, len(tied.row_potentials)).astype(float)
+    last = np.bincount(tied.cols, tied.amounts, len(tied.col_potentials)).astype(float)
     # Along a line of cells nearly all routes tie, and the staircase is the answer.
     likely = np.isin(costs.keys, np.dot([costs.width, 1], staircase(first, last)))
     likely |= (tied.amounts > 0) | costs.lowest(prices)

@@ -54,7 +54,7 @@ class Disturbance(NamedTuple):
         if self.kind == "poisson":
             # As if each detection stood for this many, which also suits shares and densities.
             weight = self.size * self.error(counts)
-            return weight * rng.poisson(counts / weight), 0
+            return np.asarray(weight * rng.poisson(counts / weight), float), 0
         noisy = rng.normal(counts, self.error(counts))
         return np.maximum(noisy, 0), int((noisy < 0).sum())
 

@@ -124,7 +124,7 @@ def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
     st.metric(
         f"**{model.name}**",
         f"{percent(trips.moving)} move",
-        clean and points(trips.moving - clean.trips.moving),
+        points(trips.moving - clean.trips.moving) if clean else None,
         delta_color="off",
         delta_arrow="off",
         help=f"{model.about}\n\n{_OBJECTIVE}" + f"\n\n{_MISFIT}" * bool(model.noise),
@@ -205,6 +205,9 @@ def _map(answer: _Answer, counts: Floats, data: cg.Snapshots, dark: bool) -> Non
     if len(flows.counts):
         widest = f"{number(flows.counts[0])} {escape_markdown(data.unit)}"
         text = f"{percent(answer.trips.moving)} change cell. The widest arrow is {widest}."
+        text += " An arrow joins a trip's ends, and is not its way." * (
+            not data.space.network.plain
+        )
     else:
         text = "Nobody changes cell."
     st.caption(text)
