@@ -20,7 +20,7 @@ _SIDE, _CALIBRATED_SIDE = 70, 54
 
 
 def at_the_limits() -> Iterator[Row]:
-    survey = cg.Survey(mean_trip=8000, moving=0.6)
+    survey = cg.Survey(mean_trip=8, moving=0.6)
     cases = [
         ("`Survey`, with a mean trip and a share", _SIDE, partial(_solve, survey)),
         ("`cg.transport`, ε = 0", _SIDE, partial(_transport, 0, None)),

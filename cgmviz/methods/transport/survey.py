@@ -1,6 +1,5 @@
 """Flows that agree with what is known about trips."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,18 +12,16 @@ from cgmviz.errors import InputError
 from cgmviz.methods.base import ComparedByContent
 from cgmviz.methods.chains.clock import CLOCK, DURATION, Clocked
 from cgmviz.methods.chains.solved import require_converged
-from cgmviz.methods.flows import Trips
 from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair, shares_of
 from cgmviz.methods.parameters import Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation
-from cgmviz.methods.transport.costs import passable
+from cgmviz.methods.transport.survey_refusals import check_moving, why_impossible
 from cgmviz.methods.transport.trip_tables import Unusable, as_trips, on_cells
 from cgmviz.model import Snapshots, Space
 from cgmviz.solver.kernels.base import log_of
 from cgmviz.solver.scaling.newton import Limits
-from cgmviz.solver.transport import exact_plan
 from cgmviz.solver.transport.jump import GibbsJump
 from cgmviz.solver.transport.moments import MatchedPlan, Mean, match_means
 from cgmviz.solver.walks.base import Walk
@@ -147,13 +144,13 @@ class Survey(ComparedByContent, Clocked):
     def _solve(self, log_prior: Floats | None, busiest: float, pair: Pair) -> Interpolation:
         (first, last), space = pair.shares, pair.space
         space.network.require_ways(first, last)
-        self._check_moving(first, last, busiest)
+        check_moving(self.moving, first, last, busiest)
         facts = (self.mean_trip or 0) * (self.moving or 1), self.moving or 0
         limits = pair.tolerance, pair.max_iterations
         found, jump = _fit(space, first, last, log_prior, facts, limits)
         result = _OneJump(pair, found, jump)
         if found.impossible:
-            raise InputError(self._why_impossible(pair, result.trips()))
+            raise InputError(why_impossible(self.mean_trip, self.moving, pair, result.trips()))
         require_converged(result, self.name, pair.tolerance)
         if log_prior is None and not any(facts):
             result.notes += (
@@ -161,42 +158,6 @@ class Survey(ComparedByContent, Clocked):
                 "they start. Give it `mean_trip` or a trip table.",
             )
         return self.timed(result)
-
-    def _check_moving(self, first: Floats, last: Floats, busiest: float) -> None:
-        """`busiest` is the largest share that has to move in any interval of the series."""
-        least = float(np.abs(last - first).sum() / 2)
-        most = min(1.0, float(2 - np.max(first + last)))
-        if self.moving is not None and self.moving < least - TOLERANCE:
-            here, anywhere = (_rounded(share, math.ceil) for share in (least, max(least, busiest)))
-            series = f", and the busiest interval needs `moving={anywhere}`" * (anywhere != here)
-            raise InputError(
-                f"The counts change too much for `moving={self.moving:g}`. They need "
-                f"`moving={here}` or more{series}. Raise it, or leave it out."
-            )
-        if self.moving is not None and self.moving > most + TOLERANCE:
-            raise InputError(
-                f"One cell is so full in both snapshots that some people must stay in it, so "
-                f"`moving={self.moving:g}` is too many. The counts allow "
-                f"`moving={_rounded(most, math.floor)}` or less. Lower it, or leave it out."
-            )
-
-    def _why_impossible(self, pair: Pair, nearest: Trips) -> str:
-        over = "those who move" if self.moving else "everyone"
-        reached = nearest.mean_trip if self.moving else nearest.mean_distance
-        if self.mean_trip is not None and self.mean_trip < reached:
-            least = _least_distance(pair) / (self.moving or 1)
-            if self.mean_trip < least:
-                return (
-                    f"The counts change too much for `mean_trip={self.mean_trip:g}` over {over}. "
-                    f"Even optimal transport needs `mean_trip={_rounded(least, math.ceil)}`, so "
-                    "give more than that."
-                )
-        return (
-            "No plan on these cells has the survey's figures. The nearest found has "
-            f"`moving={_rounded(nearest.moving, round)}`, and `mean_trip="
-            f"{_rounded(reached, round)}` over {over}. Give figures nearer to those; a move is at "
-            "least one cell long."
-        )
 
 
 def _fit(
@@ -236,26 +197,6 @@ def _log_weights(
     logs = np.multiply(costs, per_cost, out=np.full(costs.shape, -np.inf), where=costs < np.inf)
     logs[np.arange(len(cells)), cells] -= per_move
     return logs if log_prior is None else logs + log_prior[cells]
-
-
-def _least_distance(pair: Pair) -> float:
-    """The least distance per person that turns one snapshot into the next."""
-    (first, last), network = pair.shares, pair.space.network
-    if network.plain:
-        # Along straight lines it never pays to leave a cell that someone else then enters.
-        first, last = np.maximum(first - last, 0), np.maximum(last - first, 0)
-    if not (first.any() and last.any()):
-        return 0.0
-    rows, cols = np.flatnonzero(first), np.flatnonzero(last)
-    lengths = passable(network.lengths(rows).take(cols, axis=1))
-    plan = exact_plan(first[rows], last[cols], lengths)
-    return float(plan.amounts @ lengths[plan.rows, plan.cols])
-
-
-def _rounded(value: float, way: Callable[[float], int]) -> str:
-    """To three digits, and in the `way` that keeps a bound true."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2) if value > 0 else 1.0
-    return f"{way(round(value / unit, 6)) * unit:.12g}"
 
 
 class _OneJump(Interpolation):
