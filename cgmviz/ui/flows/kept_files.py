@@ -1,6 +1,7 @@
 """An uploader whose files outlast it. Streamlit's forgets them once it is off the screen."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -9,8 +10,10 @@ from cgmviz.text import escape_markdown
 from cgmviz.ui.data_choice import data_choice
 
 
-def kept_files(name: str, label: str, help: str, several: bool = False) -> Sequence[NamedBytes]:
-    """Draw the uploader, or else what it was given for the chosen data, with a way to remove it."""
+def kept_files(
+    name: str, label: str, help: str, several: bool = False, shelf: Any = st
+) -> Sequence[NamedBytes]:
+    """Draw the uploader, or else name on the `shelf` what it was given for the chosen data."""
     key = f"flows.{name}.{data_choice().key}"
     files: Sequence[NamedBytes] = st.session_state.get(key, ())
 
@@ -22,7 +25,7 @@ def kept_files(name: str, label: str, help: str, several: bool = False) -> Seque
     if not files:
         st.file_uploader(label, None, several, key=f"{key}.new", on_change=take, help=help)
         return files
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+    with shelf.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.markdown(f"**{escape_markdown(files[0].name[:60])}**", width="content")
         st.button(
             "Remove",

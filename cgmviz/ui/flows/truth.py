@@ -12,7 +12,7 @@ from cgmviz.evaluation.flows import flow_scores, true_flows
 from cgmviz.io.read.sources.files import NamedBytes
 from cgmviz.io.trips import read_trips
 from cgmviz.methods.transport.trip_tables import as_trips
-from cgmviz.text import escape_markdown, format_count
+from cgmviz.text import escape_markdown, format_count, listed
 from cgmviz.ui.flows.answers import Answer
 from cgmviz.ui.flows.kept_files import kept_files
 from cgmviz.ui.flows.question import Question
@@ -54,7 +54,16 @@ def show_truth(answers: Sequence[Answer]) -> None:
 def _truth(file: NamedBytes, question: Question) -> Floats:
     rows = result_of("Reading the trips", file, lambda: as_trips(read_trips(file)[0]))
     ends, data, base = rows[["origin", "destination"]], question.data, question.parts
-    if ends.isin(base.names).all(axis=None):
+    named, zones = set(ends.to_numpy().ravel()), set(base.names)
+    if len(named & zones) > len(named) / 2:
+        if unknown := sorted(named - zones):
+            raise InputError(
+                f"The trips name {listed(unknown)}, but no zone is called so. Correct the table, "
+                "or choose other zones."
+            )
+        if absent := sorted(zones - named):
+            said = f"No trip starts or ends in {listed(absent)}. Is the table of these zones?"
+            st.warning(escape_markdown(said), icon=":material/warning:")
         # Zones that the question counts as one have their own names in the table.
         merged = {name: question.zone for name in base.names if name not in question.zones.names}
         return true_flows(rows.assign(**ends.replace(merged)), data.space, question.zones)

@@ -76,7 +76,8 @@ def show_flows() -> None:
             if notes:
                 with st.expander(f"What was assumed ({len(notes)})"):
                     st.markdown("\n".join(f"- {escape_markdown(note)}" for note in notes))
-    _show_details(answer, answers)
+    with explained():
+        _show_details(answer, answers)
 
 
 def _choose_answer(answers: Sequence[Answer]) -> Answer:

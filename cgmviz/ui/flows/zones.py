@@ -83,8 +83,10 @@ def choose_zones(dataset: Dataset) -> Zones | None:
             help="Flows are added up between zones. A cell belongs wholly to the zone that holds "
             "most of it. You can also draw zones on the map, on top of these.",
         )
+    files = own
+    if source == "file":
         help = "GeoJSON, GeoPackage, KML or a Shapefile, zipped or in its parts, in any CRS."
-        files = kept_files("zone_files", "Named polygons", help, True) if source == "file" else own
+        files = kept_files("zone_files", "A file of zones", help, True, st.sidebar)
     if source in ready:
         key = (source, data.fingerprint)
         zones = result_of(_FINDING, key, lambda: as_zones(ready[source](), space))
@@ -92,7 +94,7 @@ def choose_zones(dataset: Dataset) -> Zones | None:
         zones = _from_files(files, space)
     else:
         st.info(
-            "Add a file of zones in the sidebar: polygons such as districts, with their names. "
+            "Add polygons such as districts, with their names. "
             "A link or a reload does not carry files.",
             icon=":material/upload_file:",
         )

@@ -137,6 +137,8 @@ def test_a_file_of_zones_and_true_trips_by_their_names():
         "Destinations at random": "134",
     }
     assert table.loc["CTMC", "Recovered"] == "25%"
+    state["flows.true_trips.upload"] = [NamedBytes("trips.csv", trips + b"Wets,East,1\n")]
+    assert "Wets" in opened(state, zones="file", view="truth").error[0].value
 
 
 def test_a_bad_link_falls_back_with_a_notice():
