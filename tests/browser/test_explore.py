@@ -6,9 +6,11 @@ from playwright.sync_api import expect
 import cgmviz as cg
 from cgmviz.samples import SAMPLES
 from cgmviz.viz.scene.look import LIGHT
+from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.scene.region import cells_in, parse_region
 from tests.browser.explorer import Explorer
 from tests.browser.harness import Tab
+from tests.browser.uploader import Uploader
 
 QUICK = "data=city&panel1=ctmc&panel2=linear&pair=6-10"
 AT_EIGHT = f"{QUICK}&frame=32"
@@ -47,6 +49,11 @@ def test_it_opens_playing_and_then_needs_no_server(explore, app):
     for index, layer in ((0, "values"), (0, "dots"), (1, "values"), (1, "dots")):
         user.wait_for_change(user.pixels(index, layer), index, layer)
     assert len(user.sent) == sent > 0
+
+    user.press("Try short trips")
+    user.solved("trips of 24 min")
+    expect(user.page.locator(".headline")).to_contain_text("in short trips")
+    assert float(user.texts(".verdict")[0].split("%")[0]) < ctmc
 
 
 def test_helsinki_moves_and_answers_to_q(real_data, explore):
@@ -111,9 +118,9 @@ def test_hover_gives_the_solvers_counts_and_a_click_its_flows(explore):
     user.page.mouse.click(x + 40, y - 90)
     inspector = user.page.get_by_role("region", name="The clicked cell")
     expect(inspector).to_contain_text("inferred, not observed")
-    expect(inspector.locator("td")).to_have_count(3)
-    stay = result.plan()[cell, cell]
-    moves = [stay, a[cell] - stay, b[cell] - stay]
+    expect(inspector.locator("td")).to_have_count(5)
+    stay, gain = result.plan()[cell, cell], b[cell] - a[cell]
+    moves = [stay, a[cell] - stay, b[cell] - stay, max(-gain, 0), max(gain, 0)]
     assert numbers(inspector.locator("td")) == pytest.approx(moves, rel=1e-3)
     expect(user.page.locator(".dot-key")).to_contain_text("arrive")
     user.press("People")
@@ -141,7 +148,7 @@ def test_views_are_linked_and_the_address_restores_them(explore):
     expect(user.panel("Linear")).to_contain_text("no flows")
     params = user.tab.settle().params
     wanted = {"show": "change", "scale": "log", "basemap": "off", "flows": "on", "frame": "32"}
-    assert params.items() >= (wanted | {"panel1": "ctmc:noise=poisson:calibrated"}).items()
+    assert params.items() >= (wanted | {"panel1": "ctmc:noise=poisson"}).items()
     assert float(params["map"].split("_")[2]) > 2
 
     user.page.reload()
@@ -166,6 +173,12 @@ def test_keyboard_and_reduced_motion(explore):
         user.wait_for_address(text)
     user.page.keyboard.press("Escape")
     expect(user.page.get_by_role("region", name="The clicked cell")).to_be_hidden()
+    user.page.keyboard.press("Shift+R")
+    user.page.get_by_role("button", name="Close the chart").press("Enter")
+    expect(user.panels.first.locator(".surface")).to_be_focused()
+    user.page.get_by_role("radio", name="Add").press("Space")
+    expect(user.page.get_by_role("radio", name="3 · Observed")).to_be_focused()
+    user.panels.first.locator(".surface").focus()
     user.page.keyboard.press("Space")
     expect(user.clock).not_to_have_text("06:00")
 
@@ -230,8 +243,62 @@ def test_a_drawn_region_shows_its_people_and_its_total(explore):
     assert 6 < len(cells) < 30
     expect(chart.locator(".stroke")).to_have_count(3)
     expect(user.page.locator(".dot-worth")).not_to_have_text(key)
+    user.press("Flows")
+    expect(user.panels.first.locator(".arrows")).to_contain_text("Arriving:")
     user.page.keyboard.press("Escape")
     expect(user.page.locator(".dot-worth")).to_have_text(key)
+    expect(user.panels.first.locator(".arrows")).to_contain_text("km per person")
+    user.page.mouse.click(*user.centre())
+    user.press("Who comes and goes?")
+    answer = re.compile("(?=.*06:00 and 10:00)(?=.*Picked cell)")
+    expect(user.page.get_by_text(answer).first).to_be_visible()
+
+
+def test_on_small_screens_the_pointer_finds_the_same_cell_in_every_panel(explore):
+    panels = "panel1=ctmc:noise=gaussian:0.001:paper&panel2=ctmc&panel3=linear&panel4=observed"
+    user = explore(f"data=city&size=4000&pair=6-10&frame=32&cell=r0c0&{panels}").solved()
+    space = SAMPLES["city"].load().coarsen(4000).space
+    outlines, cell = Outlines.of(space), space.ids.index("r5c1")
+    for width, height in ((1280, 800), (1024, 768), (1366, 650)):
+        user.page.set_viewport_size({"width": width, "height": height})
+        user.tab.settle()
+        for surface in user.panels.locator(".surface").all():
+            box = surface.bounding_box()
+            scale, shift = outlines.view(box["width"], box["height"])
+            place = dict(zip("xy", outlines.centres[cell] * scale + shift, strict=True))
+            surface.hover(position=place)
+            expect(user.page.locator(".tooltip-heading")).to_contain_text("Cell r5c1 ")
+            assert box["height"] > 170
+    surface.click(position=place)
+    user.wait_for_address("cell=r5c1")
+    twins = user.page.locator(".moves th:has(.swatch)")
+    expect(twins).to_have_count(2)
+    assert len(set(twins.all_inner_texts())) == 2
+    assert len({one.get_attribute("style") for one in twins.locator(".swatch").all()}) == 2
+
+
+def test_on_a_phone_the_chart_and_the_settings_come_into_view(explore):
+    user = explore(AT_EIGHT, width=390, height=844).solved()
+    surface = user.panels.first.locator(".surface")
+    surface.click()
+    expect(user.page.locator(".chart")).to_be_in_viewport(ratio=1)
+    expect(surface).to_be_in_viewport(ratio=1)
+    map_box = surface.bounding_box()
+    assert map_box["y"] + map_box["height"] < user.page.locator(".chart").bounding_box()["y"]
+    user.panels.first.get_by_role("button", name="settings in the sidebar").click()
+    expect(user.page.get_by_role("combobox", name="Method of panel 1")).to_be_in_viewport()
+
+
+def test_own_data_asks_for_no_tiles_until_the_user_does(new_tab, app, tmp_path):
+    rows = [f"{t},24.9{x},60.2{y},{1 + t + x}" for t in (1, 2) for x in range(3) for y in range(3)]
+    (path := tmp_path / "own.csv").write_text("\n".join(["hour,lon,lat,people", *rows]))
+    tab, asked = new_tab().open("data"), []
+    tab.page.on("request", lambda request: asked.append("/tiles/" in request.url))
+    user = Explorer(Uploader(tab).upload(path).tab.go_to("Explore")).solved("CTMC")
+    tab.settle()
+    assert not any(asked)
+    with tab.page.expect_request("**/tiles/**"):
+        user.press("Streets")
 
 
 def test_it_draws_without_webgl_or_tiles(browser, app):

@@ -59,7 +59,9 @@ def state_for(dataset: Dataset) -> State:
     if linked:
         state.settings, state.notices = from_params(st.query_params.to_dict(), dataset.data, start)
     else:
-        untouched = state.settings.methods == state.start.methods
+        # Having tried short trips is no reason to miss the panels that suit the new data.
+        opening = state.start.methods, state.start.with_durations(short=True)
+        untouched = state.settings.methods in opening
         methods = start.methods if untouched else state.settings.methods
         display = replace(
             state.settings.display, scale=None, cell=None, region=None, frame=None, map=None

@@ -6,6 +6,8 @@ from cgmviz.paths import APP_ROOT
 from cgmviz.samples import SAMPLES
 from cgmviz.viz import span
 
+SHORT_TRIPS = {"panel1": "ctmc:duration=0.1", "panel2": "barycenter", "pair": "6-10"}
+
 
 @pytest.fixture
 def start():
@@ -83,9 +85,10 @@ def test_a_visit_opens_on_tokyo_and_a_link_without_data_on_the_city(start, link,
 
 
 def test_new_data_brings_its_own_view_but_keeps_chosen_methods(start):
-    app = start(data="line")
-    labelled(app.selectbox, "Data").set_value("lake").run()
-    assert settings(app).methods == (cg.CTMC(q=1), cg.Displacement())
+    for link in ({"data": "line"}, {"data": "tokyo", "size": "6000", **SHORT_TRIPS}):
+        app = start(**link)
+        labelled(app.selectbox, "Data").set_value("lake").run()
+        assert settings(app).methods == (cg.CTMC(q=1), cg.Displacement())
 
     app = start(data="city", panel1="linear", pair="20-23", cell="r1c1")
     labelled(app.selectbox, "Data").set_value("upload").run()
