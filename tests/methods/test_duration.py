@@ -75,7 +75,8 @@ def test_the_quadrature_holds_on_a_very_long_way():
     whole = cg.interpolate(a, a[::-1], cg.Space.grid(1, 300), cg.CTMC())
     nodes, weights = np.polynomial.legendre.leggauss(300)
     expected = weights / 2 @ whole.frames(0.5 + nodes / 4)
-    assert np.abs(whole.with_duration(2 / 3).at(0.5) - expected).sum() < 1e-8
+    for ts in ([0.5], [0.5, 0.6]):
+        assert np.abs(whole.with_duration(2 / 3).frames(ts)[0] - expected).sum() < 1e-8
 
 
 def test_each_path_leaves_at_its_own_time():

@@ -51,7 +51,11 @@ class Spline(NamedTuple):
         for begin, end in pairwise(self.knots):
             half = (end - begin) / 2
             low, high = (np.clip((ts - begin) / half - 1, -1, 1) for ts in (starts, ends))
-            if (high > low).any():
+            if len(low) == 1 and high > low:
+                # A single range can have points of its own, and then fewer do.
+                times, weights = self.gauss(begin + half * (np.append(low, high) + 1))
+                yield times, weights[None]
+            elif (high > low).any():
                 rises = chebyshev.chebvander(high, self.points) - chebyshev.chebvander(
                     low, self.points
                 )
@@ -59,9 +63,13 @@ class Spline(NamedTuple):
 
     def gauss(self, cuts: Floats) -> tuple[Floats, Floats]:
         """Points and weights that integrate such polynomials between each two of `cuts`."""
-        nodes, weights = legendre.leggauss((self.points + 1) // 2)
+        # Half as many would be exact but for the tail that a long series leaves out of `points`.
+        nodes, weights = _legendre(self.points * 2 // 3 + 1)
         halves = np.diff(cuts)[:, None] / 2
         return (cuts[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+
+
+_legendre = cache(legendre.leggauss)
 
 
 @cache
