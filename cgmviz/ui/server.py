@@ -1,5 +1,6 @@
 """Runs Streamlit's server in this process."""
 
+import gc
 import threading
 from collections.abc import Mapping
 
@@ -17,6 +18,13 @@ def serve(options: Mapping[str, object]) -> None:
 
 def _prepare_first_screen() -> None:
     """Its libraries, data and first solve are made ready while the server and the browser start."""
-    from cgmviz.ui.explore.opening import prepare_opening
+    # Imports make many objects and no garbage, so collecting meanwhile would only cost time.
+    gc.disable()
+    try:
+        from cgmviz.ui import page  # noqa: F401
+        from cgmviz.ui.explore import opening, view  # noqa: F401
 
-    prepare_opening()
+        opening.prepare_opening()
+    finally:
+        gc.freeze()
+        gc.enable()

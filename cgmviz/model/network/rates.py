@@ -68,11 +68,11 @@ def _polygon_conductances(cells: Cells, first: Ints, second: Ints) -> Floats:
     import shapely
 
     gap, outlines = digitising_gap(cells.polygons), shapely.boundary(cells.polygons)
-    # The border is measured on the larger cell, whichever of the two comes first.
-    rank = np.argsort(np.lexsort((*cells.centres.T, cells.areas)))
-    larger, smaller = np.where(rank[first] > rank[second], [first, second], [second, first])
+    # The border is measured on the cell to the south-west, whichever of the two comes first.
+    rank = np.argsort(np.lexsort((cells.areas, *cells.centres.T, cells.centres.sum(axis=1))))
+    own, other = np.where(rank[first] < rank[second], [first, second], [second, first])
     # Neighbours may lie up to two gaps apart.
-    shared = shapely.intersection(outlines[larger], grown(cells.polygons, 2 * gap)[smaller])
+    shared = shapely.intersection(outlines[own], grown(cells.polygons, 2 * gap)[other])
     # At each end, the line runs on for two gaps along the next side.
     drawn = np.maximum(shapely.length(shared), 5 * gap)
     borders = _true_lengths(shared, cells.crs) * (1 - 4 * gap / drawn)

@@ -27,6 +27,8 @@ def matters(name: str, method: Any, data: Snapshots) -> bool:
     if name == "per":
         steps = np.diff(data.timeline.offsets)
         return bool(len(steps) > 1 and steps.max() > _UNEVEN_STEPS * steps.min())
+    if name == "ways":
+        return not space.network.plain
     if name == "neighbours":
         return bool(space.adjacency(8).nnz > space.adjacency(4).nnz)
     if name == "rates":
