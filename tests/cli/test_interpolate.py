@@ -227,3 +227,9 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_leaves_no_file():
     assert process.returncode == 130
     assert "  0%" in text and "Traceback" not in text
     assert list(Path().iterdir()) == [Path("counts.csv")]
+
+
+def test_a_count_lies_inside_its_own_band():
+    run("--sample city --coarsen 4000 --pair 6 10 -m linear --step 1h --band 0.9")
+    table = pd.read_csv("frames.csv")
+    assert table["count"].between(table["low"], table["high"]).all()

@@ -11,6 +11,8 @@ from cgmviz.io.read.options import WARNING
 from cgmviz.model import Snapshots
 
 Tables = dict[str, np.ndarray]
+# A count this near an observed one is that count, and must not fall outside its band by rounding.
+_ROUNDING = 1e-13
 
 
 class BandEnds(NamedTuple):
@@ -59,10 +61,14 @@ def as_frames(seen: Snapshots, times: Any, counts: Floats, notes: Sequence[str] 
     A frame at the time of a snapshot is marked as missing where the snapshot is. The reader's
     warnings come before the `notes`, since they hold for the estimates too.
     """
-    missing = np.zeros(np.shape(counts), dtype=bool)
+    counts, missing = np.array(counts, dtype=float), np.zeros(np.shape(counts), dtype=bool)
     for frame, (interval, t) in enumerate(map(seen.timeline.locate, times)):
         if t in (0, 1):
-            missing[frame] = seen.missing[interval + int(t)]
+            missing[frame], observed = (
+                one[interval + int(t)] for one in (seen.missing, seen.counts)
+            )
+            met = np.isclose(counts[frame], observed, rtol=_ROUNDING, atol=0)
+            counts[frame, met] = observed[met]
     return Snapshots(
         counts,
         times,
