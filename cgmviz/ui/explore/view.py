@@ -27,6 +27,7 @@ from cgmviz.viz.scene.outlines import Outlines
 from cgmviz.viz.span import Span
 
 _SENDING_SECONDS = 0.06
+_ASKED_OF_FLOWS = ("pair", "cell", "region")
 
 
 def show_explore() -> None:
@@ -142,9 +143,9 @@ def _grant(wish: dict[str, Any], state: State, dataset: Dataset) -> None:
 def _open_flows(settings: Settings, dataset: Dataset) -> None:
     """The Flows page, on the picked cells and with the panels' methods."""
     own = settings.to_params()
-    params = {name: own[name] for name in ("pair", "cell", "region") if name in own}
+    params = {**dataset.params, **{name: own[name] for name in own if name in _ASKED_OF_FLOWS}}
     params["methods"] = "~".join(format_method(one) for one in settings.methods if one)
-    st.switch_page(APP_ROOT / "pages" / "flows.py", query_params={**dataset.params, **params})
+    st.switch_page(APP_ROOT / "pages" / "flows.py", query_params=params)
 
 
 def _heading(dataset: Dataset) -> None:

@@ -26,7 +26,8 @@ def blocks_of(space: Space) -> Blocks:
     if space.size <= _MOST_BLOCKS:
         return Blocks(np.arange(space.size), None)
     if lattice := space.lattice:
-        places, step = np.column_stack([lattice.cols, lattice.rows]), space.cell_width
+        places: np.ndarray = np.column_stack([lattice.cols, lattice.rows])
+        step = space.cell_width
     else:
         outlines = Outlines.of(space)
         side = outlines.metres(outlines.size[1] / 2) if space.crs else outlines.extent

@@ -87,7 +87,11 @@ def _with_turns(space: Space, stops: Stops) -> tuple[Stops, Bools, Bools]:
     at, share = at[turns], spans(ways.way, ways.costs)[1][turns]
     times = time[at - 1] + share * (time[at] - time[at - 1])
     return (
-        Stops(*map(np.insert, stops, [at] * 3, (dot[at], times, ways.end[turns]))),
+        Stops(
+            np.insert(dot, at, dot[at]),
+            np.insert(time, at, times),
+            np.insert(cell, at, ways.end[turns]),
+        ),
         np.insert(given, at, False),
         np.insert(ridden, at, ways.ridden[turns]),
     )
