@@ -1,14 +1,15 @@
-"""The options that say what the maps of `render` and `plot` show."""
+"""The options that `render` and `plot` share: what their maps show, and where they go."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from cgmviz.cli.source import METHOD, Command, CommandData, trips_option, with_trips
+from cgmviz.cli.source import METHOD, Command, CommandData, default_output, trips_option, with_trips
 from cgmviz.cli.stretch import options
 from cgmviz.errors import InputError
+from cgmviz.io.export.destination import format_of
 from cgmviz.methods.base import Method
 from cgmviz.methods.registry import parse_method
 from cgmviz.viz.scene import Display
@@ -84,6 +85,30 @@ def panel_options(*shows: str) -> Callable[[Command], Command]:
             help="Zoom in on a point, given from the top left in shares of the data's longer side.",
         ),
     )
+
+
+def outputs_option(formats: Mapping[str, Any], usual: str) -> Callable[[Command], Command]:
+    """Add `outputs`, for `checked_outputs`."""
+    return click.option(
+        "--out",
+        "-o",
+        "outputs",
+        multiple=True,
+        type=click.Path(dir_okay=False, path_type=Path),
+        help=f"The extension picks the format: {', '.join(formats)}. Can be repeated.  "
+        f"[default: {usual}, if no file has that name]",
+    )
+
+
+def checked_outputs(
+    outputs: tuple[Path, ...], formats: Mapping[str, Any], usual: str, source: CommandData
+) -> tuple[Path, ...]:
+    """The files to write, refused before any solving if they cannot be."""
+    outputs = outputs or (default_output(usual),)
+    source.protect_all(outputs)
+    for output in outputs:
+        format_of(output, formats)
+    return outputs
 
 
 def panels_of(

@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from cgmviz.cli.help import MethodCommand
-from cgmviz.cli.panels import display_for, panel_options, panels_of
+from cgmviz.cli.panels import checked_outputs, display_for, outputs_option, panel_options, panels_of
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import CommandData, data_options, default_output, say
+from cgmviz.cli.source import CommandData, data_options, say
 from cgmviz.cli.stretch import Played, options, pair_options, zone_options, zones_on
-from cgmviz.io.export.destination import format_of, together
+from cgmviz.io.export.destination import together
 from cgmviz.io.export.window import parse_time
 from cgmviz.methods.base import Method
 from cgmviz.viz.render import FIGURE_FORMATS, save_figure
@@ -52,15 +52,7 @@ print_options = options(
     help="A column: a number, a time such as 08:30, or an ISO date. Can be repeated.  "
     "[default: up to five, from the first to the last]",
 )
-@click.option(
-    "--out",
-    "-o",
-    "outputs",
-    multiple=True,
-    type=click.Path(dir_okay=False, path_type=Path),
-    help=f"The extension picks the format: {', '.join(FIGURE_FORMATS)}. Can be repeated.  "
-    f"[default: {_USUAL_OUTPUT}, if no file has that name]",
-)
+@outputs_option(FIGURE_FORMATS, _USUAL_OUTPUT)
 @panel_options("counts", "change", "error")
 @zone_options("Outline and name the zones in this file.")
 @title_options
@@ -90,10 +82,8 @@ def plot(
     """
     from cgmviz.viz.figures.frames import plot_scene
 
-    outputs = outputs or (default_output(_USUAL_OUTPUT),)
-    source.also_reading(trips, zones).protect_all(outputs)
-    for output in outputs:
-        format_of(output, FIGURE_FORMATS)
+    inputs = source.also_reading(trips, zones)
+    outputs = checked_outputs(outputs, FIGURE_FORMATS, _USUAL_OUTPUT, inputs)
     played = Played.of(source.data, pair, every, outage)
     span, times = played.span(), sorted({parse_time(time, played.timeline) for time in at})
     methods, notes = panels_of(source, methods, trips)

@@ -6,11 +6,11 @@ from typing import Any
 import click
 
 from cgmviz.cli.help import MethodCommand
-from cgmviz.cli.panels import display_for, panel_options, panels_of
+from cgmviz.cli.panels import checked_outputs, display_for, outputs_option, panel_options, panels_of
 from cgmviz.cli.progress_bar import progress_bar
-from cgmviz.cli.source import CommandData, data_options, default_output, say
+from cgmviz.cli.source import CommandData, data_options, say
 from cgmviz.cli.stretch import Played, span_options
-from cgmviz.io.export.destination import format_of, together
+from cgmviz.io.export.destination import together
 from cgmviz.methods.base import Method
 from cgmviz.viz import render as rendering
 from cgmviz.viz.render import RENDER_FORMATS, WIDTHS, Look
@@ -24,15 +24,7 @@ _USUAL_OUTPUT = "animation.gif"
 @click.command(cls=MethodCommand)
 @data_options
 @span_options
-@click.option(
-    "--out",
-    "-o",
-    "outputs",
-    multiple=True,
-    type=click.Path(dir_okay=False, path_type=Path),
-    help=f"The extension picks the format: {', '.join(RENDER_FORMATS)}. Can be repeated.  "
-    f"[default: {_USUAL_OUTPUT}, if no file has that name]",
-)
+@outputs_option(RENDER_FORMATS, _USUAL_OUTPUT)
 @panel_options(*SHOWS)
 @click.option("--flows", is_flag=True, help="Draw the largest flows as arrows.")
 @click.option(
@@ -84,10 +76,7 @@ def render(
     span = Played.of(source.data, pair, every, outage).span(fill_gaps)
     display = display_for(span, shown)
     methods, trip_notes = panels_of(source, methods, trips)
-    outputs = outputs or (default_output(_USUAL_OUTPUT),)
-    source.also_reading(trips).protect_all(outputs)
-    for output in outputs:
-        format_of(output, RENDER_FORMATS)
+    outputs = checked_outputs(outputs, RENDER_FORMATS, _USUAL_OUTPUT, source.also_reading(trips))
     look = Look(
         source.name if title is None else title,
         source.credit if credit is None else credit,

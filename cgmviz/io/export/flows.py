@@ -13,6 +13,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
 from cgmviz.io.export.lines import FlowTable
 from cgmviz.io.export.record import source_of
+from cgmviz.io.export.values import reader_warnings
 from cgmviz.io.export.window import parse_time, window_times
 from cgmviz.methods.flows import OUTSIDE, OUTSIDE_NAME, Flows, unused
 from cgmviz.methods.interpolation import require
@@ -86,7 +87,8 @@ def write_table(path: FilePath, table: FlowTable, layer: str, series: Reconstruc
         if draft.suffix == ".csv":
             table.write_csv(draft)
         else:
-            table.write_layer(draft, layer, source_of(series))
+            about = [f"{source_of(series)}.", *reader_warnings(series.data)]
+            table.write_layer(draft, layer, " ".join(about))
 
 
 def flow_table(

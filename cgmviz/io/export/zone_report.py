@@ -111,7 +111,13 @@ class ZoneReport:
     @property
     def notes(self) -> list[str]:
         """What to beware of, and what was assumed."""
-        said = (*reader_warnings(self.series.data), *self.zones.notes, *self.stretch.notes)
+        series = self.series
+        said = (
+            *reader_warnings(series.data),
+            *self.zones.notes,
+            *self.stretch.notes,
+            *series.notes,
+        )
         return list(dict.fromkeys([CAVEAT, *said]))
 
     def flow_table(self, by_step: bool = True, staying: bool = True) -> FlowTable:
