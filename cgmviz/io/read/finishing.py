@@ -17,7 +17,6 @@ from cgmviz.io.read.values.gaps import mean_nobody
 from cgmviz.model import Snapshots, Space, Timeline
 from cgmviz.text import counted, listed
 
-NEUTRAL_UNIT = "counts"
 _FEW_CELLS = 0.05
 # Below this many records, a total may triple by chance.
 _FEW_RECORDS = 50

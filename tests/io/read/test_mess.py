@@ -91,3 +91,8 @@ def test_groups_under_each_year_stay_apart(read, header):
     with pytest.raises(ValueError, match="Which holds the counts"):
         read(table)
     assert_city(read(table, count="* women"), DEGREES, COUNTS)
+
+
+def test_only_a_guessed_encoding_gets_a_note(read):
+    assert not noted(read("x,y,H7,H8,H9\n0,0,1,2,3\n1,0,3,2,1\n"), "UTF-8")
+    assert noted(read(MESSES["cp932"]), "was read as cp932")
