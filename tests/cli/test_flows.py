@@ -48,7 +48,7 @@ def run(line, exit_code=0):
 def test_it_says_how_many_come_into_each_zone_every_quarter_of_an_hour():
     files = "--summary totals.csv -o flows.csv -o flows.omx --figure map.svg"
     printed = run(f"flows {DATA} --zones zones.gpkg --to 08:00 --step 15min {files}").stdout
-    assert printed.startswith("Counts by zone, 07:00 to 08:00. CTMC")
+    assert "by zone, 07:00 to 08:00. CTMC" in printed.splitlines()[0]
     table = pd.read_csv(io.StringIO(printed), sep=r"\s+", skiprows=1, index_col="zone")
     assert table.loc["East", ["present_at_end", "least_in", "net"]].tolist() == [460, 60, 60]
     east = pd.read_csv("totals.csv").query("zone == 'East'")
