@@ -1,6 +1,7 @@
 """A scene as a file, made without a browser: an animation, one picture, or a page that plays."""
 
 import io
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -67,8 +68,13 @@ def render(path: FilePath, scene: Scene, look: Look | None = None) -> None:
         write(draft, scene, look or Look())
 
 
-def save_figure(path: FilePath, figure: "Figure", dpi: int = 300) -> None:
-    """Write a figure as .pdf, .svg or .png. In the first two, `dpi` is that of the cells."""
+def save_figure(path: FilePath, figure: "Figure", dpi: int = 300) -> str | None:
+    """Write a figure as .pdf, .svg or .png. In the first two, `dpi` is that of the cells.
+
+    Returns what to tell the user if the file has boxes in place of some characters.
+    """
+    from matplotlib.text import Text
+
     format_of(path, FIGURE_FORMATS)
     if dpi not in DPIS:
         raise InputError(
@@ -79,19 +85,26 @@ def save_figure(path: FilePath, figure: "Figure", dpi: int = 300) -> None:
             f"A figure is limited to {_MOST_PIXELS:,} pixels, but this one has {pixels:,.0f} at "
             f"{dpi} dpi. Take a lower dpi, or a smaller width."
         )
-    with draft_of(path) as draft:
+    with draft_of(path) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         # On a full disk, Matplotlib's PDF writer hides the OSError behind a fault of its own.
         figure.savefig(content := io.BytesIO(), format=draft.suffix[1:], dpi=dpi)
         draft.write_bytes(content.getbuffer())
+    # An SVG file is shown in its reader's fonts.
+    texts = [] if draft.suffix == ".svg" else figure.findobj(Text)
+    return _advice_on("".join(text.get_text() for text in texts))
 
 
 def font_advice(scene: Scene, look: Look) -> str | None:
     """What to tell the user if pictures would have boxes in place of some characters."""
+    data = scene.span.data
+    return _advice_on(look.title + look.credit + data.unit + data.timeline.labels[0])
+
+
+def _advice_on(text: str) -> str | None:
     from cgmviz.viz.figures.lettering import undrawable
 
-    data = scene.span.data
-    missing = undrawable(look.title + look.credit + data.unit + data.timeline.labels[0])
-    if not missing:
+    if not (missing := undrawable(text)):
         return None
     return (
         f"No font on this computer has {missing[:12]}, so pictures show boxes there. "

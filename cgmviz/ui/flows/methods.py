@@ -19,6 +19,7 @@ from cgmviz.ui.method_controls.survey import survey_facts
 from cgmviz.ui.widgets import held
 
 _USUAL, _MOST = ("ctmc", "barycenter"), 4
+_FACTS = "flows.facts"
 _KNOWN = ("mean_trip", "moving", "trips")
 
 
@@ -66,7 +67,11 @@ def choose_survey(question: Question) -> Method | None:
         f"Give either or both, from one snapshot to the next ({interval})."
     )
     start = LINKED.read("survey", _parse_survey, Survey())
-    typed = survey_facts("flows-survey", data, start)
+    # The boxes start over when the address changes by other means, as with other data.
+    edition, last = st.session_state.get(_FACTS, (0, start))
+    edition += start != last
+    typed = survey_facts(f"flows-survey-{edition}", data, start)
+    st.session_state[_FACTS] = edition, typed
     if typed != start:
         LINKED.write("survey", format_method(typed))
         # The newest knowledge answers.

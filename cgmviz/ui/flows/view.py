@@ -22,6 +22,7 @@ from cgmviz.ui.widgets import held
 from cgmviz.ui.wording import spoken
 from cgmviz.viz.labels import length_label
 
+_OF_THE_DATA = ("pair", "zone", "column", "drawn", "methods", "survey", "by")
 _VIEWS = {
     "zones": "Each zone",
     "pairs": "Origins and destinations",
@@ -34,7 +35,7 @@ def show_flows() -> None:
     show_downloads()
     if (dataset := choose_dataset()) is None:
         return
-    LINKED.tie(("pair", "zone", "column", "drawn", "survey", "by"), (dataset.key, dataset.title))
+    LINKED.tie(_OF_THE_DATA, (dataset.key, dataset.title))
     with st.container(key="zone_messages"):
         zones = choose_zones(dataset)
     if zones is None:

@@ -112,6 +112,8 @@ def test_a_fact_about_trips_takes_over_the_answer():
     next(box for box in app.number_input if "%" in box.label).set_value(1)
     assert "CTMC estimates" in said(settled(app))
     assert re.match("Survey has no answer.*%", app.warning[0].value)
+    app.query_params["data"] = "line"
+    assert [box.value for box in settled(app).main.number_input] == [None, None]
 
 
 @pytest.mark.parametrize("picked", [{"region": "0.4_0_1_0_1_1_0.4_1"}, {"cell": "r0c2"}])

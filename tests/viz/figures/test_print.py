@@ -82,6 +82,13 @@ def test_a_figure_too_large_for_memory_is_refused(tmp_path):
         save_figure(tmp_path / "a.png", cg.plot(DATA, METHODS, times=[7], width=600), dpi=1200)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_character_that_no_font_has_is_named_once(tmp_path):
+    figure = cg.plot(DATA, METHODS, times=[7], title="A \U00018b00", width=60)
+    assert "has \U00018b00, so" in save_figure(tmp_path / "a.png", figure, dpi=50)
+    assert save_figure(tmp_path / "a.svg", figure, dpi=50) is None
+
+
 def test_a_chart_keeps_its_numbers_and_words(tmp_path):
     line = go.Scatter(x=[1, 2], y=[0.01, 0.2], name="$a$ &lt;b&gt;", line_color="#0072b2")
     chart = go.Figure(line, {"height": 300, "xaxis_title": "Hour"})
