@@ -16,6 +16,7 @@ from cgmviz.text import escape_markdown, safe_file_name
 from cgmviz.ui.compare.tasks import Holdout, Scoring, all_scores
 from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.links import view_params
+from cgmviz.ui.method_controls.trip_table import session_table
 
 _BADGES = {"better": "green", "worse": "orange", "total far off": "orange"} | dict.fromkeys(
     ("within noise", "too few to tell"), "gray"
@@ -57,12 +58,14 @@ class Watch:
             self.holdout.brackets(), key=lambda ends: misplaced_share(*data.counts[list(ends)])
         )
         panels = list(dict.fromkeys([method, Linear(), None]))
-        labels, outage = data.timeline.labels, {"outage": "on"} if self.holdout.outage else {}
+        labels, test = data.timeline.labels, {"outage": "on"} if self.holdout.outage else {}
+        # A new tab lacks Survey's table, and says so if the link names it.
+        test |= {"trips": table.name} if (table := session_table()) else {}
         st.page_link(
             APP_ROOT / "pages" / "explore.py",
             label=label,
             icon=":material/play_circle:",
-            query_params={**self.dataset.params, **view_params(panels, pair), **outage},
+            query_params={**self.dataset.params, **view_params(panels, pair), **test},
             help=escape_markdown(
                 f"Play it in Explore from {labels[first]} to {labels[last]}, where most changes, "
                 "beside what was observed."
