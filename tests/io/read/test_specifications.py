@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import sys
 from contextlib import closing
 
 import geopandas
@@ -254,3 +255,10 @@ def test_codes_under_any_name_are_known_by_the_map_that_they_make(read, codes):
 def test_other_ids_are_not_geohashes(read, codes):
     with pytest.raises(cg.InputError, match="does not say where"):
         read("zone,n\n" + "".join(f"{code},1\n" for code in codes))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there such a path needs a real share")
+def test_a_geopackage_on_a_path_like_a_windows_share(tmp_path):
+    layer = geopandas.GeoDataFrame({"n": [1, 2, 3, 4]}, geometry=city.SQUARES, crs=4326)
+    layer.to_file(tmp_path / "a #1.gpkg")
+    assert cg.read(f"/{tmp_path}/a #1.gpkg").counts.sum() == 10

@@ -555,3 +555,8 @@ def test_json_in_a_fence(read):
 def test_ids_that_count_up_are_not_ousted_by_a_code_of_regions(read):
     table = wide("id,region_code,2020,2021", "{id},{row},{a},{b}").replace(",0,", ",2,")
     assert_city(read({"a.csv": table, "b.geojson": geojson(id=[1, 2, 3, 4])}), DEGREES)
+
+
+def test_a_mark_between_thousands_is_between_large_counts(read):
+    table = "hour,x,y,people (thousands)\n1,0,0,5\n2,0,0,x\n3,0,0,5\n1,1,0,1\n2,1,0,1\n3,1,0,1\n"
+    assert read(table).counts[1] == approx([5000, 1000])

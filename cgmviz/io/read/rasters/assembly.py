@@ -19,6 +19,7 @@ from cgmviz.io.read.times.cycles import counted_on, cycles, warn_of_wrapping
 from cgmviz.io.read.times.files import file_times, which_table
 from cgmviz.io.read.times.names import given_times, series_in, times_in_file_names, times_of
 from cgmviz.io.read.times.parsing import Times, in_zone
+from cgmviz.io.read.values.density import in_ones
 from cgmviz.io.read.values.gaps import mean_nobody, unknown
 from cgmviz.io.read.values.nodata import clean_counts
 from cgmviz.model import Lattice, Snapshots, Space, earth
@@ -38,15 +39,16 @@ def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
     if not valid.any():
         raise InputError(f"Every pixel of {first.name!r} is marked as no data. Check the file.")
     counts = np.concatenate([raster.values[:, valid] for raster in rasters])[order]
-    missing = np.isnan(counts)
-    counts = np.nan_to_num(counts, copy=False)
+    missing, about = np.isnan(counts), (*first.about, first.name)
+    counts = in_ones(np.nan_to_num(counts, copy=False), about, reading)
     if all(raster.suppressed is not None for raster in rasters):  # They are matrices of text.
         marked = np.concatenate([np.asarray(r.suppressed)[:, valid] for r in rasters])[order]
         missing = (missing & ~marked) | unknown(counts, ~missing, marked, marked & False, reading)
         if reading.options.missing is None and mean_nobody(counts, missing):
             reading.note("The matrices have no 0, so their blanks were read as 0.")
-            counts = np.nan_to_num(np.concatenate([r.values for r in rasters]))[order]
-            counts, valid = counts.reshape(len(order), -1), np.ones_like(valid)
+            whole = np.zeros((len(counts), valid.size))
+            whole[:, valid.ravel()] = counts
+            counts, valid = whole, np.ones_like(valid)
             missing = np.zeros(counts.shape, dtype=bool)
     if not valid.all():
         reading.note(f"Left out {counted(int((~valid).sum()), 'pixel')} with no data at any time.")
@@ -62,7 +64,6 @@ def from_rasters(rasters: list[Raster], reading: Reading) -> Snapshots:
         )
     reading.summary["Place"] = "a raster of {:,} × {:,} pixels".format(*valid.shape)
     reading.summary.setdefault("Counts", "the pixels' values")
-    about = (*first.about, first.name)
     return finish(
         Tally(counts, missing, times.take(order), space, about, None, first.metric), reading
     )

@@ -16,7 +16,7 @@ from cgmviz.io.read.tables import repeats
 from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.roles.choice import Roles
 from cgmviz.io.read.times.parsing import Times
-from cgmviz.io.read.values.density import unit_of_area
+from cgmviz.io.read.values.density import in_ones, unit_of_area
 from cgmviz.io.read.values.gaps import unknown
 from cgmviz.io.read.values.lexicon import MULTIPLES
 from cgmviz.io.read.values.vocabulary import folded
@@ -44,7 +44,8 @@ def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Readi
         flat = own // sites * shape[1] + places.cell[own % sites]
         return np.bincount(flat, weights, shape[0] * shape[1]).reshape(shape).astype(float)
 
-    counts, seen = by_cell(slots, amounts), by_cell(slots) > 0
+    about = _about(entries.table, roles)
+    counts, seen = in_ones(by_cell(slots, amounts), about, reading), by_cell(slots) > 0
     given = by_cell(every.ravel()) > 0
     missing = (by_cell(every[~present & ~entries.small]) > 0) & ~seen
     gathered = not np.array_equal(places.cell, np.arange(sites))
@@ -52,7 +53,6 @@ def tally_counts(entries: Entries, roles: Roles, taken: set[str], reading: Readi
     exact = not (gathered or summed) or reading.options.absent is not None
     missing |= unknown(counts, seen, given & ~seen & ~missing, ~given & exact, reading)
     check_recurrence(given.sum(axis=0), places.space, len(counts), roles.placed.points, reading)
-    about = _about(entries.table, roles)
     dense = reading.options.density or next(filter(None, map(unit_of_area, about)), "no")
     if gathered and dense != "no":
         # Densities do not add up: a square has the mean of those in it.

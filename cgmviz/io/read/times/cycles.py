@@ -51,7 +51,9 @@ def cycles(
         ways = {f"From {way[0]} to {way[-1]}": way for way in (in_turn, rising)}
         cause = f"In the file, the {times.unit or 'time'} {rising[0]} follows {rising[-1]}."
         raise Ambiguous(cause, "In what order do the times come?", one_of("time_order", ways))
-    reading.note(f"In the file {rising[0]} follows {rising[-1]}, so the {times.unit}s count on.")
+    reading.note(
+        f"In the file {rising[0]} follows {rising[-1]}, so it became {values[0] + period:g}."
+    )
     return np.asarray(ranks < start, dtype=float)
 
 

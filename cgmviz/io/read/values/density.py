@@ -48,7 +48,6 @@ def as_counts(
     stated = next((text for text in about if unit_of_area(text)), None)
     unit = given or (unit_of_area(stated) if stated else None)
     reading.found["density"] = unit or "no"
-    values = _in_ones(values, about, reading)
     as_they_are = {"They are counts": "no"}
     if unit is None and (name := next((t for t in about if says(t, lexicon.DENSITY)), None)):
         ways = {f"Per {shown}": area for area, shown in AREAS.items()} | as_they_are
@@ -65,7 +64,7 @@ def as_counts(
     return values * (space.areas / _SQUARE_METRES[unit])
 
 
-def _in_ones(values: Floats, about: tuple[str, ...], reading: Reading) -> Floats:
+def in_ones(values: Floats, about: tuple[str, ...], reading: Reading) -> Floats:
     stated = next(filter(None, (lexicon.MULTIPLES.search(folded(text)) for text in about)), None)
     factor = reading.options.multiplier or (10 ** int(str(stated.lastgroup)[1:]) if stated else 1)
     reading.found["multiplier"] = factor
