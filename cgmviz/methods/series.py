@@ -140,7 +140,7 @@ class Reconstruction:
     def part(self, first: int, last: int) -> Reconstruction:
         """The part from snapshot `first` to `last`, by position. It shares what is solved."""
         part = Reconstruction(
-            self.data.select(slice(first, last + 1)), partial(_later, self, first)
+            self.data.select(slice(first, last + 1)), partial(_later, self, first), self._notes
         )
         part.method, part.limits = self.method, self.limits
         return part

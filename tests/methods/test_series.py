@@ -69,3 +69,8 @@ def test_stages_compose_their_plans():
     np.testing.assert_allclose(
         both.plan(), first.plan() @ (second.plan() / DATA.counts[1][:, None])
     )
+
+
+def test_a_part_keeps_what_the_method_decided_from_the_whole_series():
+    series = cg.reconstruct(DATA, cg.Auto())
+    assert series.part(1, 2).notes[0] == series.notes[0]
