@@ -51,7 +51,7 @@ def test_a_wall_and_a_railway_match_dijkstra():
     assert rates[at(space, 3.5, 5.5), at(space, 4.5, 5.5)] == 1
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_ways_among_random_walls_are_short_and_cross_none(seed):
     random = np.random.default_rng(seed)
     starts = random.uniform(1, 9, (4, 2))

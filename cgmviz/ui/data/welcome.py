@@ -51,7 +51,7 @@ def _offer_ground_to_sample() -> None:
             "Undo",
             type="tertiary",
             help="Leave these files out.",
-            on_click=choice.grounds.pop,
+            on_click=choice.grounds.__delitem__,
             args=[UPLOAD],
         )
 

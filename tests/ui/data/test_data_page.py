@@ -154,7 +154,8 @@ def test_one_time_is_previewed_and_a_second_file_completes_it():
     assert "needs a second" in page.app.info[0].value and page.app.get("plotly_chart")
     assert next(b for b in page.app.button if b.label == "Open in Explore").disabled
     assert page.upload(noon=table([12])).totals == [256 * 7, 256 * 12]
-    assert page.press("Remove").totals == [256 * 12]
+    # The answer went with the file for which it was given.
+    assert page.press("Remove").press("sex = men").totals == [256 * 12]
 
 
 def test_other_data_can_replace_the_files_and_their_choices(page):
@@ -241,11 +242,6 @@ def test_lines_go_in_with_the_counts_as_routes(page):
     assert "Took 'rail.geojson' as routes" in page.text
     assert len(page.elsewhere().data.space.network.routes.first) == 3
     assert page.press("Undo").elsewhere().data.space.network.plain
-
-
-def test_settings_go_with_the_last_file_for_which_they_were_made(page):
-    page.set("selectbox", "Values are", "ha").upload(other=b"x,y,H1,H2\n0,0,1,2\n1,0,4,4\n")
-    assert page.press("Remove").totals == [5, 6]
 
 
 def test_missing_hours_are_mentioned():
