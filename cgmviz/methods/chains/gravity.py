@@ -135,7 +135,7 @@ def _decay(space: Space, reach: float) -> Decay:
     if space.size <= (_FEW_CELLS if on_raster else _MOST_EXACT):
         return DenseDecay(space.network.costs() / reach)
     points = space.positions / reach
-    if not flat:
+    if space.crs and not flat:
         local = earth.local_crs(space.centres, space.crs)
         points = earth.transform(space.centres, space.crs, local) / (space.cell_width * reach)
     points = points - points.min(axis=0)
