@@ -175,7 +175,7 @@ def add_traffic(plot: Map, traffic: sparse.csr_array, scale: Scale) -> Artist:
     shares = links.data[order] / scale.top
     # On a fine grid, wide lines would merge into a blot.
     spacing = np.median(np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)) if len(order) else 0
-    widest = np.clip(0.8 * spacing, 2.5 * plot.thickness, _WIDEST_LINK * plot.thickness)
+    widest = np.clip(0.8 * spacing, 4.5 * plot.thickness, _WIDEST_LINK * plot.thickness)
     colours = scale.colours(links.data[order], plot.theme is DARK)[:, :3] / 255
     drawn = LineCollection(
         list(ends),

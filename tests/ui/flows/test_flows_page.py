@@ -139,6 +139,14 @@ def test_a_file_of_zones_and_true_trips_by_their_names():
         "Destinations at random": "134",
     }
     assert table.loc["CTMC", "Recovered"] == "25%"
+    by_cell = trips.replace(b"West", b"r0c1").replace(b"East", b"r0c2")
+    state["flows.true_trips.upload"] = [NamedBytes("trips.csv", by_cell)]
+    assert (
+        opened(state, zones="file", view="truth")
+        .dataframe[0]
+        .value.set_index("Flows")
+        .equals(table)
+    )
     state["flows.true_trips.upload"] = [NamedBytes("trips.csv", trips + b"Wets,East,1\n")]
     assert "Wets" in opened(state, zones="file", view="truth").error[0].value
 
