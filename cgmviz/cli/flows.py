@@ -133,8 +133,7 @@ def flows(
                 figure = plot_flows(
                     report.stretch, report.zones, zone=named, show=show, width=width, **words
                 )
-                for file in figures:
-                    save_figure(file, figure, dpi)
+                notes += filter(None, [save_figure(file, figure, dpi) for file in figures])
 
     say([*data.notes, *notes, *series.notes, *report.notes])
     window = " to ".join(map(data.timeline.label, (report.start, report.end)))

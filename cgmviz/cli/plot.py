@@ -93,8 +93,7 @@ def plot(
     with progress_bar("Solving"):
         figure = plot_scene(scene, times or None, zones=outlined, width=width, **words)
     with together(), progress_bar("Drawing"):
-        for output in outputs:
-            save_figure(output, figure, dpi)
+        notes += filter(None, [save_figure(output, figure, dpi) for output in outputs])
     say([*source.data.notes, *notes, *(note for panel in scene.panels for note in panel.choices)])
     size = " × ".join(f"{inches * 25.4:.0f}" for inches in figure.get_size_inches())
     click.echo(f"Wrote {', '.join(map(str, outputs))}, {size} mm.", err=True)

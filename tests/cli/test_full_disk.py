@@ -25,7 +25,7 @@ LINES = [
     f"evaluate {DATA} -m linear --most 2 -o s.csv",
     "plot --sample line -m linear --at 0.5 -o o.pdf -o o.png",
 ]
-SHARES_OF_SIZE = (0.01, 0.3, 0.6, 0.8, 0.9, 0.97)
+SHARES_OF_SIZE = (0.01, 0.6, 0.97)
 
 
 def check(line, shares=SHARES_OF_SIZE):

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from cgmviz.ui.downloads import download_button, file_content
+from cgmviz.ui.downloads import Warned, download_button, file_content
 from cgmviz.ui.widgets import held
 from cgmviz.viz.render import FIGURE_FORMATS, save_figure
 
@@ -58,5 +58,7 @@ def figure_downloads(
             download_button(label, stem + suffix, make, obstacle, **look)
 
 
-def _content(draw: Callable[[float], Any], suffix: str, width: int, dpi: int) -> bytes:
-    return file_content(suffix, lambda path: save_figure(path, draw(width), dpi))
+def _content(draw: Callable[[float], Any], suffix: str, width: int, dpi: int) -> Warned:
+    advice = []
+    content = file_content(suffix, lambda path: advice.append(save_figure(path, draw(width), dpi)))
+    return Warned(content, advice[0])

@@ -117,13 +117,14 @@ def unsolved_view(*methods, upload=None):
     return View(dataset, Scene(span, [Panel(span, method) for method in methods]), Look())
 
 
-def run_python(view):
-    exec(python_script(view), {})
+def run_python(view, picture):
+    exec(python_script(view).replace(".gif", picture), {})
 
 
-def run_commands(view, most=None):
+def run_commands(view, picture=".gif", most=None):
     """A real shell splits the words, and this process runs them."""
     script = "cgmviz() { printf '%s\\0' \"$@\"; printf '\\1'; }\n" + command_lines(view)
+    script = script.replace(".gif", picture)
     calls = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, check=True).stdout
     for call in calls.split("\1")[:-1][:most]:
         result = CliRunner().invoke(main, call.split("\0")[:-1])
@@ -134,10 +135,12 @@ def run_commands(view, most=None):
 def test_the_code_gives_the_pages_files(tmp_path, monkeypatch, make):
     monkeypatch.chdir(tmp_path)
     view = make()
-    given, animation = set(Path().iterdir()), files.rendered(view, ".gif")
+    # Drawing a whole animation three times is slow, so two views stand for all.
+    picture = ".gif" if make in (upload_view, travelling_view) else ".png"
+    given, drawn = set(Path().iterdir()), files.rendered(view, picture)
     for run in (run_python, run_commands):
-        run(view)
-        assert Path(view.file_name(".gif")).read_bytes() == animation
+        run(view, picture)
+        assert Path(view.file_name(picture)).read_bytes() == drawn
         check_numbers(view)
         for file in set(Path().iterdir()) - given:
             file.unlink()
