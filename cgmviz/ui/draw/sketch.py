@@ -21,15 +21,19 @@ class Sketch:
     drawing: Drawing
     ctmc: Method = field(default_factory=lambda: cg.CTMC(q=3))
     # Squared, as Displacement's is: with the paper's plain distance a crowd only jumps.
-    barycenter: Method = field(default_factory=lambda: cg.Barycenter(epsilon=1, cost="squared"))
+    barycenter: cg.Barycenter = field(
+        default_factory=lambda: cg.Barycenter(epsilon=1, cost="squared")
+    )
     straight: bool = False
 
     @property
     def methods(self) -> tuple[Method, ...]:
-        transport = (self.barycenter, cg.Displacement())
-        if self.straight:
-            transport = tuple(replace(method, ways="straight") for method in transport)
-        return (self.ctmc, *transport, cg.Linear())
+        barycenter = replace(self.barycenter, ways=self._ways)
+        return self.ctmc, barycenter, cg.Displacement(ways=self._ways), cg.Linear()
+
+    @property
+    def _ways(self) -> str:
+        return "straight" if self.straight else "quickest"
 
     def explore_params(self) -> dict[str, str]:
         return explore_params(self.methods, PREFIX + self.drawing.code)
@@ -52,8 +56,7 @@ class Sketch:
     def _texts(self) -> dict[str, str]:
         settings = {key: format_method(getattr(self, key)).partition(":")[2] for key in ADJUSTABLE}
         # The drawing goes last, so that a link which a mail has cut short fails its checksum.
-        ways = "straight" if self.straight else "quickest"
-        return settings | {"ways": ways, "drawing": self.drawing.code}
+        return settings | {"ways": self._ways, "drawing": self.drawing.code}
 
     def _with(self, name: str, text: str) -> "Sketch":
         if name == "drawing":

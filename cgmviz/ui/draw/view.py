@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -20,12 +21,13 @@ from cgmviz.ui.draw.wording import hint_for, summary
 from cgmviz.ui.method_controls import method_controls
 from cgmviz.ui.page import explained
 from cgmviz.ui.player import play_live
+from cgmviz.ui.player.solving import claim_scene
 from cgmviz.ui.player.state import player_state
 from cgmviz.ui.widgets import held
 from cgmviz.viz.span import Span
 
 _PLAYER = "draw-player"
-_SENDING_SECONDS = 0.06
+_HEAD_START_SECONDS, _SENDING_SECONDS = 0.5, 0.06
 _HEIGHT = "clamp(440px, 100vh - 190px, 49vw)"
 
 
@@ -97,6 +99,8 @@ def _stage(state: State, drawn_for: list[object]) -> None:
     if state.played != sketch.drawing:
         state.played = sketch.drawing
         player.replace_display(replace(player.display, frame=None, cell=None, region=None))
+        # Alone, the chain is solved in time for the first answer. Transport would hold it up.
+        claim_scene(player, _span(sketch.drawing), [sketch.ctmc], _HEAD_START_SECONDS)
     sentence = st.container(key="draw-sentence")
     with explained():
         scene = play_live(_PLAYER, _span(sketch.drawing), sketch.methods, _titles(sketch), _HEIGHT)
@@ -111,7 +115,7 @@ def _titles(sketch: Sketch) -> list[str]:
 
 
 def _settings(state: State, data: Snapshots) -> None:
-    def tuned(method: Method) -> Method:
+    def tuned(method: Method) -> Any:
         others = [one.name for one in method.parameters if one.name not in ADJUSTABLE[method.key]]
         return method_controls(f"draw.{method.key}", method, data, without=others)
 

@@ -7,7 +7,6 @@ from scipy import ndimage
 
 from cgmviz.evaluation.metrics import misplaced_share
 from cgmviz.samples.drawing import Drawing, Terrain
-from cgmviz.viz.labels import percent
 from cgmviz.viz.scene import Scene
 
 
@@ -21,7 +20,7 @@ class Hint(NamedTuple):
 def hint_for(drawing: Drawing) -> Hint | None:
     """Why nobody can walk from the one crowd to the other, if that is so."""
     counts, exits = drawing.counts, drawing.where(Terrain.EXIT)
-    before, after = counts.any(axis=1)
+    before, after = map(np.any, counts)
     if not (before or after):
         return Hint("Paint a crowd with **Before**, and where it ends up with **After**.")
     if not ((before and after) or exits.any()):
@@ -54,13 +53,12 @@ def summary(scene: Scene) -> str:
             "make up any difference. Transport takes no exit: rub it out to compare."
         )
     middle = scene.span.frame_count // 2
-    chain, *others, _ = (
-        (panel.method.name, panel.frames.get(middle)) for panel in scene.panels if panel.method
-    )
-    if chain[1] is None or not (solved := [one for one in others if one[1] is not None]):
+    chain, *transport = scene.panels[:3]
+    solved = {one.method.name: one for one in transport if one.method and middle in one.frames}
+    if middle not in chain.frames or not solved:
         return "Each method fills in the time between your two crowds."
     apart = " and ".join(
-        f"**{percent(round(misplaced_share(chain[1], counts), 2))}** for {name}"
-        for name, counts in solved
+        f"**{misplaced_share(chain.frames[middle], panel.frames[middle]):.0%}** for {name}"
+        for name, panel in solved.items()
     )
     return f"At half time, the share who stand elsewhere than in the CTMC is {apart}."

@@ -11,17 +11,18 @@ from cgmviz.viz.plotly.style import MUTED, styled, translucent
 from cgmviz.viz.scene.colours import palette
 
 # Plotly's buttons lie over the top of a chart, and on a touch screen they are always there.
-_BUTTONS = 16
+_BUTTONS = 20
 
 
 def chart(title: str, dark: bool, height: int = 300) -> go.Figure:
     """An empty, titled chart that does not zoom."""
     figure = styled(go.Figure(), height + _BUTTONS)
     font = {"size": 16, "color": ink(dark), "weight": "normal"}
-    below_buttons = {"y": 1, "yanchor": "top", "pad": {"t": _BUTTONS + 12}}
+    # Plotly hangs a title of two lines higher than one of a single line.
+    below_buttons = {"y": 1, "yanchor": "top", "pad": {"t": _BUTTONS + 12 + 12 * ("<br>" in title)}}
     figure.update_layout(
         title={"text": title, "font": font, "x": 0.5, "xanchor": "center", **below_buttons},
-        margin={"t": _BUTTONS + (56 if "<br>" in title else 36)},
+        margin={"t": _BUTTONS + (64 if "<br>" in title else 36)},
         legend={"x": 0.5, "xanchor": "center", "y": 0, "yref": "container"},
         barmode="overlay",
     )
