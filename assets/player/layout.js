@@ -49,7 +49,8 @@ export function arrangePanels(stage, surface, count, geometry) {
   // In a single column, the text can stand beside each map.
   if (count > 1 && !stacked) options.push({ columns: 1, beside: true });
   const merits = options.map(tryOut);
-  const best = options[merits.indexOf(Math.max(...merits))];
+  // A player that is leaving the page has no size, so that no option has a merit.
+  const best = options[merits.indexOf(Math.max(...merits))] ?? options[0];
   tryOut(best);
   return best.columns;
 }
