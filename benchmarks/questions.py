@@ -20,7 +20,8 @@ def short_trips() -> Iterator[Row]:
     for count in (1, 60):
         timed = (partial(measure, _frames, count, share, prepare=_timed) for share in (0.1, 1))
         work = f"{count} frame{'s' * (count > 1)} with `duration=0.1`, 250 m"
-        yield relative(work, *in_turns(*timed), "the time with 1")
+        short, whole = in_turns(*timed)
+        yield relative(work, short, whole, "the time with 1")
 
 
 def answers() -> Iterator[Row]:
@@ -35,9 +36,9 @@ def open_map() -> Iterator[Row]:
     a, b, space = closed = morning(250)
     for turnover in (0, 0.1):
         problem = Problem(a, 1.05 * b, space.with_outside("edge", turnover))
-        timings = in_turns(*(partial(measure, _iterations, one) for one in (problem, closed)))
+        opened, shut = in_turns(*(partial(measure, _iterations, one) for one in (problem, closed)))
         work = f"CTMC with 5% coming in over the edge, turnover {turnover:g}, 250 m"
-        yield relative(work, *timings, "the closed map's time")
+        yield relative(work, opened, shut, "the closed map's time")
 
 
 def _solve(problem: Problem) -> Interpolation:

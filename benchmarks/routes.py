@@ -23,7 +23,8 @@ def railways() -> Iterator[Row]:
             partial(measure, _iterations, one, prepare=_unlinked)
             for one in (Problem(a, b, ground), plain)
         )
-        yield relative(f"CTMC with Helsinki's {what}, 250 m", *in_turns(*timed), "the plain time")
+        own, base = in_turns(*timed)
+        yield relative(f"CTMC with Helsinki's {what}, 250 m", own, base, "the plain time")
 
 
 def _unlinked(problem: Problem) -> Problem:

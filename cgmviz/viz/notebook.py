@@ -18,7 +18,6 @@ from cgmviz.text import escape_html
 from cgmviz.viz.player.page import page_html
 from cgmviz.viz.render import RENDER_FORMATS, render
 from cgmviz.viz.scene import Display, Scene, tables
-from cgmviz.viz.scene.band import Band
 from cgmviz.viz.scene.colours import SHOWS
 from cgmviz.viz.scene.look import Look
 from cgmviz.viz.scene.panel import Panel
@@ -102,8 +101,7 @@ class Player:
         elif table == "paths":
             tables.write_paths(path, panel)
         else:
-            band = Band(panel) if table == "bands" else None
-            tables.write_counts(path, panel, self.look.credit, band)
+            tables.write_counts(path, panel, self.look.credit, band=table == "bands")
 
     def _panel(self, name: str | None) -> Panel:
         named = zip(self.names, self.scene.panels, strict=True)

@@ -129,9 +129,11 @@ def traffic_towards(
 
     People can be told apart by their two ends only from one snapshot to another.
     """
-    ends = (result.start, result.end) if isinstance(result, Stretch) else ()
+    whole = not isinstance(result, Stretch) or all(
+        time in result.data.times for time in (result.start, result.end)
+    )
     inside = zone_of == zone
-    if inside.all() or not inside.any() or any(time not in result.data.times for time in ends):
+    if inside.all() or not inside.any() or not whole:
         return result.traffic(), False
     cells = {"origins": np.flatnonzero(~inside), "destinations": np.flatnonzero(inside)}
     return result.traffic(**cells), True

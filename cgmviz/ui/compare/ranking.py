@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import streamlit as st
 
@@ -84,15 +83,12 @@ def show_ranking(scorings: Sequence[Scoring], metric: str, watch: Watch) -> None
     methods = {scoring.name: scoring.method for scoring in scorings}
     with st.container(key="compare_ranking", gap=None):
         widths, helps = zip(*(_COLUMNS.get(title, _ERROR) for title in table), strict=True)
-        new_row = partial(
-            st.columns, (2.8, *widths, 1.2), gap="xsmall", vertical_alignment="center", wrap=False
-        )
-        heads = new_row()
+        heads = _row(widths)
         heads[0].caption("Method, best first")
         for head, title, help in zip(heads[1:-1], table.columns, helps, strict=True):
             head.caption(title, help=help)
         for name, row in table.iterrows():
-            first, *cells, last = new_row()
+            first, *cells, last = _row(widths)
             method = methods[str(name)]
             first.markdown(f':color[●]{{foreground="{method.colour}"}} {escape_markdown(name)}')
             for cell, text in zip(cells, row, strict=True):
@@ -128,3 +124,8 @@ def show_footnotes(scorings: Sequence[Scoring], watch: Watch) -> None:
             on_click="ignore",
             help="The errors and the time taken, for each method at each hidden snapshot.",
         )
+
+
+def _row(widths: Sequence[float]) -> Sequence[st.delta_generator.DeltaGenerator]:
+    """The name's column, those of the figures, and the link's."""
+    return st.columns((2.8, *widths, 1.2), gap="xsmall", vertical_alignment="center", wrap=False)
