@@ -158,6 +158,77 @@ def test_a_zone_after_the_time_counts(read, times):
     assert list(read(long(times=times)).times) == list(expected)
 
 
+SPRING = ["2021-03-14 01:00", "2021-03-14 03:00"]
+
+
+@pytest.mark.parametrize(
+    ("header", "zones"),
+    [
+        ("timezone", ["America/Denver"] * 2),
+        ("region", ["America/Denver"] * 2),
+        ("time_zone", ["MST", "MDT"]),
+        ("zone", ["MST", "MDT"]),
+        ("offset", ["-07:00", "-06:00"]),
+        ("tz", ["-0700", "-0600"]),
+        ("tz", ["UTC-7", "UTC-6"]),
+        ("utc_offset", ["-7", "-6"]),
+    ],
+)
+@pytest.mark.parametrize(("time", "gap"), [("time", " "), ("date,time", ",")])
+def test_a_zone_in_its_own_column_counts(read, header, zones, time, gap):
+    times = [f"{at.replace(' ', gap)},{zone}" for at, zone in zip(SPRING, zones, strict=True)]
+    data = read(long(f"{time},{header},lon,lat,count", times=times))
+    assert_city(data)
+    assert list(data.times) == list(pd.to_datetime(["2021-03-14 08:00Z", "2021-03-14 09:00Z"]))
+
+
+def test_a_zone_column_tells_the_repeated_hour_apart(read):
+    times = ["2021-11-07 01:00,CDT", "2021-11-07 01:00,CST"]
+    data = read(long("time,tz,lon,lat,count", times=times), timezone="America/Chicago")
+    assert_city(data)
+    assert list(data.times) == list(pd.to_datetime(["2021-11-07 06:00Z", "2021-11-07 07:00Z"]))
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "hours"),
+    [
+        ("time_utc", SPRING, 2),
+        ("time", [f"{at}Z" for at in SPRING], 2),
+        ("timestamp", [1615683600, 1615690800], 2),
+        ("date", ["2021-03-14", "2021-03-15"], 24),
+    ],
+)
+def test_a_zone_column_leaves_utc_and_whole_days_alone(read, header, times, hours):
+    data = read(long(f"{header},tz,lon,lat,count", "{t},America/Denver,{lon},{lat},{n}", times))
+    assert data.times[1] - data.times[0] == pd.Timedelta(hours=hours)
+
+
+def test_estonia_is_no_zone(read):
+    assert read(long("time,country,lon,lat,count", "{t},EST,{lon},{lat},{n}")).times.tz is None
+
+
+def test_places_in_several_zones_get_a_question(read):
+    table = long("time,lon,lat,tz,count", "{t},{lon},{lat},{lon}E,{n}")
+    table = table.replace("24.91E", "Europe/Oslo").replace("24.93E", "Europe/Riga")
+    with pytest.raises(Ambiguous, match="Which clock") as caught:
+        read(table)
+    own, utc = (read(table, **answer) for answer in caught.value.answers.values())
+    assert list(own.times) == list(pd.date_range("2024-03-01 06:00Z", periods=3, freq="h"))
+    assert_city(utc)
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [
+        (["2021-03-28 00:00,GMT", "2021-03-28 02:00,IST"], r"row 6 .* has 'IST'"),
+        (["01:00,MST", "03:00,MDT"], "need a date"),
+    ],
+)
+def test_zones_that_cannot_be_used_are_named(read, times, cause):
+    with pytest.raises(cg.InputError, match=cause):
+        read(long("time,tz,lon,lat,count", times=times))
+
+
 def test_a_day_with_no_midnight(read):
     zone = "America/Santiago"
     hours = pd.date_range("2023-09-03 05:00Z", periods=2, freq="h").tz_convert(zone)
@@ -226,6 +297,31 @@ def test_a_totals_row_is_no_cell(read, table):
     data = read(table)
     assert_city(data)
     assert data.timeline.dated == table.startswith("date")
+
+
+@pytest.mark.parametrize("cells", [2, 3, 4])
+@pytest.mark.parametrize(("header", "places"), [("lon,lat", DEGREES), ("x,y", city.METRES)])
+@pytest.mark.parametrize("form", ["wide", "long"])
+def test_an_unlabelled_sum_of_few_cells_is_no_cell(read, cells, header, places, form):
+    frame = pd.DataFrame(places[:cells], columns=header.split(","))
+    frame[["2020", "2021"]] = COUNTS.T[:cells]
+    frame.loc[cells] = frame.sum().round(6)
+    if form == "long":
+        frame = frame.melt(header.split(","), var_name="year", value_name="count")
+    data = read(frame.to_csv(index=False))
+    assert data.counts.sum(axis=1) == approx(COUNTS[:, :cells].sum(axis=1))
+
+
+def test_the_last_cell_of_a_tiny_grid_is_no_total(read):
+    counts = [[10, 20, 30, 60], [15, 25, 35, 75]]
+    data = read(wide("row,col,2020,2021", "{row},{col},{a},{b}", counts))
+    assert data.counts.sum(axis=1) == approx([120, 150])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_snapshot_of_zeros_reads_quietly(read):
+    counts = [COUNTS[0], [0] * 4, COUNTS[1]]
+    assert_city(read(long(times=[2020, 2021, 2022], counts=counts)), counts=counts)
 
 
 def test_a_place_called_all_saints_is_no_total(read):

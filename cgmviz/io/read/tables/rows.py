@@ -104,15 +104,20 @@ def without_totals(
 
 
 def _summed(table: Table, said: Bools, place: list[str], counts: list[str]) -> Bools:
-    """Rows that say "Total", or else the last, if they sum the rest in a place of their own."""
-    total = said if said.any() else np.arange(len(said)) == len(said) - 1
+    """Rows that say "Total", or else those at the last row's place, if they sum all the others."""
     sites = combined(map(table.codes, place))
-    if np.isin(sites[total], sites[~total]).any() or not (said.any() or len(said) > 4):
+    total = said if said.any() else sites == sites[-1]
+    if total.all() or np.isin(sites[total], sites[~total]).any():
         return total & False
     with suppress(InputError):
         values = numbers(table, counts if said.any() else counts + place, Reading())
         sums = np.nansum(values[total], axis=0), np.nansum(values[~total], axis=0)
-        return total & (np.allclose(*sums, rtol=0.01 if said.any() else 1e-6) and sums[0][0] > 0)
+        if not np.allclose(*sums, rtol=0.01 if said.any() else 1e-6) or sums[0][0] <= 0:
+            return total & False
+        # The last cell of a tiny grid may be such a sum by chance, but it lies beside the others.
+        own, others = values[-1, 1:], values[~total, 1:]
+        apart = np.abs(own - others).min(axis=0) > np.ptp(others, axis=0)
+        return total & (said.any() or sites.max() > 3 or apart.any())
     return total & False
 
 

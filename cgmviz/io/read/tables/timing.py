@@ -11,6 +11,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.read.content import FILE, Table, combined, first_rows
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
+from cgmviz.io.read.tables.zones import in_own_zones, zone_column
 from cgmviz.io.read.times.combining import as_time_of_day, combine
 from cgmviz.io.read.times.cycles import counted_on, cycles, period_of, warn_of_wrapping
 from cgmviz.io.read.times.files import file_times
@@ -37,7 +38,8 @@ def timing(
     table: Table, columns: list[str], series: NameSeries | None, sites: Ints, reading: Reading
 ) -> Timing:
     """The times of a table whose rows all have them. The rows of one of the `sites` are in turn."""
-    parts = {name: _column_times(table, name, reading) for name in columns}
+    zone = zone_column(table, columns)
+    parts = {name: _column_times(table, name, reading) for name in columns if name != zone}
     in_headers = _header_times(series, reading) if series else None
     units = {times.unit for times, _ in parts.values()} | {in_headers.unit if in_headers else None}
     told = bool(series) and "times" in reading.offers and reading.options.times is not None
@@ -47,7 +49,8 @@ def timing(
         and (named := _name_times(table, units == {None}, reading))
     ):
         parts[FILE] = named
-    combos = combined([np.zeros(len(table.frame), np.intp), *(c for _, c in parts.values())])
+    zones = table.codes(zone) if zone else np.zeros(len(table.frame), np.intp)
+    combos = combined([zones, *(c for _, c in parts.values())])
     first, width = first_rows(combos), len(series.columns) if series else 1
     spread = {name: t.take(np.repeat(codes[first], width)) for name, (t, codes) in parts.items()}
     if in_headers:
@@ -63,6 +66,9 @@ def timing(
         turns = cycles(own, table.distinct(finest)[1], reading, (codes[few], others))
         spread = _counted_on(spread, finest, np.repeat(turns[codes[first]], width))
     used, times = _one_time(_with_hours(spread, reading), len(first) * width, table, reading)
+    if zone:
+        times = in_own_zones(times, np.repeat(first, width), zone, table, columns, sites, reading)
+        used += [zone] * (zone in columns)
     warn_of_wrapping(times, reading)
     reading.found["time"] = [name for name in used if name in columns]
     words = {FILE: "the file's name", "": "the headers"}

@@ -105,11 +105,16 @@ def _in_named_zones(labels: list[str], hint: str, reading: Reading) -> Times | N
     times = parse_times([_ZONE_NAME.sub("", label) for label in labels], hint, reading)
     if times is None or times.unit != "date" or zones.hasnans:
         return times if zones.nunique(dropna=False) == 1 else None
+    return Times(in_zones(times.values, zones, reading), "date")
+
+
+def in_zones(times: pd.DatetimeIndex, zones: pd.Series, reading: Reading) -> pd.DatetimeIndex:
+    """Each time as local to its own zone, and shown in the first one's."""
     parts = [
-        pd.Series(_localised(times.values[rows], str(zone), reading), rows).dt.tz_convert(zones[0])
+        pd.Series(_localised(times[rows], str(zone), reading), rows).dt.tz_convert("UTC")
         for zone, rows in zones.groupby(zones).groups.items()
     ]
-    return Times(pd.DatetimeIndex(pd.concat(parts).sort_index()), "date")
+    return pd.DatetimeIndex(pd.concat(parts).sort_index()).tz_convert(zones[0])
 
 
 def _range_starts(labels: list[str]) -> list[str]:

@@ -29,9 +29,9 @@ _SHORT_MONTHS = {
 }
 _WORD = re.compile(r"(?:(?<= )del? )?([^\W\d_]{3,})(?: del?(?= ))?")
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
-_ZONES |= {"eest": 3, "jst": 9, "kst": 9, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
-_ZONES |= {"cdt": -5, "mst": -7, "mdt": -6, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
+ZONES |= {"eest": 3, "jst": 9, "kst": 9, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
+ZONES |= {"cdt": -5, "mst": -7, "mdt": -6, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
 
 
 def _any_of(names: str) -> str:
@@ -67,7 +67,7 @@ _CLOCK = re.compile(
     r" ?(?:h|時台?|시|uhr)? ?(?:(?P<half>[ap])\.?m\.?)?"
 )
 _ZONE = re.compile(
-    rf" ?(?:(?:utc|gmt)?(?P<sign>[+-])(?P<h>\d\d?):?(?P<m>\d\d)?|(?P<name>{'|'.join(_ZONES)}))$"
+    rf" ?(?:(?:utc|gmt)?(?P<sign>[+-])(?P<h>\d\d?):?(?P<m>\d\d)?|(?P<name>{'|'.join(ZONES)}))$"
 )
 _RANGE = re.compile(r" ?(?:-|–|~|〜|to) ?")
 
@@ -183,7 +183,7 @@ def _time_of_day(text: str) -> tuple[float | None, float | None]:
     if zone is None or (zone["sign"] == "-" and ":" not in text and not zone["m"]):
         return (_clock(text) if text else 0.0), None
     if zone["name"]:
-        offset = float(_ZONES[zone["name"]])
+        offset = float(ZONES[zone["name"]])
     else:
         offset = (int(zone["h"]) + int(zone["m"] or 0) / 60) * (-1 if zone["sign"] == "-" else 1)
     text = text[: zone.start()]
