@@ -88,9 +88,8 @@ def test_people_board_only_at_stops_and_follow_the_bends():
     space = Space.grid(4, 5).with_routes([line, Point(0.5, 0.5), Point(4.5, 0.5)])
     ends = np.array([at(space, 0.5, 0.5)]), np.array([at(space, 4.5, 0.5)])
     assert (space.adjacency() - Space.grid(4, 5).adjacency()).nnz == 2
-    assert space.network.costs_between(*ends) == pytest.approx(1)
+    assert space.network.costs()[ends] == pytest.approx(1)
     assert space.network.lengths_between(*ends) == pytest.approx(10)
-    assert space.network.hop_lengths(*ends) == pytest.approx(10)
     _, times, points = space.network.ways(*ends).track()
     np.testing.assert_allclose(np.interp(0.3, times, points[:, 1]), 3.5, atol=1e-4)
     assert space.network.ways(*ends).steps()[2].tolist() == ends[1].tolist()
@@ -215,6 +214,9 @@ def test_a_map_too_large_for_a_table_gets_the_same_ways(monkeypatch):
         return Space.grid(9, 8).with_barriers(WALL).with_routes(RAIL, speedup=4).network
 
     pairs, tabled = np.indices((72, 72)).reshape(2, -1), network().costs().ravel()
+    lengths = network().lengths().ravel()
     for module in ("cgmviz.model.network", "cgmviz.model.network.quickest"):
         monkeypatch.setattr(f"{module}.LARGEST_TABLE", 20)
-    np.testing.assert_allclose(network().costs_between(*pairs), tabled)
+    ways = network().ways(*pairs)
+    np.testing.assert_allclose(np.bincount(ways.way, ways.costs, len(tabled)), tabled)
+    np.testing.assert_allclose(network().lengths_between(*pairs), lengths)

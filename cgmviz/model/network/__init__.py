@@ -75,13 +75,18 @@ class Network(Links):
             return self._table(origins, self._quickest.lengths) * self.cells.cell_width
         return self._lengths[slice(None) if origins is None else origins] * self.cells.cell_width
 
-    def costs_between(self, origins: Ints, destinations: Ints) -> Floats:
-        """The cost of the quickest way from each origin to its own destination."""
-        return self._between(origins, destinations, "costs")
-
     def lengths_between(self, origins: Ints, destinations: Ints) -> Floats:
         """The length of the quickest way from each origin to its own destination."""
-        return self._between(origins, destinations, "lengths") * self.cells.cell_width
+        origins, destinations = np.broadcast_arrays(origins, destinations)
+        width = self.cells.cell_width
+        if self.plain:
+            return apart(self.cells, origins, destinations) * width
+        if self.cells.size <= LARGEST_TABLE:
+            table = self._lengths if len(self.routes.first) else self._costs
+            return np.asarray(table[origins, destinations] * width)
+        ways = self.ways(origins.ravel(), destinations.ravel())
+        sums = np.bincount(ways.way, ways.lengths, origins.size).reshape(origins.shape)
+        return np.where(self.pieces[origins] == self.pieces[destinations], sums * width, np.inf)
 
     def ways(self, origins: Ints, destinations: Ints) -> Ways:
         """The quickest way from each origin to its own destination. One with none gets no leg."""
@@ -119,17 +124,6 @@ class Network(Links):
                 for aside in (_ASIDE, -_ASIDE):
                     passes += laid_along(ways, starts[part], amounts / 2, aside)
         return passes + on_links(self, self._raster_lines.passes(legs)) if legs.nnz else passes
-
-    def _between(self, origins: Ints, destinations: Ints, measure: str) -> Floats:
-        origins, destinations = np.broadcast_arrays(origins, destinations)
-        if self.plain:
-            return apart(self.cells, origins, destinations)
-        if self.cells.size <= LARGEST_TABLE:
-            by_cost = measure == "costs" or not len(self.routes.first)
-            return np.asarray((self._costs if by_cost else self._lengths)[origins, destinations])
-        ways = self.ways(origins.ravel(), destinations.ravel())
-        sums = np.bincount(ways.way, getattr(ways, measure), origins.size).reshape(origins.shape)
-        return np.where(self.pieces[origins] == self.pieces[destinations], sums, np.inf)
 
     def _table(self, origins: Ints | None, search: Callable[[Ints], Floats]) -> Floats:
         from scipy.spatial.distance import cdist

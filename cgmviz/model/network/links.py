@@ -11,7 +11,7 @@ from cgmviz.model import earth
 from cgmviz.model.cells import Cells
 from cgmviz.model.neighbours import link_islands, symmetric_graph
 from cgmviz.model.network.barriers import WaterLinks, across_water, uncut, walled
-from cgmviz.model.network.graphs import apart, pairs_of, values_at, weighted
+from cgmviz.model.network.graphs import pairs_of, values_at, weighted
 from cgmviz.model.network.plane import Plane
 from cgmviz.model.network.rates import FiniteVolumes, finite_volumes
 from cgmviz.model.network.routes import RouteLinks, route_links
@@ -56,13 +56,6 @@ class Links:
     def bounded(self, neighbours: int = 4) -> int:
         """How many cells are such slivers that their geometric rates were bounded."""
         return self._finite_volumes(neighbours).bounded
-
-    def hop_lengths(self, origins: Ints, destinations: Ints) -> Floats:
-        """The metres of single hops: along the route where one links the two, else straight."""
-        first, second, lengths, *_ = self.routes
-        ridden = values_at(weighted(first, second, lengths, self.cells.size), origins, destinations)
-        straight = apart(self.cells, origins, destinations)
-        return np.asarray(np.maximum(ridden, straight) * self.cells.cell_width)
 
     def courses(
         self, origins: Ints, destinations: Ints, ridden: Bools | None = None
