@@ -87,6 +87,12 @@ def as_whole(value: Any, name: str, least: int) -> int:
     return int(value)
 
 
+def shares_of(counts: Floats) -> Floats:
+    """Each snapshot scaled to total 1. An empty one stays empty."""
+    totals = counts.sum(axis=-1, keepdims=True)
+    return np.asarray(counts / np.where(totals > 0, totals, 1))
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     """Lock an array that several results share."""
     array.flags.writeable = False

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from cgmviz.arrays import Floats
+from cgmviz.arrays import Floats, shares_of
 from cgmviz.methods.duration import TripDuration, share_of_interval
-from cgmviz.methods.pair import Pair, shares_of
+from cgmviz.methods.pair import Pair
 from cgmviz.methods.result import Interpolation
 from cgmviz.solver.kernels.outside import AFTER, BEFORE
 from cgmviz.solver.walks.base import Walk, ratio

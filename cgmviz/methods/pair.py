@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from cgmviz.arrays import Floats, as_number, as_whole
+from cgmviz.arrays import Floats, as_number, as_whole, shares_of
 from cgmviz.errors import InputError
 from cgmviz.model import Space
 from cgmviz.text import format_count
@@ -28,12 +26,6 @@ def notes_on_totals(first: float, last: float, space: Space) -> tuple[str, ...]:
     if space.network.outside:
         reading = f"so people {'enter from' if last > first else 'leave for'} the outside"
     return (f"{TOTALS_DIFFER} ({format_count(first)} and {format_count(last)}), {reading}.",)
-
-
-def shares_of(counts: Floats) -> Floats:
-    """Each snapshot scaled to total 1. An empty one stays empty."""
-    totals = counts.sum(axis=-1, keepdims=True)
-    return np.asarray(counts / np.where(totals > 0, totals, 1))
 
 
 def mean_shares(counts: Floats) -> Floats:

@@ -170,9 +170,7 @@ class DataChoice:
 
 def data_choice() -> DataChoice:
     """This browser session's choice. No other can reach it."""
-    if _STATE not in st.session_state:
-        st.session_state[_STATE] = DataChoice()
-    choice: DataChoice = st.session_state[_STATE]
+    choice: DataChoice = st.session_state.setdefault(_STATE, DataChoice())
     return choice
 
 

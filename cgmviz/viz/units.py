@@ -7,9 +7,10 @@ import numpy as np
 from cgmviz.methods.base import Method
 from cgmviz.methods.parameters import Number
 from cgmviz.model import Snapshots
+from cgmviz.model.timeline import UNIT_SECONDS
 from cgmviz.viz.labels import length_label, number_label
 
-_SECONDS = {"year": 31_557_600, "week": 604_800, "day": 86_400, "hour": 3_600, "minute": 60}
+_UNITS = ("year", "week", "day", "hour", "minute")
 
 
 def in_real_units(method: Method, parameter: Number, data: Snapshots) -> str | None:
@@ -41,7 +42,7 @@ def _rate(per_interval: float, data: Snapshots) -> str:
         return f"{number_label(per_interval)} between one snapshot and the next"
     step = float(np.median(steps))
     if data.timeline.dated:
-        unit = next((name for name, size in _SECONDS.items() if step >= 0.99 * size), "second")
-        step /= _SECONDS.get(unit, 1)
+        unit = next((name for name in _UNITS if step >= 0.99 * UNIT_SECONDS[name]), "second")
+        step /= UNIT_SECONDS[unit]
     typical = "" if np.allclose(steps, steps[0]) else " in a typical interval"
     return f"{number_label(per_interval / step, 2)} per {unit}{typical}"

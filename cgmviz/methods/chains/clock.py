@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Floats, Ints, shares_of
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.pchip import monotone_cubic
 from cgmviz.methods.chains.outside import with_states
 from cgmviz.methods.compound import Wave, Waves
 from cgmviz.methods.duration import TripDuration, as_duration
-from cgmviz.methods.pair import Pair, shares_of
+from cgmviz.methods.pair import Pair
 from cgmviz.methods.parameters import Choice, Duration
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction, solve_pair

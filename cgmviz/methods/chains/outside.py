@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgmviz.arrays import Floats
-from cgmviz.methods.pair import Pair, shares_of, totals_differ
+from cgmviz.arrays import Floats, shares_of
+from cgmviz.methods.pair import Pair, totals_differ
 from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.kernels.outside import AFTER, BEFORE, opened
 

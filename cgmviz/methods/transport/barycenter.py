@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.arrays import Floats, as_counts, as_floats, as_number
+from cgmviz.arrays import Floats, as_counts, as_floats, as_number, shares_of
 from cgmviz.errors import ConvergenceError, InputError
-from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair, shares_of
+from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.parameters import Choice, Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from cgmviz.arrays import Floats, Ints, as_number
+from cgmviz.arrays import Floats, Ints, as_number, shares_of
 from cgmviz.errors import InputError
 from cgmviz.methods.base import ComparedByContent
 from cgmviz.methods.chains.clock import CLOCK, DURATION, Clocked
 from cgmviz.methods.chains.solved import require_converged
 from cgmviz.methods.movement import MAX_PLAN_CELLS
-from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair, shares_of
+from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.parameters import Number
 from cgmviz.methods.registry import register
 from cgmviz.methods.result import Interpolation

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cgmviz import progress
-from cgmviz.arrays import Bools, Floats, Ints, allow_underflow
+from cgmviz.arrays import Bools, Floats, Ints, allow_underflow, shares_of
 from cgmviz.model.filling.baseline import blend, clearly_lower
 from cgmviz.model.filling.periods import Slots, find_periods, some_cells
 from cgmviz.model.timeline import gaps_in
@@ -184,7 +184,7 @@ def _trial(roots: Floats, rows: Ints, scored: Bools, periods: list[int]) -> list
     """The share misplaced in `rows` by a line, a cubic and each setting, all blind to them."""
     from scipy.interpolate import PchipInterpolator
 
-    truth, known = _shares(np.where(scored, roots[rows] ** 2, 0)), roots.copy()
+    truth, known = shares_of(np.where(scored, roots[rows] ** 2, 0)), roots.copy()
     known[rows] = np.nan
     seen = np.flatnonzero(~np.isnan(known[:, 0]))
     after = np.searchsorted(seen, rows[0])
@@ -192,7 +192,7 @@ def _trial(roots: Floats, rows: Ints, scored: Bools, periods: list[int]) -> list
     for reach in (1, 2):
         knots = seen[max(after - reach, 0) : after + reach]
         with np.errstate(over="ignore"):
-            estimates.append(PchipInterpolator(knots, _shares(known[knots] ** 2))(rows))
+            estimates.append(PchipInterpolator(knots, shares_of(known[knots] ** 2))(rows))
     for period in periods:
         cycles = _Cycles(known, period)
         estimates += [cycles.estimate(rows, nugget) for nugget in _NUGGETS]
@@ -200,9 +200,4 @@ def _trial(roots: Floats, rows: Ints, scored: Bools, periods: list[int]) -> list
         return None
     # A longer period that cannot serve here is scored as the line.
     found = [estimates[0] if one is None else one for one in estimates]
-    return [float(np.abs(_shares(one * scored) - truth).sum() / 2) for one in found]
-
-
-def _shares(counts: Floats) -> Floats:
-    totals = counts.sum(axis=1, keepdims=True)
-    return np.asarray(counts / np.where(totals == 0, 1, totals))
+    return [float(np.abs(shares_of(one * scored) - truth).sum() / 2) for one in found]
