@@ -47,7 +47,7 @@ def captions(app):
 
 @pytest.mark.parametrize("kind", METHODS.values(), ids=METHODS)
 def test_every_setting_has_a_control_with_help_and_valid_ends(kind):
-    app = start(kind(), districts())
+    app = start(kind(), districts().with_barriers(shapely.LineString([(1, 0), (1, 1)])))
     assert app.session_state["method"] == kind()
     labels = [one.label.partition(" (")[0] for one in widgets(app)]
     assert sorted(labels) == sorted(one.label for one in kind.parameters)
