@@ -67,12 +67,15 @@ def _setting(parameter: Parameter, value: Any, space: Space | None, line: Timeli
 def _duration_label(share: float, line: Timeline | None) -> str:
     """A share of the intervals: as a time if they have a unit and one length."""
     if line and line.unit_seconds and np.allclose(np.diff(line.offsets), line.step):
-        seconds = share * line.step * line.unit_seconds
-        for unit in ("day", "hour"):
-            if seconds >= 2 * UNIT_SECONDS[unit]:
-                return f"{number_label(seconds / UNIT_SECONDS[unit])} {unit}s"
-        return f"{number_label(seconds / 60)} min"
+        return seconds_label(share * line.step * line.unit_seconds)
     return f"{percent(share, 3)} of the time"
+
+
+def seconds_label(seconds: float) -> str:
+    for unit in ("day", "hour"):
+        if seconds >= 2 * UNIT_SECONDS[unit]:
+            return f"{number_label(seconds / UNIT_SECONDS[unit])} {unit}s"
+    return f"{number_label(seconds / 60)} min" if seconds >= 60 else f"{number_label(seconds)} s"
 
 
 def _noise_label(noise: object) -> str:

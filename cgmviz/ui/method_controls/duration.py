@@ -9,7 +9,7 @@ from cgmviz.methods.duration import TripDuration, as_duration
 from cgmviz.methods.parameters import Duration
 from cgmviz.methods.series import pair_at
 from cgmviz.ui.method_controls.control import Control
-from cgmviz.viz.labels import number_label, percent
+from cgmviz.viz.labels import percent, seconds_label
 
 _SHARES = (0.02, 0.05, 0.1, 0.15, 0.25, 0.35, 0.5, 0.75)
 _TIMES = [
@@ -18,8 +18,6 @@ _TIMES = [
     *(timedelta(hours=count) for count in (1, 1.5, 2, 3, 4, 6, 12)),
     *(timedelta(days=count) for count in (1, 2, 3, 5, 7, 14, 21, 28, 60, 90, 180, 365, 730, 1825)),
 ]
-_UNITS = {"days": 2 * 86_400, "hours": 2 * 3_600, "min": 60, "s": 0}
-_SECONDS = {"days": 86_400, "hours": 3_600, "min": 60, "s": 1}
 
 
 def duration_control(control: Control, parameter: Duration, start: TripDuration) -> TripDuration:
@@ -42,7 +40,7 @@ def duration_control(control: Control, parameter: Duration, start: TripDuration)
             return "Whole interval"
         if not seconds:
             return stop if isinstance(parameter.parse(stop), str) else percent(length(stop), 3)
-        return _time_label(length(stop) * seconds)
+        return seconds_label(length(stop) * seconds)
 
     # The widget tells its stops apart by their labels.
     by_label = {label(stop): stop for stop in stops}
@@ -54,8 +52,3 @@ def duration_control(control: Control, parameter: Duration, start: TripDuration)
 def _typical_seconds(control: Control) -> float | None:
     steps = np.diff(control.data.timeline.offsets)
     return pair_at(control.data, int(np.argsort(steps)[len(steps) // 2])).seconds
-
-
-def _time_label(seconds: float) -> str:
-    unit = next(unit for unit, least in _UNITS.items() if seconds >= least)
-    return f"{number_label(seconds / _SECONDS[unit])} {unit}"
