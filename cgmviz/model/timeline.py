@@ -162,7 +162,13 @@ class Timeline:
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        """The label of each snapshot."""
+        """The label of each snapshot. Daily ones have no time of day, though frames between do.
+
+        >>> Timeline.of(["2024-03-01", "2024-03-02"]).labels
+        ('2024-03-01', '2024-03-02')
+        """
+        if self.dated and are_whole_days(self.times):
+            return tuple(time.strftime("%Y-%m-%d") for time in self.times)
         return tuple(self.label(time) for time in self.times)
 
     @cached_property

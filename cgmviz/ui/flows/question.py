@@ -121,7 +121,7 @@ def _pick_time(label: str, side: int, pair: tuple[float, float], line: Timeline)
         label,
         list(options),
         accept_new_options=True,
-        width=max(115, 60 + 8 * len(line.labels[0])),
+        width=max(115, 60 + 8 * len(line.label(line.times[0]))),
         help="A snapshot, or type any time between two." if side == 0 else None,
     )
 
