@@ -54,10 +54,15 @@ class Settings:
     outage: bool = False
 
     @classmethod
-    def opening(cls, sample: Sample | None) -> "Settings":
-        """How a sample opens, or with None the user's own data."""
+    def opening(cls, sample: Sample | None, outside: bool = False) -> "Settings":
+        """How a sample opens, or with None the user's own data.
+
+        On a map with an `outside`, the blend stands in for a method that cannot take one.
+        """
         own = {method.key: method for method in sample.methods} if sample else {}
         keys = sample.panels if sample else USUAL_PANELS
+        if outside:
+            keys = tuple(dict.fromkeys(k if METHODS[k].takes_outside else "linear" for k in keys))
         methods = tuple(own.get(key) or METHODS[key]() for key in keys)
         return cls(methods, sample.pair if sample else None)
 

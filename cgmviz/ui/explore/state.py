@@ -53,9 +53,12 @@ def state_for(dataset: Dataset) -> State:
     arrived = PANEL_PICKER not in st.session_state
     returned = last_return("explore")
     linked = (arrived and any(map(st.query_params.get, PARAMETERS))) or returned != state.returned
+    start = Settings.opening(dataset.sample, bool(dataset.data.space.network.outside))
     if not linked and source == state.source:
+        if state.settings.methods == state.start.methods != start.methods:
+            state.change(methods=start.methods)
+        state.start = start
         return state
-    start = Settings.opening(dataset.sample)
     if linked:
         state.settings, state.notices = from_params(st.query_params.to_dict(), dataset.data, start)
     else:

@@ -46,6 +46,17 @@ def test_panels_are_added_changed_and_removed(start):
     assert labelled(app.select_slider, "Hop rate q").value == 3
 
 
+def test_opening_panels_give_way_to_ones_that_take_an_outside(start):
+    app = start(data="city", size="8000")
+    closed = settings(app).methods
+    app.query_params["outside"] = "edge"
+    assert [method.key for method in settings(app.run()).methods] == ["ctmc", "linear", "auto"]
+    app.query_params["outside"] = "sample"
+    assert settings(app.run()).methods == closed
+    chosen = start(data="city", size="8000", panel1="barycenter", outside="edge")
+    assert settings(chosen).methods == (cg.Barycenter(),)
+
+
 def test_a_setting_that_arrives_with_the_choice_of_another_panel_is_kept(start):
     app = start(data="line", panel1="ctmc:q=0.1", panel2="ctmc:q=3")
     labelled(app.select_slider, "Hop rate q").set_value(0.5)
