@@ -116,6 +116,9 @@ def rank(scores: pd.DataFrame, baseline: str, metric: str = "misplaced") -> pd.D
 def standings(table: pd.DataFrame, linear: str, metric: str) -> pd.DataFrame:
     """A table from `rank` in words. Differences are shares of the linear blend's error."""
     blend = table.loc[linear, "mean"]
+    if metric in METRICS:
+        # No method can save more than all of the blend's error.
+        table = table.assign(low=table["low"].clip(lower=-blend))
     rows = {}
     for name, row in table.iterrows():
         error = _error(row["mean"], metric)

@@ -123,8 +123,9 @@ class Work:
         return claimed
 
     def _status(self, label: str) -> str:
-        count = len(self.tasks)
-        return f"{escape_markdown(label)}…" + f" {len(self.ended)} of {count} done" * (count > 1)
+        # Tasks go on side by side, so "0 done" would stand beside a bar that is half full.
+        ended, count = len(self.ended), len(self.tasks)
+        return f"{escape_markdown(label)}…" + f" {ended} of {count} done" * (0 < ended < count)
 
     def _bar(self, place: Any, cancel: Callable[[], None] | None = None) -> Any:
         row = place.container(horizontal=True, wrap=False, vertical_alignment="center")

@@ -54,6 +54,14 @@ def test_standings_in_words():
     assert list(perfect.loc["A"])[:3] == ["2.00%", "+2.0 points", "too few to tell"]
 
 
+def test_an_interval_never_saves_more_than_the_whole_error():
+    blend = np.r_[np.full(6, 0.01), 0.5, 0.6]
+    table = rank(scores(Linear=blend, Good=blend / 10), "Linear")
+    assert table.loc["Good", "low"] < -blend.mean()
+    words = standings(table, "Linear", "misplaced")
+    assert words.loc["Good", "Against linear"].startswith("−90% (−100 to ")
+
+
 def test_rank_pairs_each_time_with_linear():
     table = rank(scores(Bad=BLEND + 0.1, Linear=BLEND, Good=BLEND - 0.05 + WOBBLE), "Linear")
     assert list(table.index) == ["Good", "Linear", "Bad"]
