@@ -17,6 +17,8 @@ from cgmviz.viz.span import Span
 # A few people on a line must be seen one by one, from the back of the room.
 LARGE_DOTS = DotStyle(radius=3.4, rim=1.0, rim_opacity=0.8, trail_radius=1.2, zooms=(1, 1.3))
 MEDIUM_DOTS = DotStyle(radius=1.8, trail_radius=0.8, zooms=(0.9, 1.5))
+# In pixels: what a step has above its film, and the least height at which maps can be read.
+_ABOVE, _LOWEST = 340, 310
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,9 @@ class Film:
         return cls(scene, tuple(panels), height, dots, journeys, backdrop)
 
     def show(self, key: str) -> None:
-        # On a projector the film takes the room that a laptop does not have.
-        height = f"max({self.height}px, {self.height / 9:.0f}vh)"
+        # The film shrinks to keep Play on a laptop's screen, and grows on a projector.
+        fitted = f"min({self.height}px, max({_LOWEST}px, 100vh - {_ABOVE}px))"
+        height = f"max({fitted}, {self.height / 9:.0f}vh)"
         embed_player(
             self.scene,
             key,

@@ -48,7 +48,7 @@ def _hops(result: Interpolation) -> float:
 @cache
 def _film(wall: bool, duration: float) -> Film:
     panels = {
-        "The paper's rules" + ", with no wall" * wall: Worked(solved(False, 1), colour=MUTED),
+        "The paper's rules" + ", through the wall" * wall: Worked(solved(False, 1), colour=MUTED),
         "Your rules": Worked(solved(wall, duration)),
     }
     return Film.of((HOME, WORK), WALLED if wall else OPEN, panels, 400, MEDIUM_DOTS)

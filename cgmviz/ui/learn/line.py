@@ -130,7 +130,7 @@ STEP = LessonStep(
         r"+ t\, D_\varepsilon(b, c)",
     ),
     symbols=(
-        "$Q$ holds the rate $q$ of hops to each neighbour, and *The algorithm* finds $u$ and $v$. "
+        "$Q$ holds the rate $q$ of hops to each neighbour, and the next step finds $u$ and $v$. "
         r"$D_\varepsilon$ is the least cost of transport; debiasing subtracts "
         r"$D_\varepsilon(c, c)/2$. At ε = 0 several answers can tie, and one of them is shown. "
         "Paper, sections 5 and 6.1."
