@@ -31,7 +31,7 @@ class Bridge(Interpolation):
             return
         self.totals = noisy.units
         if self.notes and not noisy.calibrated:
-            mean = format_count(noisy.total)
+            mean = format_count(noisy.total, 5)
             self.notes = (f"The totals differ, so every frame holds their mean, {mean}.",)
         shares = pair.shares if self._exact else (self._start, self._forward_pass.arrived)
         fitted = shares[0] * self.totals[0], shares[1] * self.totals[1]

@@ -116,7 +116,7 @@ def transport(
         notes.append(f"The fitted total is {fitted}, against {seen} seen.")
     elif totals_differ(first.sum(), last.sum()):
         notes.append(
-            f"The totals differ, so both were scaled to their mean, {format_count(total)}."
+            f"The totals differ, so both were scaled to their mean, {format_count(total, 5)}."
         )
     if counts is not None:
         ends = shares.sum(axis=1) * counts.units[0], shares.sum(axis=0) * counts.units[1]

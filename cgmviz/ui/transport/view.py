@@ -122,7 +122,7 @@ def _solve(label: str, space: cg.Space, counts: Floats, price: float, model: Mod
 def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
     result, trips, clean = answer.result, answer.trips, answer.clean
     st.metric(
-        f"**{model.name}**",
+        model.name,
         f"{percent(trips.moving)} move",
         points(trips.moving - clean.trips.moving) if clean else None,
         delta_color="off",
@@ -139,7 +139,7 @@ def _card(model: Model, answer: _Answer, space: cg.Space) -> None:
         lines.append("Keeps the counts as they are")
     else:
         lines.append(f"Misfit **{small_number(result.misfit)}**")
-    lines.append(f":gray[Objective {result.value:z,.3f}]")
+    lines.append(f":gray[Objective {result.value:z,.3f}]".replace("-", "−"))
     if clean:
         moved = misplaced_share(result.plan(), clean.result.plan())
         lines.append(f"Rerouted **{moved:.1%}**")

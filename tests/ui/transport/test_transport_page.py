@@ -27,8 +27,8 @@ def opened(**params):
 
 def said(app, word):
     """The number after this word on each card."""
-    found = (re.search(word + r" \**(-?[\d.,]+)", text.value) for text in app.markdown)
-    return [float(match[1].replace(",", "")) for match in found if match]
+    found = (re.search(word + r" \**(−?[\d.,]+)", text.value) for text in app.markdown)
+    return [float(match[1].replace(",", "").replace("−", "-")) for match in found if match]
 
 
 def moving(app):
