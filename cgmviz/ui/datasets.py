@@ -67,12 +67,13 @@ def choose_dataset(start_cells: int = 1_000, max_cells: int | None = None) -> Da
             size = _pick_size(choice, resolutions, start_cells, max_cells or math.inf)
         _show_notices(choice)
         choice.write_url(size)
+        problems: Sequence[str] = ()
         try:
-            data, ground, _ = on_ground(choice.key, resolutions.at(size))
+            data, ground, problems = on_ground(choice.key, resolutions.at(size))
         finally:
             # After the files are read, so that it can offer their kinds.
             with picker:
-                ground_controls(choice.key, source, width="stretch")
+                ground_controls(choice.key, source, problems, width="stretch")
         ask_about_totals(choice.key, resolutions.at(size))
     title, credit = (sample.title, sample.credit) if sample else (upload.name if upload else "", "")
     return Dataset(

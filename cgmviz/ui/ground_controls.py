@@ -1,6 +1,6 @@
 """The controls for routes, barriers and water, and the question about a changing total."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -71,8 +71,11 @@ def ask_about_totals(key: str, data: Snapshots) -> None:
             )
 
 
-def ground_controls(key: str, data: Snapshots, **look: Any) -> None:
-    """A button that opens all of the ground's settings. `look` has more keywords for it."""
+def ground_controls(key: str, data: Snapshots, problems: Sequence[str] = (), **look: Any) -> None:
+    """A button that opens all of the ground's settings. `look` has more keywords for it.
+
+    The settings repeat the `problems`, since on a phone they cover the page that shows them.
+    """
     ground = data_choice().ground(key)
     with (
         st.popover(
@@ -84,6 +87,8 @@ def ground_controls(key: str, data: Snapshots, **look: Any) -> None:
         st.container(width=340, gap="small"),
     ):
         _uploader(key, ground)
+        for problem in problems:
+            st.caption(f":material/wrong_location: {escape_markdown(spoken(problem))}")
         for file in ground.files:
             _file_controls(key, file)
         if any(file.role == "routes" for file in ground.files):

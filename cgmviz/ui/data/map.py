@@ -10,6 +10,7 @@ from cgmviz.ui.data import area
 from cgmviz.ui.data.session import set_crop
 from cgmviz.ui.data_choice import UPLOAD, data_choice
 from cgmviz.ui.ground_controls import ground_controls
+from cgmviz.ui.map_chart import show_map_chart
 from cgmviz.ui.resolution import Resolutions, Size
 from cgmviz.ui.upload import Box
 from cgmviz.viz.plotly.maps import CellMap, map_figure
@@ -17,8 +18,8 @@ from cgmviz.viz.scene.colours import density_of, fit_scale, unequal
 from cgmviz.viz.scene.outlines import Outlines
 
 _BOXES, _DENSITY = "data.boxes", "data.density"
-# The map fills the width of its column, roughly.
-_ASPECT = 1.5
+# In pixels. The map fills the width of its column, roughly.
+_WIDTH, _HEIGHT = 630, 420
 
 
 def show_map(
@@ -30,8 +31,7 @@ def show_map(
     areas, per = density_of(data.space, uneven and st.session_state.get(_DENSITY, True))
     scale = fit_scale(data.counts / areas, f"{data.unit[:1].upper()}{data.unit[1:]} {per}")
     panel = CellMap(data.counts[snapshot] / areas)
-    figure = map_figure(data.space, panel, scale, is_dark(), height=420, aspect=_ASPECT)
-    figure.update_coloraxes(colorbar_len=400)
+    figure = map_figure(data.space, panel, scale, is_dark(), _HEIGHT, aspect=_WIDTH / _HEIGHT)
     remarks = ["Drag on the map to crop."] if (pictured := figure.data[0].type == "image") else []
     if size != data_choice().sizes.get(UPLOAD):
         remarks.append(f"Drawn at {resolutions.label(size)}.")
@@ -64,7 +64,7 @@ def show_map(
     figure.update_layout(dragmode="select", selectdirection="d")
     # A drag may then start beside a narrow map.
     figure.update_xaxes(constrain="range").update_yaxes(constrain="range")
-    show_chart(figure, key, on_select=take_box, selection_mode="box")
+    show_map_chart(figure, key, _WIDTH, on_select=take_box, selection_mode="box")
 
 
 def bounds_under(space: Space, size: Size, across: list[float], down: list[float]) -> Box | None:

@@ -1,20 +1,17 @@
 """The two maps. On the first, a click asks about a zone, and a drawn shape makes one."""
 
-from typing import Any
-
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from cgmviz.text import escape_markdown
-from cgmviz.ui.charts import is_dark, show_chart
+from cgmviz.ui.charts import is_dark
 from cgmviz.ui.flows import drawn
 from cgmviz.ui.flows.answers import Answer
 from cgmviz.ui.flows.question import Question, ask_about
+from cgmviz.ui.map_chart import show_map_chart
 from cgmviz.viz.figures.flows import traffic_scale
 from cgmviz.viz.figures.maps import ground_key
-from cgmviz.viz.plotly.maps import LEGEND_HEIGHT
 from cgmviz.viz.plotly.zones import WIDTH, ZoneSheet
 from cgmviz.viz.scene.look import DARK, LIGHT
 from cgmviz.viz.zone_map import ZoneMap, arrow_key, traffic_key
@@ -47,30 +44,20 @@ def show_maps(answer: Answer) -> None:
         # A new key after each pick clears its mark.
         key = f"flows-map-{st.session_state.setdefault(_PICKS, 0)}"
         picks = ("lasso",) if drawing else ("points",)
-        _show_map(flows, key, on_select=lambda: _take_pick(key, question), selection_mode=picks)
+        show_map_chart(
+            flows, key, WIDTH, on_select=lambda: _take_pick(key, question), selection_mode=picks
+        )
         theme = DARK if is_dark() else LIGHT
         kinds = {} if focus is None else {"In.": theme.dots, "Out.": theme.arrows}
         inks = " ".join(f':color[━]{{foreground="{ink}"}} {word}' for word, ink in kinds.items())
         hint = "Drag a line round the new zone." if drawing else "Click a zone to ask about it."
         st.caption(f"{inks} {escape_markdown(arrow_key(lines, unit))} {hint}")
     with right:
-        _show_map(ways, "flows-traffic")
+        show_map_chart(ways, "flows-traffic", WIDTH)
         said = [traffic_key(question.zone if own else None), *ground_key(space)]
         if space.network.plain:
             said.append("They know of no road or rail until you add routes in the sidebar.")
         st.caption(escape_markdown(" ".join(said)))
-
-
-def _show_map(figure: go.Figure, key: str, **options: Any) -> None:
-    """On a phone the map is narrower, and so must be lower too."""
-    height = figure.layout.height
-    with st.container(key=f"pane-{key}", height=height, border=False):
-        show_chart(figure, key, height="stretch", **options)
-    lower = f"calc((100vw - 3rem) * {(height - LEGEND_HEIGHT) / WIDTH:.3f} + {LEGEND_HEIGHT}px)"
-    st.html(
-        f"<style>@media (max-width: {WIDTH}px) {{ div:has(> .st-key-pane-{key}) "
-        f"{{ height: {lower}; flex-basis: auto }} }}</style>"
-    )
 
 
 def _heading(place: DeltaGenerator, title: str) -> DeltaGenerator:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from cgmviz.paths import ASSETS
 from cgmviz.text import escape_markdown
 from cgmviz.ui.datasets import choose_dataset
 from cgmviz.ui.downloads import show_downloads
@@ -112,6 +113,7 @@ def _show_answer(answer: Answer) -> None:
 def _show_figures(answer: Answer) -> None:
     question, report = answer.question, answer.tables()
     totals = wording.totals_of(question, report)
+    st.html(ASSETS / "flows.css")
     with st.container(horizontal=True, gap="medium", key="flows_figures"):
         st.metric(
             "Distance per person",
