@@ -113,7 +113,7 @@ def test_a_template_is_downloaded_cropped_and_restored_from_its_link(visit, tmp_
     expect(uploader.facts).to_contain_text("96 cells")
     uploader.drag((0.01, 0.01), (0.5, 0.99))
     expect(uploader.facts).to_contain_text("48 cells")
-    expect(uploader.facts).to_contain_text(f"{west.min()} to {west.max()} per snapshot")
+    expect(uploader.facts).to_contain_text(f"{west.min()} to {west.max()} people")
 
     uploader.upload(file("broken.zip", "PK\x03\x04 cut short"))
     expect(tab.page.get_by_test_id("stAlertContentError")).to_contain_text("broken.zip")
