@@ -40,9 +40,7 @@ class State:
 
 def session_state() -> State:
     """This browser session's state. Streamlit stops a superseded run here."""
-    if _STATE not in st.session_state:
-        st.session_state[_STATE] = State()
-    state: State = st.session_state[_STATE]
+    state: State = st.session_state.setdefault(_STATE, State())
     return state
 
 

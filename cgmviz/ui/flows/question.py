@@ -10,6 +10,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from cgmviz.arrays import shares_of
 from cgmviz.errors import InputError
 from cgmviz.io.export.window import parse_time
 from cgmviz.model import Snapshots, Timeline
@@ -74,7 +75,7 @@ def choose_question(dataset: Dataset, zones: Zones, row: DeltaGenerator) -> Ques
     asked = LINKED.read("zone", split, None)
     names = [name for name in dict.fromkeys(asked or ()) if name in peopled]
     if asked != [] and not names:
-        gains = zones.members @ np.diff(_shares(data)[list(usual)], axis=0)[0]
+        gains = zones.members @ np.diff(shares_of(data.counts)[list(usual)], axis=0)[0]
         names = [max(peopled, key=lambda name: gains[zones.names.index(name)])]
 
     noun = noun_for(data.unit)
@@ -152,11 +153,6 @@ def _parse_pair(text: str, line: Timeline) -> tuple[float, float]:
 
 def _liveliest(data: Snapshots) -> tuple[int, int]:
     """The first interval in which the crowd shifts nearly as much as it ever does."""
-    change = abs(np.diff(_shares(data), axis=0)).sum(axis=1)
+    change = abs(np.diff(shares_of(data.counts), axis=0)).sum(axis=1)
     first = int(np.argmax(change >= 0.8 * change.max()))
     return first, first + 1
-
-
-def _shares(data: Snapshots) -> np.ndarray:
-    totals = data.counts.sum(axis=1, keepdims=True)
-    return np.asarray(data.counts / np.where(totals > 0, totals, 1))
