@@ -43,6 +43,8 @@ GROUPS = {
     "draw": "draw.after_a_stroke",
     "browser": "browser.rows",
 }
+# These try the limits, and take many minutes each. They run only when named.
+_LONG = ("million", "plan-limits", "reading")
 
 
 @click.command()
@@ -56,7 +58,7 @@ def main(names: tuple[str, ...], cpu: bool) -> None:
         archive = Path(folder).resolve() / "helsinki" / "Helsinki_dynpop_matrix.zip"
         os.environ.setdefault("CGMVIZ_HELSINKI", str(archive))
     start, rows = time.monotonic(), []
-    for name in names or GROUPS:
+    for name in names or [name for name in GROUPS if name not in _LONG]:
         for row in _rows(name):
             click.echo(report.line(row))
             rows.append(row)

@@ -14,7 +14,6 @@ from cgmviz.cli import main
 from cgmviz.io.read import steps
 from cgmviz.ui.compare.tasks import Scoring
 from cgmviz.ui.export import files
-from cgmviz.viz.scene.band import Band
 from cgmviz.viz.scene.panel import Panel
 
 
@@ -33,7 +32,6 @@ if __name__ == "__main__":
     cgmviz.transport = held_back(cgmviz.transport, lambda *_: gates / "transport")
     steps.load = held_back(steps.load, lambda *_: gates / "reading")
     files.rendered = held_back(files.rendered, lambda *_: gates / "rendering")
-    Band.solve = held_back(Band.solve, lambda _: gates / "band")
     for kind in (Panel, Scoring):
         kind.solve = held_back(kind.solve, lambda task: gates / type(task.method).__name__)
     main()

@@ -129,7 +129,10 @@ def test_a_slow_panel_holds_up_no_other_and_too_much_is_refused(real_data, tab, 
 def test_a_comparison_can_be_cancelled_and_resumed(tab, gates):
     (gates / "CTMC").touch()
     page = tab.open("compare", view="settings", data="city", size=8000, methods="ctmc").page
-    ranking, cancelled = page.locator(".st-key-compare_ranking"), page.get_by_text("Cancelled with")
+    ranking, cancelled = (
+        page.locator(".st-key-compare_ranking"),
+        page.get_by_text("was cancelled, with"),
+    )
     expect(ranking).to_contain_text("Linear")
     page.get_by_role("button", name="Cancel").click()
     expect(cancelled).to_be_visible()
@@ -151,15 +154,15 @@ def test_cancel_counts_though_a_run_has_ended_since_the_last_poll(tab, gates):
         (gates / method).touch()
     tab.page.add_init_script(PAUSABLE_POLLS)
     page = tab.open("compare", data="city", size=8000, methods="ctmc").page
-    expect(page.get_by_text("2 of 4 runs finished")).to_be_visible()
+    expect(page.get_by_text("2 of 4 done")).to_be_visible()
     page.evaluate("window.pollsPaused = true")
     tab.settle()
     (gates / "Pchip").unlink()
     # Time for that run to end. Were it too short, Cancel would merely have the easier case.
     page.wait_for_timeout(1500)
-    expect(page.get_by_text("2 of 4 runs finished")).to_be_visible()
+    expect(page.get_by_text("2 of 4 done")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("Cancelled with")).to_be_visible()
+    expect(page.get_by_text("was cancelled, with")).to_be_visible()
 
 
 def start_a_video(tab, gates):
@@ -199,16 +202,3 @@ def test_each_click_saves_one_file_even_beside_a_slow_one(tab, gates, tmp_path):
         (gates / "rendering").unlink()
     tab.settle()
     assert saved == ["city-ctmc.csv", "city-ctmc-flows.csv", "city-ctmc.csv", "city.mp4"]
-
-
-def test_low_and_high_show_their_progress_and_can_be_cancelled(tab, gates):
-    (gates / "band").touch()
-    Explorer(tab).open(SHORT).solved()
-    menu = open_menu(tab.settle())
-    switch, csv = menu.get_by_text("With low and high"), menu.get_by_role("button", name="CSV")
-    switch.click()
-    expect(menu.get_by_role("progressbar")).to_be_visible()
-    expect(csv.first).to_be_disabled()
-    switch.click()
-    expect(menu.get_by_role("progressbar")).to_be_hidden()
-    expect(csv.first).to_be_enabled()

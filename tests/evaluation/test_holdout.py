@@ -73,7 +73,7 @@ def test_an_executor_gives_the_serial_results(drifting):
     methods = {"ctmc": cg.CTMC(clock="local"), "gravity": cg.Gravity(), "linear": cg.Linear()}
     with ThreadPoolExecutor(2) as executor:
         shared = cg.evaluate(drifting, methods, executor=executor)
-        with pytest.raises(cg.InputError, match=r"short failed at \d\d:00. With 2 nodes"):
+        with pytest.raises(cg.InputError, match=r"short failed at \d\d:00. .*With 2 nodes"):
             cg.evaluate(drifting, {"short": cg.PathCGM(nodes=2)}, 2, executor=executor)
     serial = cg.evaluate(drifting, methods)
     pd.testing.assert_frame_equal(shared.iloc[:, :4], serial.iloc[:, :4], check_exact=True)
