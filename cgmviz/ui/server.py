@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from streamlit.web import cli
 
 from cgmviz.paths import APP_ROOT
+from cgmviz.ui.starting import IMPORTING
 
 
 def serve(options: Mapping[str, object]) -> None:
@@ -21,10 +22,12 @@ def _prepare_first_screen() -> None:
     # Imports make many objects and no garbage, so collecting meanwhile would only cost time.
     gc.disable()
     try:
-        from cgmviz.ui import page  # noqa: F401
-        from cgmviz.ui.explore import opening, view  # noqa: F401
+        # The first solve imports libraries too.
+        with IMPORTING:
+            from cgmviz.ui import page  # noqa: F401
+            from cgmviz.ui.explore import opening, view  # noqa: F401
 
-        opening.prepare_opening()
+            opening.prepare_opening()
     finally:
         gc.freeze()
         gc.enable()
