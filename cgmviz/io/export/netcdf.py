@@ -109,6 +109,6 @@ def _times(dataset: Any) -> Any:
     times = dataset[dataset["time"].dims[0]].values
     if "time_text" not in dataset.coords:
         return times
-    texts = dataset["time_text"].values
+    texts = dataset["time_text"].values.astype(object)
     exact = pd.to_datetime(texts, format="ISO8601", utc=True).tz_convert(None)
     return texts if (abs(exact - times) < _TIME_SLACK).all() else times
