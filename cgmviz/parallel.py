@@ -18,6 +18,9 @@ _Result = TypeVar("_Result")
 
 # How often a caller that waits reports progress, and so can be cancelled.
 _POLL_SECONDS = 0.1
+# Each task has this long to itself before the next starts. One that ends sooner is mostly Python,
+# and threads would only queue for the interpreter lock.
+_HEAD_START_SECONDS = 0.04
 
 _executor: ContextVar[Executor | None] = ContextVar("executor", default=None)
 _inside_task: ContextVar[bool] = ContextVar("inside_task", default=False)
@@ -134,7 +137,8 @@ def _on_threads(
 
     def run_all() -> None:
         with ThreadPoolExecutor(cores()) as pool:
-            pool.map(run, range(len(items)))
+            for index in range(len(items)):
+                wait([pool.submit(run, index)], _HEAD_START_SECONDS)
 
     try:
         # Ctrl+C inside `Thread.start` can leave the program unable to end. Signals reach only the

@@ -92,3 +92,16 @@ def test_ctrl_c_cannot_land_while_the_caller_holds_a_lock_of_a_thread():
     finally:
         sys.setprofile(None)
     assert parallel.__file__ in called and threading.__file__ not in called
+
+
+def test_a_task_that_ends_within_its_head_start_has_no_rival(monkeypatch):
+    monkeypatch.setattr(parallel, "_HEAD_START_SECONDS", 30)
+    running = threading.Lock()
+
+    def alone(_):
+        if found := running.acquire(blocking=False):
+            time.sleep(0.01)
+            running.release()
+        return found
+
+    assert parallel.map_tasks(alone, range(6)) == [True] * 6
