@@ -11,6 +11,8 @@ const BOTTOM_GAP = 10;
 const REPORT_MS = 250;
 // A request that a rerun of the page swallowed is made again after this long.
 const RETRY_MS = 2500;
+// A new player with a map to play gets going for this long, before it has the other panels solved.
+const START_MS = 500;
 
 export class Connection {
   #timer;
@@ -50,6 +52,7 @@ export class Connection {
     if (scene.params) writeAddress(scene.params);
     this.#wishes = this.#wishes.filter(({ number }) => number > scene.granted);
     if (!display) return this.#ask();
+    if (scene.deferring) return this.#askIn(START_MS);
     const differs = (name) => JSON.stringify(display[name]) !== JSON.stringify(scene.display[name]);
     const news = JSON.stringify([scene.edition, display]) !== this.reported;
     if (this.#awaiting()) this.#ask({ waiting: scene.busy });

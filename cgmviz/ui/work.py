@@ -24,12 +24,14 @@ TICK_SECONDS = 0.4
 class Work:
     """The tasks of one part of a page, in one browser session.
 
-    `tasks` holds them by key, and `stopped` the keys of those that the user has stopped.
+    `tasks` holds them by key, and `stopped` the keys of those that the user has stopped. Those in
+    `deferred` are made, or taken from the cache, but not started.
     """
 
     def __init__(self) -> None:
         self.tasks: dict[Any, Any] = {}
         self.stopped: set[Any] = set()
+        self.deferred: set[Any] = set()
         self._wanted: Wanted = {}
         self._name = uuid.uuid4().hex
         self._cancelled: set[Any] | None = None
@@ -117,9 +119,13 @@ class Work:
 
     def _going(self) -> dict[Any, Any]:
         """Claim the tasks that are wanted and not stopped."""
-        going = {key: make for key, make in self._wanted.items() if key not in self.stopped}
+        idle = self.stopped | self.deferred
+        going = {key: make for key, make in self._wanted.items() if key not in idle}
         claimed = JOBS.claim(self._name, going, self.tasks)
-        self.tasks = {key: claimed.get(key) or self.tasks[key] for key in self._wanted}
+        self.tasks = {
+            key: claimed.get(key) or self.tasks.get(key) or JOBS.kept(key) or make()
+            for key, make in self._wanted.items()
+        }
         return claimed
 
     def _status(self, label: str) -> str:

@@ -20,7 +20,6 @@ from cgmviz.ui.export.printing import print_size
 from cgmviz.ui.export.script import python_script
 from cgmviz.ui.export.spelling import TRIPS_FILE, ZONES_FILE
 from cgmviz.ui.export.view import View
-from cgmviz.ui.flows.zones import chosen_zones
 from cgmviz.ui.page import explained
 from cgmviz.viz.render import Look
 from cgmviz.viz.scene import Scene
@@ -51,6 +50,9 @@ def _view(dataset: Dataset, scene: Scene) -> View:
 
 def _zones(dataset: Dataset) -> Zones | None:
     """Those of the Flows page or of the sample, unless the cells are now too coarse for them."""
+    # It brings the reader, of which the first screen has no need.
+    from cgmviz.ui.flows.zones import chosen_zones
+
     with suppress(InputError):
         zones, sample = chosen_zones(dataset), dataset.sample
         if zones is None and sample and sample.districts:

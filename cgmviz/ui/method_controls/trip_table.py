@@ -12,7 +12,6 @@ import streamlit as st
 
 from cgmviz.errors import InputError
 from cgmviz.io.read.sources.files import NamedBytes
-from cgmviz.io.trips import read_trips
 from cgmviz.methods.base import Method
 from cgmviz.methods.transport.survey import Survey
 from cgmviz.methods.transport.trip_tables import Unusable, as_trips
@@ -100,6 +99,9 @@ def session_table() -> TripTable | None:
 
 
 def keep_table(file: NamedBytes) -> TripTable:
+    # The first screen has no need of the reader.
+    from cgmviz.io.trips import read_trips
+
     table = _tables()[data_choice().key] = TripTable(file.name)
     try:
         rows, table.notes = read_trips(file)

@@ -87,6 +87,7 @@ def show_player(key: str, scene: Scene, **extra: Any) -> None:
         session=state.session,
         granted=state.granted,
         busy=bool(state.awaited) or _more_due(scene),
+        deferring=any(state.work.tasks[name].pending for name in state.work.deferred),
         **extra,
     )
     data = struct.pack("<I", len(script)) + script + payload

@@ -7,6 +7,7 @@ from typing import Any
 from cgmviz.arrays import Ints
 from cgmviz.evaluation.auto import Auto
 from cgmviz.methods.base import Method
+from cgmviz.ui.jobs import JOBS
 from cgmviz.ui.player.state import PlayerState, player_state
 from cgmviz.ui.work import TICK_SECONDS
 from cgmviz.viz.scene import Display, Scene
@@ -53,6 +54,9 @@ def claim_scene(
     wanted: Wanted = {key: partial(Panel, span, key[1]) for key in keys}
     choosing = [key for key in keys if _choosing(key[1], held.get(key))]
     wanted |= {(*key, "default"): partial(_default_panel, span) for key in choosing}
+    # On two cores the other panels would hold up the browser, which has a map to start playing.
+    starting = not state.updates and JOBS.kept(keys[0])
+    state.work.deferred = wanted.keys() - {keys[0]} if starting else set()
     picked = display.picked(span.data.space)
     for panel in filter(None, map(held.get, list(wanted))):
         panel.focus = state.playhead
