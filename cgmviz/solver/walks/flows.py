@@ -15,8 +15,8 @@ from cgmviz.solver.walks.plans import ROWS_AT_ONCE, rows_of
 # Origins, destinations and amounts.
 Triples = tuple[Ints, Ints, Floats]
 
-# Destinations are dealt into this many groups, to bound the rows.
-_GROUPS = 16
+# Destinations are dealt into this many groups, to bound the rows. It must be a prime.
+_GROUPS = 17
 # Up to this many rows are found one by one. More share their products.
 _FEW_ROWS = 512
 # Each tile of origins takes a product to find its reach, but a large one reaches further.
@@ -53,8 +53,8 @@ class Entries:
         found: list[Triples] = [(order[:0], order[:0], bound[:0])]
         held, weakest = 0, 0.0
         # The first rows raise `weakest`, and may rule out all the others.
-        stages = [ROWS_AT_ONCE * 2**k for k in range(4) if ROWS_AT_ONCE * 4 ** (k + 1) > count]
-        for cells in np.split(order, stages):
+        stages = ROWS_AT_ONCE * 4 ** np.arange(6)
+        for cells in np.split(order, stages[(count / 8 < stages) & (stages < len(order))]):
             for origins, destinations, amounts in self._moves(cells[bound[cells] > weakest]):
                 kept = amounts > weakest
                 found.append((origins[kept], destinations[kept], amounts[kept]))
@@ -140,17 +140,19 @@ class Entries:
     def _bounds(self) -> Floats:
         """No entry exceeds its origin's flow into a group of destinations that holds it.
 
-        Grouping by each digit of a shuffled number parts every destination from the origin itself
-        at least once.
+        Each state is a polynomial of degree below m, and its value at x is its group in round x.
+        Two states thus part in m of 2m - 1 rounds (Reed and Solomon, 1960), so the median holds.
         """
         size = len(self.seen)
-        numbers, bound = np.random.default_rng(0).permutation(size), np.zeros(size)
-        while numbers.any():
-            numbers, group = np.divmod(numbers, _GROUPS)
+        terms = math.ceil(math.log(size + 1, _GROUPS))
+        numbers = np.random.default_rng(0).permutation(size)
+        digits, bounds = np.unravel_index(numbers, (_GROUPS,) * terms), []
+        for x in range(2 * terms - 1):
+            group = sum(digit * x**power for power, digit in enumerate(digits)) % _GROUPS
             by_group = np.array(self.plan @ np.eye(_GROUPS)[:, group].T)
             by_group[np.arange(size), group] = 0
-            bound = np.maximum(bound, by_group.max(axis=1))
-        return bound
+            bounds.append(by_group.max(axis=1))
+        return np.asarray(np.median(bounds, axis=0))
 
 
 def largest_moves(rows: Floats, cells: Ints, count: int) -> Triples:
