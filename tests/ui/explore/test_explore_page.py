@@ -1,9 +1,12 @@
+import time
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 import cgmviz as cg
 from cgmviz.paths import APP_ROOT
 from cgmviz.samples import SAMPLES
+from cgmviz.ui.jobs import JOBS
 from cgmviz.viz import span
 
 SHORT_TRIPS = {"panel1": "ctmc:duration=0.1", "panel2": "barycenter", "pair": "6-10"}
@@ -116,3 +119,21 @@ def test_too_much_is_refused_with_ways_out(start, monkeypatch, remedy):
     assert not app.session_state["explore-player.state"].work.tasks
     assert not labelled(app.button, remedy).click().run().error
     assert app.session_state["explore-player.state"].work.tasks
+
+
+def test_a_new_player_with_a_map_to_play_has_the_others_solved_once_it_asks(start):
+    first = {"data": "line", "panel1": "ctmc:q=0.37"}
+    work = start(**first).session_state["explore-player.state"].work
+    deadline = time.monotonic() + 30
+    while not JOBS.kept(next(iter(work.tasks))):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    app = start(**first, panel2="ctmc:q=0.41")
+    work = app.session_state["explore-player.state"].work
+    (later,) = work.deferred
+    work.wait(0.3)
+    assert not work.tasks[later].prepared
+    app.run()
+    work.wait(30)
+    assert not work.deferred
+    assert work.tasks[later].prepared
