@@ -171,3 +171,14 @@ def scale_bar(per_unit: float, room: float, space: Space) -> tuple[float, str]:
     """
     length = round_numbers(per_unit * room / 10, per_unit * room)[-1]
     return length / per_unit, length_label(length, space)
+
+
+def time_label(line: Timeline, time: Any) -> str:
+    """A snapshot's own label, or else that of a time between two.
+
+    >>> line = Timeline.of(["2024-03-01", "2024-03-02"])
+    >>> time_label(line, line.times[1]), time_label(line, line.time_at(0, 0.5))
+    ('2024-03-02', '2024-03-01 12:00')
+    """
+    position = sum(line.locate(time))
+    return line.labels[int(position)] if position % 1 == 0 else line.label(time)

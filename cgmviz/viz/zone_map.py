@@ -18,7 +18,7 @@ from cgmviz.methods.stretch import Stretch
 from cgmviz.model import Space, Timeline
 from cgmviz.model.zones import as_zones
 from cgmviz.text import listed
-from cgmviz.viz.labels import number_label
+from cgmviz.viz.labels import number_label, time_label
 from cgmviz.viz.scene.colours import Scale, next_round
 from cgmviz.viz.scene.outlines import Outlines
 
@@ -154,9 +154,12 @@ def time_ends(line: Timeline, start: Any, end: Any) -> tuple[str, str]:
     >>> line = Timeline.of(["2019-03-04 07:00", "2019-03-04 09:00", "2019-03-05 09:00"])
     >>> time_ends(line, *line.times[:2])
     ('2019-03-04 07:00', '09:00')
+    >>> time_ends(Timeline.of(["2019-03-04", "2019-03-05"]), "2019-03-04", "2019-03-04 12:00")
+    ('2019-03-04', '2019-03-04 12:00')
     """
-    first, last = line.label(start), line.label(end)
-    return first, last.removeprefix(first.partition(" ")[0] + " ") if line.dated else last
+    first, last = time_label(line, start), time_label(line, end)
+    date, _, clock = first.partition(" ")
+    return first, last.removeprefix(f"{date} ") if line.dated and clock else last
 
 
 def arrow_key(lines: DesireLines, unit: str) -> str:

@@ -19,7 +19,9 @@ from cgmviz.viz.scene.outlines import Outlines
 
 _BOXES, _DENSITY = "data.boxes", "data.density"
 # In pixels. The map fills the width of its column, roughly.
-_WIDTH, _HEIGHT = 630, 420
+_WIDTH, _HEIGHTS = 630, (200, 420)
+# The ground above and below the cells, as a share of the width.
+_RIMS = 0.1
 
 
 def show_map(
@@ -31,7 +33,9 @@ def show_map(
     areas, per = density_of(data.space, uneven and st.session_state.get(_DENSITY, True))
     scale = fit_scale(data.counts / areas, f"{data.unit[:1].upper()}{data.unit[1:]} {per}")
     panel = CellMap(data.counts[snapshot] / areas)
-    figure = map_figure(data.space, panel, scale, is_dark(), _HEIGHT, aspect=_WIDTH / _HEIGHT)
+    across, down = Outlines.of(data.space).size
+    height = int(np.clip(_WIDTH * (down / across + _RIMS), *_HEIGHTS))
+    figure = map_figure(data.space, panel, scale, is_dark(), height, aspect=_WIDTH / height)
     remarks = ["Drag on the map to crop."] if (pictured := figure.data[0].type == "image") else []
     if size != data_choice().sizes.get(UPLOAD):
         remarks.append(f"Drawn at {resolutions.label(size)}.")

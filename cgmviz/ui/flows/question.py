@@ -20,7 +20,7 @@ from cgmviz.ui.datasets import Dataset
 from cgmviz.ui.flows.drawn import LINKED, joined, split
 from cgmviz.ui.flows.zoning import overlaid
 from cgmviz.ui.widgets import held
-from cgmviz.viz.labels import number_label
+from cgmviz.viz.labels import number_label, time_label
 from cgmviz.viz.scene.headline import noun_for
 from cgmviz.viz.zone_map import time_ends
 
@@ -103,7 +103,8 @@ def _pick_time(label: str, side: int, pair: tuple[float, float], line: Timeline)
     """A box for one end of the window. If that passes the other end, the window moves along."""
     last = len(line.times) - 1
     positions = sorted({*range(side, last + side), pair[side]})
-    options = {line.label(_time_at(position, line)): position for position in positions}
+    options = {time_label(line, _time_at(position, line)): position for position in positions}
+    chosen = time_label(line, _time_at(pair[side], line))
 
     def store(text: str) -> None:
         try:
@@ -118,11 +119,11 @@ def _pick_time(label: str, side: int, pair: tuple[float, float], line: Timeline)
         if (first := max(ends[0], 0)) < (second := min(ends[1], last)):
             LINKED.write("pair", f"{first:.15g}-{second:.15g}")
 
-    held(st.selectbox, f"flows-time-{side}", line.label(_time_at(pair[side], line)), store)(
+    held(st.selectbox, f"flows-time-{side}", chosen, store)(
         label,
         list(options),
         accept_new_options=True,
-        width=max(115, 60 + 8 * len(line.label(line.times[0]))),
+        width=max(115, 60 + 8 * len(chosen)),
         help="A snapshot, or type any time between two." if side == 0 else None,
     )
 

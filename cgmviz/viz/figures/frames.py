@@ -25,7 +25,7 @@ from cgmviz.viz.figures.paper import (
     inner_width,
 )
 from cgmviz.viz.figures.sheet import Box, write
-from cgmviz.viz.labels import error_label, percent
+from cgmviz.viz.labels import error_label, percent, time_label
 from cgmviz.viz.scene import Display, Scene
 from cgmviz.viz.scene.captions import captions
 from cgmviz.viz.scene.colours import Scale, density_of
@@ -73,7 +73,7 @@ def plot_scene(
     if len(times) == 1:
         alone = [one._replace(caption=f"{name}, {one.caption}") for name, (one,) in rows]
         rows = _wrapped(alone, width)
-    ends = dict.fromkeys(data.timeline.label(time) for time in (times[0], times[-1]))
+    ends = dict.fromkeys(time_label(data.timeline, time) for time in (times[0], times[-1]))
     title = title or f"{data.unit[:1].upper()}{data.unit[1:]}, {' to '.join(ends)}"
     notes = ["Maps between snapshots are estimates, not observations."]
     if span.hidden:
@@ -135,7 +135,7 @@ def _tiles(scene: Scene, panel: Panel, times: Sequence[Any]) -> list[_Tile]:
     series = panel.method and (panel.series or reconstruct(span.seen, panel.method))
     estimates: Any = series.frames(times) if series else [None] * len(times)
     for time, counts in zip(times, estimates, strict=True):
-        caption, position = data.timeline.label(time), sum(data.timeline.locate(time))
+        caption, position = time_label(data.timeline, time), sum(data.timeline.locate(time))
         snapshot = round(position) if math.isclose(position, round(position)) else None
         if series and snapshot in span.scored:
             score = span.score(counts, snapshot)
