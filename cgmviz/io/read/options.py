@@ -328,6 +328,9 @@ class Reading:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, fact: str, remedies: Mapping[str, dict[str, Any]]) -> None:
-        if (doubt := Doubt(fact, remedies)) not in self.doubts:
+    def warn(self, fact: str, remedies: Mapping[str, dict[str, Any]], told: Any = None) -> None:
+        """Record a doubt, or a mere note if an option has `told` the reader to do just this."""
+        if told is not None:
+            self.note(fact)
+        elif (doubt := Doubt(fact, remedies)) not in self.doubts:
             self.doubts.append(doubt)

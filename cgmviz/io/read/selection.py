@@ -8,7 +8,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.read.content import Raster, Table
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
-from cgmviz.io.read.tables.places.locators import has_place, with_plain_degrees, with_split_pairs
+from cgmviz.io.read.tables.places.locators import has_place, with_split_pairs
 from cgmviz.io.read.tables.places.shapes import with_embedded_geometry
 from cgmviz.io.read.tables.roles.matching import join_candidates
 from cgmviz.io.read.times.files import which_table
@@ -28,10 +28,7 @@ def select(
 ) -> tuple[list[Table], Table | None, list[Raster]]:
     """The tables of counts with their geometry, or else the rasters."""
     items = [
-        with_plain_degrees(with_split_pairs(with_embedded_geometry(i)))
-        if isinstance(i, Table)
-        else i
-        for i in items
+        with_split_pairs(with_embedded_geometry(i)) if isinstance(i, Table) else i for i in items
     ]
     usable = _usable(items, reading)
     tables = [item for item in usable if isinstance(item, Table)]

@@ -59,7 +59,7 @@ def one_level(counts: Floats, missing: Bools, space: Space, reading: Reading) ->
         f"each person counts once: {listed(ids[~keep], 4)}."
     )
     if not keep.all():
-        reading.warn(fact, remedies) if level is None else reading.note(fact)
+        reading.warn(fact, remedies, level)
     if len(partial := np.unique(outer[keep[outer] & keep[inner]])):
         reading.warn(
             f"Smaller areas lie in {listed(ids[partial], 4)} but make up too little to take their "

@@ -40,7 +40,8 @@ def placeholders(xy: Floats, crs: str | None, reading: Reading) -> Bools:
         return np.zeros_like(zeros)
     rows = f"{zeros.sum():,} of {counted(len(xy), 'row')}"
     fact = f"Left out {rows} at exactly (0, 0), which usually stands for an unknown place."
-    _tell(fact, {"Keep them as a place": _KEEP}, reading)
+    reading.found["strays"] = "drop"
+    reading.warn(fact, {"Keep them as a place": _KEEP}, reading.options.strays)
     return zeros
 
 
@@ -114,16 +115,8 @@ def _shown(time: object) -> str:
 
 def _settle(rows: str, where: str, drop: bool, reading: Reading) -> bool:
     if drop := drop or reading.options.strays == "drop":
-        _tell(f"Left out {rows} {where}.", {"Keep them": _KEEP}, reading)
+        reading.found["strays"] = "drop"
+        reading.warn(f"Left out {rows} {where}.", {"Keep them": _KEEP}, reading.options.strays)
     else:
         reading.warn(f"Kept {rows} {where}.", {"Leave them out": _DROP, "Keep them": _KEEP})
     return drop
-
-
-def _tell(fact: str, remedies: dict[str, dict[str, str]], reading: Reading) -> None:
-    """A warning, or a mere note if the user has asked for strays to be left out."""
-    reading.found["strays"] = "drop"
-    if reading.options.strays is None:
-        reading.warn(fact, remedies)
-    else:
-        reading.note(fact)

@@ -13,7 +13,7 @@ from cgmviz.io.read.finishing import finish
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.tables import rows, steps
 from cgmviz.io.read.tables.entries import Entries
-from cgmviz.io.read.tables.places.cells import LEFT_OUT, locate
+from cgmviz.io.read.tables.places.cells import LEFT_OUT, Places, locate
 from cgmviz.io.read.tables.places.joins import Join, with_bare_codes
 from cgmviz.io.read.tables.places.locators import Codes, Coordinates
 from cgmviz.io.read.tables.roles.asking import question
@@ -129,13 +129,15 @@ def _assemble(roles: Roles, reading: Reading) -> tuple[Snapshots, int]:
         values, small = marked_numbers(table, counts.columns, reading)
         clean_counts(values, reading)
     who = table.codes(counts.track) if counts.track else None
-    entries = Entries(
-        table, values, small, locate(table, locator, not counts.columns, reading, who)
-    )
-    entries = entries.rows(entries.places.site != LEFT_OUT)
-    lost = (entries.places.site < 0) | rows.labelled(entries.table, time, is_missing)
-    rows.settle_unplaced(entries.table, lost, entries.values, place + time, bool(match), reading)
-    entries = _timed(entries.rows(~lost), roles, reading)
+    places = locate(table, locator, not counts.columns, reading, who)
+    usable = (places.site >= 0) & ~rows.labelled(table, time, is_missing)
+    if not usable.all():
+        own = places.site != LEFT_OUT
+        keys, joined = place + time, bool(match)
+        rows.settle_unplaced(table.rows(own), ~usable[own], values[own], keys, joined, reading)
+        table, values, small = table.rows(usable), values[usable], small[usable]
+        places = replace(places, site=places.site[usable])
+    entries = _timed(table, values, small, places, roles, reading)
     if counts.columns:
         tally = tally_counts(entries, roles, taken, reading)
     else:
@@ -143,19 +145,18 @@ def _assemble(roles: Roles, reading: Reading) -> tuple[Snapshots, int]:
     return finish(tally, reading), len(entries.values)
 
 
-def _timed(entries: Entries, roles: Roles, reading: Reading) -> Entries:
-    """The entries with their times, in steps if need be, less those whose date is of no use."""
-    table, time, counts = entries.table, roles.time.value, roles.count.value
-    days = None
-    if len(time) == 1:
-        table, days = with_starts(table, time[0], reading)
-    entries = replace(entries, table=table, days=days)
-    sites = entries.places.site * bool(counts.columns)  # Sightings are one series, wherever made.
-    entries = entries.at(timing(table, time, counts.series, sites, reading))
+def _timed(
+    table: Table, values: Floats, small: Bools, places: Places, roles: Roles, reading: Reading
+) -> Entries:
+    """The rows with their times, in steps if need be, less those whose date is of no use."""
+    time, counts = roles.time.value, roles.count.value
+    table, days = with_starts(table, time[0], reading) if len(time) == 1 else (table, None)
+    sites = places.site * bool(counts.columns)  # Sightings are one series, wherever made.
+    when = timing(table, time, counts.series, sites, reading)
+    entries = Entries(table, values, small, places, when, when.index[:, 0], days)
     sightings, told = not counts.columns, reading.options.time_step is not None
-    if counts.series is None and entries.when.unit in ("date", "year") and time:
-        moment = entries.when.index[:, 0]
-        amounts = np.bincount(moment).astype(float)
-        far = strays.far_times(entries.when.times, amounts, sightings and not told, reading)
-        entries = entries.rows(~far[moment])
+    if counts.series is None and when.unit in ("date", "year") and time:
+        amounts = np.bincount(entries.moment).astype(float)
+        far = strays.far_times(when.times, amounts, sightings and not told, reading)
+        entries = entries.rows(~far[entries.moment])
     return steps.gathered(entries, counts.track, sightings, reading)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.io.read.content import FILE, combined, is_function
-from cgmviz.io.read.options import Reading
+from cgmviz.io.read.options import OPTIONS, Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.places.locators import Shapes
@@ -18,7 +18,6 @@ from cgmviz.io.read.values import vocabulary
 from cgmviz.model.timeline import are_whole_days
 from cgmviz.text import counted, listed
 
-_MERGES = {"Add them up": "sum", "Take their mean": "mean", "Keep the first": "first"}
 _DONE = {"sum": "Added up", "mean": "Took the mean of", "first": "Kept the first of"}
 
 
@@ -37,8 +36,7 @@ def settled(
     if rule is None:
         rows, shared = np.nonzero(present)[0][repeated], pd.factorize(slots[repeated])[0]
         ends = [entries.table.codes(name)[rows] for name in roles.placed.other_end]
-        columns = np.nonzero(present)[1][repeated]
-        exact = [entries.moment[rows], columns] if entries.moment is not None else []
+        exact = [entries.moment[rows], np.nonzero(present)[1][repeated]]
         outlines = roles.place.value == Shapes() and not roles.placed.points
         if ends and combined([shared, *ends, *exact]).max() + 1 == len(rows):
             rule, extra = "sum", f", as they differ only in {listed(roles.placed.other_end)}"
@@ -83,7 +81,7 @@ def _question(
     cause = f"{len(shared) - shared.max() - 1:,} values repeat a cell and a time, {example}."
     free = [name for name in table.columns[:100] if name not in taken and splits(name)]
     time = roles.time.value
-    as_time: dict[str, dict[str, Any]] = {}
+    as_time: dict[str, dict[str, Any]]
     if len(entries.when.times) == 1 and not time:
         as_time = {f"Use {name!r} as the time": {"time": name} for name in free}
     else:
@@ -94,8 +92,8 @@ def _question(
         as_time = {f"Use {name!r} as {role}": {"time": [*time, name]} for name in parts}
     if not by_column:
         hint = _why_repeated(entries, rows, reading)
-        answers = one_of("repeats", _MERGES) | as_time
-        return Ambiguous(cause + hint, "How should they be merged?", answers)
+        merges = {label: {"repeats": rule} for rule, label in OPTIONS["repeats"].choices.items()}
+        return Ambiguous(cause + hint, "How should they be merged?", merges | as_time)
     name, where = by_column[0], reading.options.where or {}
     kept = {f"{name} = {value}": {**where, name: value} for value in reading.filters[name]}
     return Ambiguous(

@@ -11,9 +11,9 @@ from cgmviz.io.read.content import FILE, Table
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.tables.places.codes import system_of
 from cgmviz.io.read.times.files import which_table
-from cgmviz.io.read.times.names import series_in
+from cgmviz.io.read.times.names import timed_names
 from cgmviz.io.read.times.spelling import stamp_of
-from cgmviz.io.read.values.ids import key_of
+from cgmviz.io.read.values.ids import key_of, keys_in
 from cgmviz.io.read.values.numbers import is_numeric
 from cgmviz.io.read.values.vocabulary import folded, time_unit
 
@@ -58,8 +58,7 @@ def _undated(table: Table) -> list[str]:
 
 
 def _layout(table: Table) -> set[str]:
-    groups = [group for group in series_in(table.columns) if group.is_clear]
-    patterns = {name: group.pattern for group in groups for name in group.columns}
+    patterns = timed_names(table.columns)
     return {folded(patterns.get(name, name)) for name in table.columns}
 
 
@@ -71,8 +70,7 @@ def with_cells_in_rows(table: Table, outlines: Table | None, reading: Reading) -
         cells = [name for name in names if system.fits(name)]
     elif outlines is not None and _starts_with_times(table):
         keys = list(map(key_of, names))
-        for column in outlines.columns[:100]:
-            known = set(map(key_of, outlines.distinct(column)[1]))
+        for known in keys_in(outlines, outlines.columns[:100]).values():
             cells = max(cells, [n for n, k in zip(names, keys, strict=True) if k in known], key=len)
     if not max(2, len(names) / 2) <= len(cells) < len(names):
         return table

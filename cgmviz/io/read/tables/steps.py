@@ -1,6 +1,7 @@
 """Gathers times in steps: of a set length, or of calendar months and years."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,21 +13,18 @@ from cgmviz.io.read import limits
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.timing import Timing
-from cgmviz.model.timeline import are_whole_days
+from cgmviz.model.timeline import UNIT_SECONDS, are_whole_days
 from cgmviz.text import counted
 
 _DAY = 86_400
-_MONTH = 365.2425 / 12 * _DAY
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": _DAY, "w": 7 * _DAY, "m": _MONTH, "y": 12 * _MONTH}
 _STEP = re.compile(
-    r"(\d*\.?\d+)? ?(?:(s)(?:ec(?:ond)?s?)?|(min)(?:ute)?s?|(h)(?:ours?|rs?)?|(d)(?:ays?)?"
-    r"|(w)(?:eeks?)?|((?-i:M)S?$|mo)(?:nths?)?|(y)(?:ears?|s)?)?",
+    r"(\d*\.?\d+)? ?(?:(?P<second>s(?:ec(?:ond)?s?)?)|(?P<minute>min(?:ute)?s?)|(?P<day>d(?:ays?)?)"
+    r"|(?P<hour>h(?:ours?|rs?)?)|(?P<week>w(?:eeks?)?)|(?P<month>(?-i:M)S?|mo(?:nths?)?)"
+    r"|(?P<year>y(?:ears?|s)?))?",
     re.IGNORECASE,
 )
 _ROUND_STEPS = ("1s", "10s", "1min", "5min", "15min", "30min", "1h", "3h", "6h", "1D", "7D", "28D")
 _CALENDAR_STEPS = ("1M", "3M", "1Y", "2Y", "5Y", "10Y", "25Y", "100Y")
-_UNITS = {"second": "s", "minute": "min", "hour": "h", "day": "d", "week": "w"}
-_UNITS |= {"month": "m", "year": "y"}
 _MOST_STEPS, _LEAST_STEPS = 100, 4
 # Months and years differ a little in length, and are still one precision.
 _SAME_PRECISION = 1.15
@@ -46,7 +44,9 @@ def gathered(entries: Entries, track: str | None, sightings: bool, reading: Read
     if days is not None:
         length = max(_DAY, usual if step is None else _length(step, when.unit)[0])
         entries = _without_rough(entries, days * _DAY > _SAME_PRECISION * length, step, reading)
-    return entries if step is None else entries.at(_in_steps(entries.when, step, reading))
+    return (
+        entries if step is None else replace(entries, when=_in_steps(entries.when, step, reading))
+    )
 
 
 def _without_rough(entries: Entries, rough: Any, step: str | None, reading: Reading) -> Entries:
@@ -121,16 +121,15 @@ def _length(step: str, unit: str) -> tuple[float, int]:
     """A step in seconds for dates, or else in the times' own unit; and its calendar months."""
     match = _STEP.fullmatch(step.strip())
     number = float(match[1] or 1) if match and match[0] else 0
-    named = next(filter(None, match.groups()[1:]), "").lower() if match else ""
-    named = named if named == "min" else named[:1]
-    own = "s" if unit == "date" else _UNITS.get(unit)
-    months = number * {"m": 1, "y": 12}.get(named, 0) * (unit == "date")
+    named = match.lastgroup if match else None
+    own = 1 if unit == "date" else UNIT_SECONDS.get(unit)
+    months = number * {"month": 1, "year": 12}.get(named or "", 0) * (unit == "date")
     if number <= 0 or months % 1 or (not named and unit == "date") or (named and own is None):
         example = (
             "a length such as '15min', '1h', '7D', '3M' or '1Y'" if unit == "date" else "a number"
         )
         raise InputError(f"`time_step` must be {example}, above 0, but got {step!r}.")
-    return number * _SECONDS[named] / _SECONDS[own] if named and own else number, int(months)
+    return number * UNIT_SECONDS[named] / own if named and own else number, int(months)
 
 
 def _round_step(timing: Timing, tracks: Ints | None, least: float, rough: bool) -> str:

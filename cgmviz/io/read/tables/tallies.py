@@ -107,7 +107,7 @@ def _check_times_recur(entries: Entries, sites: Ints, roles: Roles, reading: Rea
 
 def tally_sightings(entries: Entries, track: str | None, reading: Reading) -> Tally:
     table, places, when = entries.table, entries.places, entries.when
-    assert places.space is not None and entries.moment is not None
+    assert places.space is not None
     remedy = "Pass a larger `cell_size` or `time_step`."
     limits.check_size(places.space.size, len(when.times), remedy)
     step, site, records = when.index[:, 0], places.site, counted(len(places.site), "record")

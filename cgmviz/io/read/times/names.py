@@ -115,6 +115,11 @@ def series_in(names: list[str]) -> list[NameSeries]:
     return list(groups.values())
 
 
+def timed_names(names: list[str]) -> dict[str, str]:
+    """The names that surely hold a time, each with its pattern."""
+    return {n: group.pattern for group in series_in(names) if group.is_clear for n in group.columns}
+
+
 def _without_footnotes(names: list[str]) -> list[tuple[str, str | None]]:
     """Each name's pattern and time. A mark is a footnote if the rest fills a gap in a series."""
     # A time that heads two columns is kept twice, so that the repeat is asked about.

@@ -1,5 +1,7 @@
 """What the user says of times that the file only numbers, and which of them to leave out."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -60,10 +62,8 @@ def skipped(line: Timeline, reading: Reading) -> Bools:
     told = reading.options.skip or ()
     for text in (part for one in told for part in ([one] if one in line.labels else parted(one))):
         own = np.array(line.labels) == text
-        try:
+        with suppress(InputError):
             own = own if own.any() else line.offsets == line.offset_of(text)
-        except InputError:
-            own = np.zeros_like(hit)
         if not own.any():
             raise InputError(
                 f"`skip` must name times such as {listed(line.labels, 3)}, not {text!r}."

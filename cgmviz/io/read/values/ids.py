@@ -14,6 +14,8 @@ _GROUPED = re.compile(r"\d{1,3}(?:[, \xa0]\d{3})+")
 _INDENT = re.compile(r"^[-.>·– ]+(?=[^\W\d])")
 _WITHOUT_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans("øłđı’", "oldi'")
 _BETWEEN_PARTS = "\t"
+Keys = dict[str, set[str]]
+"""The ids, as they compare, in each of some columns."""
 
 
 def key_of(text: str) -> str:
@@ -25,6 +27,10 @@ def key_of(text: str) -> str:
         text = unicodedata.normalize("NFD", text).translate(_WITHOUT_ACCENTS)
     match = _WHOLE.fullmatch(re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text)
     return match[1] if match else text
+
+
+def keys_in(table: Table, columns: list[str]) -> Keys:
+    return {name: set(map(key_of, table.distinct(name)[1])) - {""} for name in columns}
 
 
 def count_up(keys: set[str]) -> bool:

@@ -147,11 +147,9 @@ def _likely_mark(bare: pd.Series, either: Bools, table: Table, locate: Callable[
     mark = _table_mark(table)
     if mark == "," or (mark and (has_commas or not (some_whole and some_padded))):
         return mark
-    if has_commas and table.delimiter != ";" and some_whole:
-        return "."
-    if has_commas and table.delimiter == ",":
-        return "."
-    if not has_commas and table.delimiter != ";" and not some_whole:
+    # Commas beside small whole numbers set off thousands, and points with none are decimal.
+    customary = table.delimiter != ";" and has_commas == some_whole
+    if customary or (has_commas and table.delimiter == ","):
         return "."
     raise _which_mark(bare, either, locate)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cgmviz.arrays import Bools, Floats, Ints
+from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.audit import strays
@@ -14,16 +14,9 @@ from cgmviz.io.read.content import SHAPE, Table, combined, first_rows
 from cgmviz.io.read.crs import across_antimeridian, must_swap, safe_crs, settle_crs
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous
-from cgmviz.io.read.tables.places import points, shapes
+from cgmviz.io.read.tables.places import locators, points, shapes
 from cgmviz.io.read.tables.places.joins import Join, Match
-from cgmviz.io.read.tables.places.locators import (
-    Codes,
-    Coordinates,
-    Locator,
-    Shapes,
-    are_points,
-    own_locators,
-)
+from cgmviz.io.read.tables.places.locators import Codes, Coordinates, Locator, Shapes
 from cgmviz.io.read.values import lexicon, vocabulary
 from cgmviz.io.read.values.numbers import numbers
 from cgmviz.model import Space, earth
@@ -44,12 +37,12 @@ class Places:
     """
 
     space: Space | None
-    site: Ints
     cell: Ints
+    site: Ints
 
     @classmethod
     def of(cls, space: Space | None, cell_of_row: Ints) -> "Places":
-        return cls(space, cell_of_row, np.arange(space.size if space else 0))
+        return cls(space, np.arange(space.size if space else 0), cell_of_row)
 
 
 def locate(
@@ -60,7 +53,7 @@ def locate(
         return _joined(table, locator, reading)
     if isinstance(locator, Codes):
         return _coded(table, locator, reading)
-    if are_points(table, locator):
+    if locators.are_points(table, locator):
         return _pointed(table, locator, records, who, reading)
     groups = shapes.distinct_shapes(table)
     column = _id_column(table, groups, reading)
@@ -89,7 +82,7 @@ def _joined(table: Table, join: Join, reading: Reading) -> Places:
     theirs, ids = _with_unmatched(join, match, reading)
     outlines, theirs = join.outlines.rows(theirs >= 0), theirs[theirs >= 0]
     by_key = replace(reading.options, cell=list(join.key.columns))
-    own = own_locators(outlines, replace(by_key, cell=None)) or [Shapes()]
+    own = locators.own_locators(outlines, replace(by_key, cell=None)) or [Shapes()]
     if len(own) > 1:
         ways = {" and ".join(o.columns): dict(zip("xy", o.columns, strict=False)) for o in own}
         cause = f"{outlines.name!r} has several coordinates: {listed(ways)}."
@@ -148,15 +141,17 @@ def _coded(table: Table, locator: Codes, reading: Reading) -> Places:
     return Places.of(space, cell[rows])
 
 
-def _coordinates(
-    table: Table, locator: Locator, reading: Reading
-) -> tuple[Floats, Bools, str | None]:
-    """Each row's point or NaN, the rows that were left out as strays, and the CRS."""
+def _coordinates(table: Table, locator: Locator, reading: Reading) -> tuple[Floats, str | None]:
+    """Each row's point or NaN, and the CRS."""
     declared = table.crs
     if isinstance(locator, Coordinates):
         degrees = locator.kind == "degrees"
         xy = numbers(table, list(locator.columns), reading, grouped=not degrees)
         xy[np.isinf(xy)] = np.nan
+        for axis, name in zip(xy.T, locator.columns, strict=True):
+            if degrees and (power := locators.SCALED.search(name)) and (np.abs(axis) > 360).any():
+                axis /= 10 ** int(power[1])
+                reading.note(f"Read {name!r} as degrees times 10^{power[1]}.")
         typical = np.nanmedian(np.abs(xy), axis=0) if np.isfinite(xy).any(axis=0).all() else [0]
         if degrees and max(typical) <= 360 and not earth.is_geographic(safe_crs(declared)):
             declared = earth.LON_LAT
@@ -170,6 +165,13 @@ def _coordinates(
         codes = np.unique(axis[beyond := np.abs(axis) > limit])
         if len(codes) <= 2 and beyond.mean() < 0.5 and not (codes % 1).any():
             axis[beyond] = np.nan
+    return xy, crs
+
+
+def _pointed(
+    table: Table, locator: Locator, records: bool, who: Ints | None, reading: Reading
+) -> Places:
+    xy, crs = _coordinates(table, locator, reading)
     numbered = isinstance(locator, Coordinates) and locator.kind == "grid"
     left_out = np.zeros(len(xy), bool) if numbered else strays.placeholders(xy, crs, reading)
     xy[left_out] = np.nan
@@ -178,14 +180,6 @@ def _coordinates(
         xy = xy[:, ::-1].copy()
     if earth.is_geographic(crs):
         xy[known, 0] = across_antimeridian(xy[known, 0])
-    return xy, left_out, crs
-
-
-def _pointed(
-    table: Table, locator: Locator, records: bool, who: Ints | None, reading: Reading
-) -> Places:
-    xy, left_out, crs = _coordinates(table, locator, reading)
-    numbered = isinstance(locator, Coordinates) and locator.kind == "grid"
     if not numbered:
         # Only a default size is cramped by strays. With one of their own, users get every row.
         left_out |= strays.far_places(
@@ -206,11 +200,11 @@ def _pointed(
     flat_size = size and earth.is_flat(crs) and size / earth.metres_per_unit(crs)
     step = (flat_size, flat_size) if flat_size else (1.0, 1.0) if numbered else None
     if records and (size or not points.is_full_grid(xy)):
-        return _in_squares(xy, site, crs, True, reading)
+        return Places(*points.square_cells(xy, crs, True, reading), site)
     limits.check_size(len(xy), 1)
     lattice = points.fit_grid(xy, step) if step or not size else None
     if lattice is None and size:
-        return _in_squares(xy, site, crs, False, reading)
+        return Places(*points.square_cells(xy, crs, False, reading), site)
     column = _id_column(table, site, reading)
     ids = None
     if column is not None:
@@ -223,8 +217,3 @@ def _pointed(
         lattice = replace(lattice, origin=(left + width / 2, top + height / 2))
         reading.note("Took the coordinates as the cells' lower left corners.")
     return Places.of(Space.from_lattice(lattice, crs, ids), site)
-
-
-def _in_squares(xy: Floats, site: Ints, crs: str | None, fill: bool, reading: Reading) -> Places:
-    space, cell = points.square_cells(xy, crs, fill, reading)
-    return Places(space, site, cell)

@@ -11,7 +11,7 @@ import pandas as pd
 from cgmviz.arrays import Ints
 from cgmviz.io.read.content import Table, first_rows
 from cgmviz.io.read.times.parsing import is_time
-from cgmviz.io.read.values.ids import Key, key_of, parts_of
+from cgmviz.io.read.values.ids import Key, Keys, key_of, parts_of
 from cgmviz.io.read.values.vocabulary import informative
 from cgmviz.lazy import cached_property
 
@@ -20,8 +20,6 @@ _LONGEST_PART = 7
 _MOST_PARTS = 3
 _SAMPLED_IDS = 200
 _Cut = tuple[tuple[int, ...], tuple[str, ...]]
-Keys = dict[str, set[str]]
-"""The ids, as they compare, in each of some columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +73,6 @@ class Match:
         both = (mine >= 0) & (others >= 0)
         same = other.theirs[self.outline_of[mine[both]]] == others[both]
         return bool(both.any() and same.mean() >= 0.9)
-
-
-def keys_in(table: Table, columns: list[str]) -> Keys:
-    return {name: set(map(key_of, table.distinct(name)[1])) - {""} for name in columns}
 
 
 def overlap(one: set[str], other: set[str]) -> float:

@@ -44,6 +44,7 @@ class Shapes:
 Locator = Coordinates | Codes | Shapes | Join
 
 _PAIR = r"[\[(]?(-?\d{1,3}\.\d+)[,;] ?(-?\d{1,3}\.\d+)[\])]?"
+SCALED = re.compile(r"[eE]([5-7])$")  # As in "latitudeE7", which holds degrees times 10⁷.
 _DEGREE = re.compile(r"-?\d{1,3}(?:[.,]\d+)?")
 _PAIRS = (
     ("degrees", lexicon.LONGITUDE, lexicon.LATITUDE),
@@ -102,23 +103,6 @@ def with_split_pairs(table: Table) -> Table:
     return table
 
 
-def with_plain_degrees(table: Table) -> Table:
-    """Turn columns such as "latitudeE7", which hold degrees times 10⁷, into degrees."""
-    for name in table.columns[:100]:
-        scaled = re.fullmatch(r"(.+?) ?e([5-7])", folded(name))
-        taken = scaled and scaled[1] in table.columns
-        if scaled and not taken and says(scaled[1], lexicon.LONGITUDE | lexicon.LATITUDE):
-            texts = table.frame[name].astype(str)
-            whole = texts.str.fullmatch(r"-?\d+(\.0)?", na=False)
-            if whole.any():
-                values = texts.where(whole).astype(float) / 10 ** int(scaled[2])
-                degrees = values.map("{:.7f}".format).where(whole, texts.fillna(""))
-                frame = table.frame.assign(**{name: degrees}).rename(columns={name: scaled[1]})
-                note = f"Read {name!r} as degrees times 10^{scaled[2]}."
-                table = replace(table, frame=frame, notes=[*table.notes, note])
-    return table
-
-
 def coded_columns(table: Table, columns: list[str], chosen: bool = False) -> list[Codes]:
     found = []
     for name in columns:
@@ -170,7 +154,7 @@ def named_coordinates(table: Table, options: Options) -> list[Coordinates]:
 
 def _named(table: Table, known: frozenset[str]) -> list[str]:
     """The numeric columns with one of these words; those with nothing else, if there are any."""
-    names = [name for name in table.columns if says(name, known) and is_numeric(table, name)]
+    names = [n for n in table.columns if says(SCALED.sub("", n), known) and is_numeric(table, n)]
     return [name for name in names if folded(name) in known][:1] or names
 
 

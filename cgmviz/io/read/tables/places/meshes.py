@@ -17,15 +17,15 @@ _JIS = re.compile(
     r"(?:[3-5]\d|6[0-8])(?:2[2-9]|[34]\d|5[0-4])"
     r"(?:[0-7]{2}(?:[1-4]|[02468]{2}5|\d\d[1-4]{0,3}|\d{4})?)?"
 )
-_INSPIRE = re.compile(
+inspire_cell = re.compile(
     r"(?:[A-Z]{2}_)?(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)_?"
     r"(?=N\d+_?E\d+$|E\d+_?N\d+$)(?=.*N(?P<north>\d{1,8})(?!\d))(?=.*E(?P<east>\d{1,8})(?!\d)).*",
     re.IGNORECASE,
-)
+).fullmatch
 # Seven digits of easting plus 2,000 km, then seven of northing, within reach of Norway.
-_SSB = re.compile(
-    r"((?:1[89]|2\d|3[0-2])\d{3}(?:[05]0|[27]5))((?:6[4-9]|[78]\d)\d{3}(?:[05]0|[27]5))"
-)
+ssb_cell = re.compile(
+    r"((?:1[89]|2\d|3[0-2])\d{3}(?:[05]0|[27]5))((?:6[4-9]|[78]\d)\d{3}(?:[05]0|[27]5))(?:\.0)?"
+).fullmatch
 _SSB_SHIFT = 2_000_000
 _SSB_SIZES = (25, 50, 100, 125, 250, 500, 1000, 5000, 10_000, 25_000, 50_000, 100_000)
 
@@ -85,10 +85,6 @@ def jis_space(codes: list[str], column: str, reading: Reading) -> Space:
     return Space.from_lattice(lattice, LON_LAT, codes)
 
 
-def inspire_cell(code: str) -> re.Match[str] | None:
-    return _INSPIRE.fullmatch(code)
-
-
 def inspire_space(codes: list[str], column: str, reading: Reading) -> Space:
     parts = [match for code in codes if (match := inspire_cell(code))]
     check_one_size([(m["crs"], m["size"], m["unit"].lower()) for m in parts], codes)
@@ -97,25 +93,21 @@ def inspire_space(codes: list[str], column: str, reading: Reading) -> Space:
     # The short form drops as many zeros from the coordinates as the size ends in.
     scale = 1 if first["crs"] else size // int(str(size).rstrip("0"))
     east, north = (scale * np.array([int(m[axis]) for m in parts]) for axis in ("east", "north"))
-    _check_corners(east, north, size, codes)
     in_europe = first["crs"] is None and east.min() >= 9e5 and north.max() <= 7.5e6
     crs = f"EPSG:{first['crs']}" if first["crs"] else "EPSG:3035" if in_europe else None
     if in_europe and reading.options.crs is None:
         reading.note("Short INSPIRE ids name no CRS, so the European grid's, EPSG:3035, was used.")
-    lattice = lattice_of(east // size, north // size, (float(size), float(size)))
-    return Space.from_lattice(lattice, crs, codes)
+    return _squares(east, north, size, crs, codes)
 
 
-def _check_corners(east: Ints, north: Ints, size: int, codes: list[str]) -> None:
+def _squares(east: Ints, north: Ints, size: int, crs: str | None, codes: list[str]) -> Space:
     if (east % size).any() or (north % size).any():
         raise InputError(
             f"A grid's corners must be multiples of its cell size, {size} m, but those of "
             f"{codes[int(np.argmax(east % size + north % size))]!r} are not. Check the ids."
         )
-
-
-def ssb_cell(code: str) -> re.Match[str] | None:
-    return _SSB.fullmatch(code.removesuffix(".0"))
+    lattice = lattice_of(east // size, north // size, (float(size), float(size)))
+    return Space.from_lattice(lattice, crs, codes)
 
 
 def ssb_space(codes: list[str], column: str, reading: Reading) -> Space:
@@ -133,6 +125,4 @@ def ssb_space(codes: list[str], column: str, reading: Reading) -> Space:
             f"Took the cells to be {size:,} m wide, the largest that fit the ids; `cell_size` "
             "changes that."
         )
-    _check_corners(east, north, size, codes)
-    lattice = lattice_of(east // size, north // size, (float(size), float(size)))
-    return Space.from_lattice(lattice, "EPSG:32633", codes)
+    return _squares(east, north, size, "EPSG:32633", codes)

@@ -10,6 +10,7 @@ from cgmviz.arrays import Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.options import Reading
+from cgmviz.io.read.tables.places.meshes import lattice_of
 from cgmviz.model import Lattice, Space, earth
 from cgmviz.rounding import round_up
 
@@ -83,20 +84,17 @@ def square_cells(xy: Floats, crs: str | None, fill: bool, reading: Reading) -> t
     reading.found["cell_size"] = size
     step = size / scale
     corners = np.floor(xy / step + 1e-9)
-    (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
-    limits.check_grid(top - bottom + 1, right - left + 1)
-    shape = (int(top - bottom) + 1, int(right - left) + 1)
-    slot = ((top - corners[:, 1]) * shape[1] + corners[:, 0] - left).astype(np.intp)
+    limits.check_grid(*np.ptp(corners, axis=0)[::-1] + 1)
+    own = lattice_of(*corners.astype(np.intp).T, (step, step))
     if fill:
-        limits.check_size(math.prod(shape), 1, "Pass a larger `cell_size`.")
-    slots = np.arange(math.prod(shape)) if fill else np.unique(slot)
-    origin = (float(left * step), float((top + 1) * step))
-    lattice = Lattice(slots // shape[1], slots % shape[1], shape, origin, (step, step))
+        limits.check_size(math.prod(own.shape), 1, "Pass a larger `cell_size`.")
+    slots = np.arange(math.prod(own.shape)) if fill else np.unique(own.slots)
+    lattice = Lattice(*np.divmod(slots, own.shape[1]), own.shape, own.origin, own.step)
     chosen = "" if reading.options.cell_size else ", a size that `cell_size` changes"
     reading.note(
         f"Gathered the points in squares {size:,g} {'m' if crs else 'units'} wide{chosen}."
     )
-    return Space.from_lattice(lattice, crs), np.searchsorted(slots, slot)
+    return Space.from_lattice(lattice, crs), np.searchsorted(slots, own.slots)
 
 
 def nearest_areas(xy: Floats, crs: str | None, ids: list[str] | None, reading: Reading) -> Space:

@@ -7,12 +7,12 @@ from cgmviz.errors import InputError
 from cgmviz.io.read.content import Table
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
-from cgmviz.io.read.tables.places.joins import Join, Match, keys_in, split_joins
+from cgmviz.io.read.tables.places.joins import Join, Match, split_joins
 from cgmviz.io.read.tables.roles.evidence import CLEAR, Candidate
-from cgmviz.io.read.times.names import series_in
+from cgmviz.io.read.times.names import timed_names
 from cgmviz.io.read.times.spelling import stamp_of
 from cgmviz.io.read.values import lexicon, vocabulary
-from cgmviz.io.read.values.ids import Key, are_dense, count_up, key_of
+from cgmviz.io.read.values.ids import Key, are_dense, count_up, key_of, keys_in
 from cgmviz.io.read.values.numbers import is_numeric
 from cgmviz.io.read.values.vocabulary import folded, informative, says
 from cgmviz.text import listed
@@ -123,9 +123,7 @@ def id_columns(table: Table, reading: Reading) -> list[str]:
     """The columns that no name or option gives another role."""
     options = reading.options
     taken = set(table.several(options.time or [], "time")) | {options.count, options.track}
-    taken |= {
-        name for group in series_in(table.columns) if group.is_clear for name in group.columns
-    }
+    taken.update(timed_names(table.columns))
     return [
         name
         for name in table.columns
