@@ -147,6 +147,7 @@ class Sheet:
     """A grid of text, without titles and footnotes, that has yet to be made a table or a matrix.
 
     `above` has the rows of titles, and `grid` all the lines and columns, the blank ones too.
+    `title` is the titles' text, with any unit that a footnote gives.
     """
 
     name: str
@@ -155,6 +156,7 @@ class Sheet:
     above: list[list[str]]
     notes: list[str]
     grid: list[pd.Index]
+    title: str = ""
 
 
 Content = Table | Raster | Sheet

@@ -20,7 +20,7 @@ WARNING = "Warning: "
 """What a note starts with if the result may be wrong."""
 
 NO_CRS = "none"
-AREAS = {"km2": "km²", "ha": "hectare", "m2": "m²", "mi2": "square mile"}
+AREAS = {"km2": "km²", "ha": "hectare", "m2": "m²", "mi2": "square mile", "acre": "acre"}
 _TIME_UNITS = ("minute", "hour", "day", "week", "month", "year")
 _LEAVE_OUT = {"drop": "Leave them out"}
 _AS_0 = {"zero": "Read them as 0"}

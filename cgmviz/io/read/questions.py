@@ -28,7 +28,8 @@ class Ambiguous(InputError):
         outcomes: Mapping[str, str] | None = None,
     ) -> None:
         self.cause, self.question = cause, question
-        self.answers, self.outcomes = dict(answers), dict(outcomes or {})
+        self.answers = dict(answers)
+        self.outcomes = {label: text for label, text in (outcomes or {}).items() if text}
         super().__init__(f"{cause} {question} Pass {self._ways()}.")
 
     def _ways(self) -> str:

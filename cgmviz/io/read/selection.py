@@ -126,14 +126,10 @@ def _maps(tables: list[Table]) -> list[Table]:
 
 def _shares_a_column(places: Table, others: list[Table]) -> bool:
     """Whether a table with coordinates lists the ids that the others use."""
-    for name in places.columns[:20]:
-        ids = set(places.distinct(name)[1])
-        if len(ids) == len(places.frame) and not says(name, COUNT):
-            for column in others[0].columns[:20]:
-                own = others[0].sample(column)
-                if own and sum(text in ids for text in own) > len(own) / 2:
-                    return True
-    return False
+    names = [n for n in places.columns[:20] if places.variety(n) == len(places.frame)]
+    listings = [set(places.distinct(name)[1]) for name in names if not says(name, COUNT)]
+    samples = [others[0].sample(column) for column in others[0].columns[:20]]
+    return any(2 * sum(t in ids for t in own) > len(own) for ids in listings for own in samples)
 
 
 def _named(items: Sequence[Item], wanted: str, option: str) -> list[Item]:

@@ -8,7 +8,7 @@ from cgmviz.io.read.content import as_text
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous
 from cgmviz.io.read.tables.places.points import fit_grid
-from cgmviz.model import earth
+from cgmviz.model import Timeline, earth
 from cgmviz.text import counted
 
 _METRES_IN_A_DEGREE = 111_200
@@ -89,8 +89,7 @@ def far_times(times: pd.Index, rows: Floats, drop: bool, reading: Reading) -> Bo
     none = np.zeros(len(times), dtype=bool)
     if len(times) < 3 or reading.options.strays == "keep":
         return none
-    dated = isinstance(times, pd.DatetimeIndex)
-    at = np.asarray((times - times[0]).total_seconds() if dated else times, dtype=float)
+    at = Timeline(times).offsets
     allowed = max(2 * _FEW * rows.sum(), rows.sum() >= _LEAST_ROWS)
     before, after = np.cumsum(rows) - rows, np.cumsum(rows[::-1])[::-1] - rows
     first, last = np.flatnonzero(before <= allowed)[-1], np.flatnonzero(after <= allowed)[0]

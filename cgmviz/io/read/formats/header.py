@@ -51,8 +51,8 @@ def with_header(sheet: Sheet, are_ids: AreIds, reading: Reading) -> Table:
         notes.append(f"Skipped {counted(int(again.sum()), 'repeat')} of the header.")
     caption = next((row for row in rows[::-1] if row is not header), [""] * len(names))
     captions = {name: text for name, text in zip(names, caption, strict=True) if text}
-    title = " ".join(text for row in sheet.above for text in row if text)
-    return Table(sheet.name, body[~again], None, sheet.delimiter, captions, notes, title, not depth)
+    body = body[~again]
+    return Table(sheet.name, body, None, sheet.delimiter, captions, notes, sheet.title, not depth)
 
 
 def _is_data(row: _Row, below: list[_Row], are_ids: AreIds) -> bool:

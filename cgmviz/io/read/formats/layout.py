@@ -37,11 +37,16 @@ def find_sheet(cells: pd.DataFrame, name: str, delimiter: str | None) -> list[Sh
     notes = [f"Skipped {counted(titles, 'title row')} in {name!r}."] if titles else []
     if last < len(cells):
         notes.append(f"Skipped {counted(len(cells) - last, 'footnote')} in {name!r}.")
+    # Other footnotes speak of sources and methods, not of the values.
+    units = re.findall(
+        r"(?i)\bin (?:thousands|millions)", " ".join(cells.iloc[last:].to_numpy().flat)
+    )
+    title = " ".join(filter(None, chain(*top[:first], units)))
     cells = cells.iloc[first:last].loc[:, filled[first:last].any(axis=0)]
     above = [
         [row[i] for i in np.flatnonzero(filled[first:last].any(axis=0))] for row in top[:first]
     ]
-    return [Sheet(name, cells, delimiter, above, notes, grid)]
+    return [Sheet(name, cells, delimiter, above, notes, grid, title)]
 
 
 def _join_split_header(top: list[_Row]) -> int | None:

@@ -85,7 +85,8 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
     given = reading.options.times
     labels = [label for raster in rasters for label in raster.labels or ()]
     own = None
-    if given is None and len(labels) == sum(bands) and not _name_other_things(labels):
+    timed = all(group.is_clear for group in series_in(labels[:100]))  # Not "age_10", "age_20".
+    if given is None and len(labels) == sum(bands) and timed:
         own = times_of(labels, rasters[0].time_unit or "", reading)
     if own is not None and own.values.is_unique and (sum(bands) > 1 or own.unit != "band"):
         turns = cycles(own, labels, reading) if len(rasters) == 1 else np.zeros(1)
@@ -107,11 +108,6 @@ def _times(rasters: list[Raster], reading: Reading) -> Times:
     reading.summary["Time"] = source
     warn_of_wrapping(times, reading)
     return Times(in_zone(times.values, reading), times.unit)
-
-
-def _name_other_things(labels: list[str]) -> bool:
-    """Whether bands are called "age_10", "age_20" or the like."""
-    return any(not group.is_clear for group in series_in(labels[:100]))
 
 
 def _numbered_bands(raster: Raster, reading: Reading) -> Times:

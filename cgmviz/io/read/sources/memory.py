@@ -46,12 +46,9 @@ def as_stored(source: Any) -> Any:
 def contents(sources: Sequence[Any], reading: Reading) -> list[Content]:
     """The tables and rasters in objects, which are named by their kind and position."""
     items: list[Content] = []
-    for number, source in enumerate(sources, 1):
-        kind = type(source).__name__
-        name = (
-            f"{kind} {'ABCDEFGHIJKLMNOPQRSTUVWXYZ'[(number - 1) % 26] * (1 + (number - 1) // 26)}"
-        )
-        name = kind if len(sources) == 1 else name
+    for number, source in enumerate(sources):
+        laps, letter = divmod(number, 26)
+        name = type(source).__name__ + f" {chr(65 + letter) * (laps + 1)}" * (len(sources) > 1)
         if isinstance(source, pd.DataFrame | pd.Series):
             items.append(_table(source, name))
         else:

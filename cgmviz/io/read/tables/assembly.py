@@ -1,5 +1,6 @@
 """From tables to counts per cell and time."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +32,7 @@ from cgmviz.model import Snapshots
 from cgmviz.text import listed
 
 _SHOWN_ROWS = 8
+_SHORTENED = re.compile(r"\d[.,]\d+[eE]\+[12]\d")
 _BY_COLUMN = ("time", "time_columns", "cell", "x", "y", "track")
 
 
@@ -108,7 +110,9 @@ def _assemble(roles: Roles, reading: Reading) -> tuple[Snapshots, int]:
     table, locator = roles.placed.table, roles.place.value
     time, counts, place = roles.time.value, roles.count.value, list(locator.columns)
     taken = {*place, *time, *counts.columns, counts.track or ""}
-    if rounded := rounded_ids(table.frame[[*place, *filter(None, [counts.track])]]):
+    tracks = [counts.track] if counts.track else []
+    shortened = [name for name in tracks if any(map(_SHORTENED.fullmatch, table.sample(name)))]
+    if rounded := shortened or rounded_ids(table.frame[place + tracks]):
         raise InputError(
             f"The ids in {rounded[0]!r} are stored as floats, which have lost their last digits. "
             "Load or export them again as text."

@@ -29,8 +29,9 @@ def settled(
     `slots` are those of the values that are `present`.
     """
     amounts = entries.values[present]
-    repeated = pd.Series(slots).duplicated(keep=False).to_numpy() if _may_repeat(slots) else None
-    if repeated is None or not repeated.any():
+    # Counting is many times faster than hashing, where the slots are few enough to count.
+    own = pd.factorize(slots)[0] if slots.max(initial=0) > 4 * len(slots) else slots
+    if not (repeated := (np.bincount(own) > 1)[own]).any():
         return slots, amounts, False
     rule, extra = reading.options.repeats, ""
     if rule is None:
@@ -49,11 +50,6 @@ def settled(
     repeats = counted(len(slots) - len(groups), "repeat")
     reading.note(f"{_DONE[rule]} the values that share a cell and a time ({repeats}){extra}.")
     return groups.index.to_numpy(), groups.to_numpy(), rule == "sum"
-
-
-def _may_repeat(slots: Ints) -> bool:
-    """Counting is many times faster than hashing, where the slots are few enough to count."""
-    return int(slots.max(initial=0)) > 4 * len(slots) or np.bincount(slots).max(initial=0) > 1
 
 
 def _question(

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgmviz.arrays import Bools, Floats
+from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read.content import Table, as_text, combined
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.values.ids import key_of
+from cgmviz.io.read.values.lexicon import MEAN
 from cgmviz.io.read.values.numbers import is_numeric, numbers
-from cgmviz.io.read.values.vocabulary import is_missing, is_total
+from cgmviz.io.read.values.vocabulary import folded, is_missing, is_total
 from cgmviz.text import counted, listed
 
 _MAX_CATEGORIES = 60
@@ -96,29 +97,40 @@ def without_totals(
     said = labelled(table, words, is_total)
     total |= blank & said
     if place and counts and mapped is None and not total.any():
-        total = _summed(table, said, place, counts[:1])
+        sites = combined(map(table.codes, place))
+        means = labelled(table, words, lambda text: folded(text) in MEAN)
+        means &= len(np.unique(sites[means])) == 1
+        with suppress(InputError):
+            total = means | _summed(table, sites, said, ~means, place, counts)
     if total.all() or not total.any():
         return table
     reading.note(f"Left out {counted(int(total.sum()), 'row')} of totals.")
     return table.rows(~total)
 
 
-def _summed(table: Table, said: Bools, place: list[str], counts: list[str]) -> Bools:
-    """Rows that say "Total", or else those at the last row's place, if they sum all the others."""
-    sites = combined(map(table.codes, place))
-    total = said if said.any() else sites == sites[-1]
-    if total.all() or np.isin(sites[total], sites[~total]).any():
+def _summed(
+    table: Table, sites: Ints, said: Bools, kept: Bools, place: list[str], counts: list[str]
+) -> Bools:
+    """Rows that say "Total", or else the first or last place's, if they sum the others `kept`."""
+    amounts = np.nansum(numbers(table, counts[:: max(1, len(counts) - 1)], Reading()), axis=1)
+    named = said.any() and not said.all()
+    total = said if named else max((sites == sites[at] for at in (-1, 0)), key=amounts.dot)
+    rest = kept & ~total
+    own, others = amounts[total].sum(), amounts[rest].sum()
+    if own <= 0 or not np.isclose(own, others, rtol=0.01 if named else 1e-6):
         return total & False
-    with suppress(InputError):
-        values = numbers(table, counts if said.any() else counts + place, Reading())
-        sums = np.nansum(values[total], axis=0), np.nansum(values[~total], axis=0)
-        if not np.allclose(*sums, rtol=0.01 if said.any() else 1e-6) or sums[0][0] <= 0:
-            return total & False
-        # The last cell of a tiny grid may be such a sum by chance, but it lies beside the others.
-        own, others = values[-1, 1:], values[~total, 1:]
-        apart = np.abs(own - others).min(axis=0) > np.ptp(others, axis=0)
-        return total & (said.any() or sites.max() > 3 or apart.any())
-    return total & False
+    if named:  # A category "Total" shares all places, but averaged coordinates at most one.
+        spread = np.ptp(sites[total]) > 0
+        return total & (not (spread and np.isin(sites[total], sites[rest]).any()))
+    xy = numbers(table, place, Reading(), grouped=False)
+    at, around = xy[total], xy[rest]
+    nearest, extent = np.abs(around - at[0]).min(axis=0), np.ptp(around, axis=0)
+    summed = np.allclose(np.nansum(at, axis=0), np.nansum(around, axis=0), rtol=1e-6)
+    averaged = len(place) == 2 and (np.abs(around.mean(axis=0) - at[0]) <= extent / 10).all()
+    # A true cell may hold such a sum by chance, but it lies in line with the others.
+    if sites.max() > 3:
+        return total & (summed or (averaged and nearest.any()))
+    return total & (summed and (nearest > extent).any())
 
 
 def filled_down(table: Table, keys: list[str], reading: Reading) -> Table:

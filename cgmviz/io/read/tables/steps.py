@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.timing import Timing
-from cgmviz.model.timeline import UNIT_SECONDS, are_whole_days
+from cgmviz.model.timeline import UNIT_SECONDS, Timeline, are_whole_days
 from cgmviz.text import counted
 
 _DAY = 86_400
@@ -79,7 +79,8 @@ def _in_steps(timing: Timing, step: str, reading: Reading) -> Timing:
     if months:
         position = (12 * times.year + times.month - 1) // months
     else:
-        position = np.floor(_elapsed(times, start) / length + 1e-9)
+        elapsed = (times - start).total_seconds() if dated else times
+        position = np.floor(elapsed / length + 1e-9)
     index, steps = pd.factorize(np.asarray(position), sort=True)
     limits.check_size(1, len(steps), "Pass a longer `time_step`.")
     reading.found["time_step"] = step
@@ -98,11 +99,6 @@ def _in_steps(timing: Timing, step: str, reading: Reading) -> Timing:
         summer = np.ones(len(starts), dtype=bool)
         starts = starts.tz_localize(timing.times.tz, ambiguous=summer, nonexistent="shift_forward")
     return Timing(starts, timing.unit, index[timing.index])
-
-
-def _elapsed(times: pd.Index, start: Any) -> Floats:
-    dated = isinstance(times, pd.DatetimeIndex)
-    return np.asarray((times - start).total_seconds() if dated else times - start)
 
 
 def _at_set_times(timing: Timing, tracks: Ints | None) -> bool:
@@ -137,7 +133,7 @@ def _round_step(timing: Timing, tracks: Ints | None, least: float, rough: bool) 
 
     It is at `least` so many seconds. Where some dates are `rough`, it follows the calendar.
     """
-    elapsed, index = _elapsed(timing.times, timing.times[0]), timing.index[:, 0]
+    elapsed, index = Timeline(timing.times).offsets, timing.index[:, 0]
     span = float(np.ptp(elapsed))
     wanted = span / _MOST_STEPS
     if tracks is None and len(elapsed) > 1:

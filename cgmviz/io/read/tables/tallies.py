@@ -16,13 +16,15 @@ from cgmviz.io.read.tables import repeats
 from cgmviz.io.read.tables.entries import Entries
 from cgmviz.io.read.tables.roles.choice import Roles
 from cgmviz.io.read.times.parsing import Times
-from cgmviz.io.read.values.density import in_ones, unit_of_area
+from cgmviz.io.read.values.density import in_ones, multiple_in, unit_of_area
 from cgmviz.io.read.values.gaps import unknown
-from cgmviz.io.read.values.lexicon import MULTIPLES
 from cgmviz.io.read.values.vocabulary import folded
 from cgmviz.text import counted, listed
 
-_UNIT_COLUMNS = re.compile(r"units?(?: of measure)?|indicator(?: name)?|variable|measure")
+_UNIT_COLUMNS = re.compile(r"units?(?: of measure| mult)?|indicator(?: name)?|variable|measure")
+# SDMX, the statistical offices' format, gives a power of ten under UNIT_MULT.
+_POWERS = {"2": "in hundreds", "3": "thousands", "6": "millions"}
+_NAMELESS = ("value", "obs value", "wert", "valeur", "valor", "valore")
 # A step that lacks this share of the individuals, and this many, would show moves that nobody made.
 _MANY_UNSEEN, _LEAST_UNSEEN = 0.25, 3
 
@@ -65,18 +67,17 @@ def _about(table: Table, roles: Roles) -> tuple[str, ...]:
     """What the table says of its counts: in their header, in a column of units, or in its title."""
     counts = roles.count.value
     name = counts.columns[0]
-    units = [
-        n
+    fixed = {
+        folded(n): table.distinct(n)[1][0]
         for n in table.columns[:100]
         if _UNIT_COLUMNS.fullmatch(folded(n)) and table.variety(n) == 1
-    ]
-    texts = [table.captions.get(name, ""), name, *(table.distinct(n)[1][0] for n in units)]
-    # A title or a file's name speaks for the counts only where their headers are bare times.
-    bare = counts.series is not None and counts.series.pattern == "*"
-    multiple = MULTIPLES.search(folded(table.title))
-    return tuple(
-        filter(None, [*texts, table.title * bare, table.name * bare, multiple and multiple[0]])
-    )
+    }
+    units = [_POWERS.get(text, text) if n == "unit mult" else text for n, text in fixed.items()]
+    # A title or a file's name speaks for the counts only where their headers say nothing.
+    bare = folded(name) in _NAMELESS or (counts.series is not None and counts.series.pattern == "*")
+    multiple = multiple_in(table.title)
+    around = [table.title, table.name] if bare else [multiple and multiple[0]]
+    return tuple(filter(None, [table.captions.get(name), name, *units, *around]))
 
 
 def _check_times_recur(entries: Entries, sites: Ints, roles: Roles, reading: Reading) -> None:

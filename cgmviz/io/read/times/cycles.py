@@ -19,6 +19,8 @@ def period_of(times: Times) -> float:
         return 0
     largest = times.values.max() + (times.values.min() == 0 and times.unit not in _PERIODS)
     period = _PERIODS.get(times.unit, largest) + (times.unit == "week" and largest == 53)
+    if times.unit == "hour" and 1 <= times.values.min() < 2 and 12 <= largest < 13:
+        period = 12  # The clock has no am and pm.
     return float(period if np.ptp(times.values) < period <= 366 else 0)
 
 
@@ -45,7 +47,8 @@ def cycles(
     rising = [labels[at] for at in np.argsort(ranks)]
     in_turn = [labels[at] for at in np.argsort((ranks - start) % len(values))]
     named = times.unit in _PERIODS
-    if spans[start] > spans[0] + 1e-9 or not named:
+    tie = -1e-9 if period == 12 and times.unit == "hour" else 1e-9  # H10, H11, H12, H1 … H9
+    if spans[start] > spans[0] + tie or not named:
         if (in_turn == sorted(in_turn)) if named else spans[start] > spans[0] / 2:  # H10, H2
             return turns
         ways = {f"From {way[0]} to {way[-1]}": way for way in (in_turn, rising)}

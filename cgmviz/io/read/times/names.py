@@ -187,13 +187,14 @@ def _differences(stems: list[str]) -> tuple[list[str], str]:
         rf"(?:[-_. T:](?:\d\d+(?![a-z\d])|{MONTH_NAME}))*(?: ?[ap]m)?", after, re.IGNORECASE
     )
     left, right = (match[0] if match else "" for match in (lead, tail))
-    for wider in ([left + m + right for m in middles], [left + m for m in middles]):
-        if all(map(stamp_of, wider)):
-            return wider, ""
-    if re.match(" ?[ap]m", after, re.IGNORECASE):
-        return [middle + right for middle in middles], "hour"
     beside = re.findall(r"[^\W\d_]+", before)[-1:] + re.findall(r"^[^\W\d_]+", after)
     units = [unit for word in beside if (unit := vocabulary.time_unit(word)) is not None]
+    weekly = "week" * ("week" in units)
+    for wider in ([left + m + right for m in middles], [left + m for m in middles]):
+        if all(stamp_of(label) or (weekly and WEEK.fullmatch(label)) for label in wider):
+            return wider, weekly
+    if re.match(" ?[ap]m", after, re.IGNORECASE):
+        return [middle + right for middle in middles], "hour"
     if not units and beside and vocabulary.says(beside[0], _NOT_TIMES):
         return [], ""
     return middles, units[0] if units else ""

@@ -16,13 +16,31 @@ _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%
 _YEAR, _MONTH, _DAY = r"((?:19|20)\d\d)", r"(0?[1-9]|1[0-2])", r"(0?[1-9]|[12]\d|3[01])"
 # The headings under which a pattern holds, the pattern, and a plainer way to write it.
 _PACKED = (
-    (("quarter",), rf"{_YEAR}0?([1-4])", r"\1-Q\2"),
+    (("quarter",), rf"{_YEAR}[0.]?([1-4])", r"\1-Q\2"),
+    (("",), rf"{_YEAR}([1-4])", r"\1-Q\2"),
     (("", "date", "day"), rf"{_DAY}(0[1-9]|[12]\d|3[01]){_YEAR}", r"\1/\2/\3"),
     (("", "date", "month"), rf"{_MONTH}{_YEAR}", r"\2-\1"),
     (("", "date", "month"), rf"{_YEAR}\.(0[1-9]|1[0-2])", r"\1-\2"),
     (("", "year"), rf"{_YEAR}(?:000000|JJ00)", r"\1"),
 )
+# A series that ends before this hour, such as 10, 20 … 50, 100, is hardly on the clock.
+_DAWN = 5
+_IN_A_YEAR = {"month": 12, "week": 53}
 _LONGEST_UNIX_SPAN = 5 * 365 * 86_400
+
+
+def in_full(labels: list[str], hint: str, reading: Reading) -> list[str]:
+    """A year's months or weeks, with the digits that 2401 and a spreadsheet's 2024.1 lack."""
+    if hint in _IN_A_YEAR and all(re.fullmatch(r"\d{4}", label) for label in labels):
+        years, parts = np.divmod(np.array(labels, dtype=np.intp), 100)
+        # Numbers that merely count on would pass through 2399 and 2400.
+        if np.ptp(years) and parts.min() > 0 and parts.max() <= _IN_A_YEAR[hint]:
+            return list(map(str, 100 * full_years(years, reading) + parts))
+    if hint != "week" or "." not in labels[0]:
+        return labels
+    known = set(labels)
+    cut = {t for t in known if f"{t}0" not in known and known & {f"{t}1", f"{t[:-1]}09"}}
+    return [label + "0" * (label in cut and label[-2:-1] == ".") for label in labels]
 
 
 def unpacked(labels: list[str], hint: str, reading: Reading) -> list[str]:
@@ -74,7 +92,8 @@ def from_numbers(labels: list[str], hint: str, reading: Reading) -> tuple[pd.Ind
         return pd.to_datetime(values, unit="D", origin="1899-12-30").round("s"), "date"
     if (hours := _packed_hours(labels, values, hint)) is not None:
         return pd.Index(hours), "hour"
-    if hint == "date" and (low > 10_000 or all(re.fullmatch(r"\d+\.\d\d", t) for t in labels)):
+    yearless = r"\d+\.\d\d" + rf"|{_MONTH}(0[1-9]|[12]\d|3[01])" * bool(high - low > 31)
+    if hint == "date" and (low > 10_000 or all(re.fullmatch(yearless, t) for t in labels)):
         raise InputError(
             f"A date needs a year of four digits, but got {labels[0]!r}. Write it like 2024-02-01."
         )
@@ -84,15 +103,25 @@ def from_numbers(labels: list[str], hint: str, reading: Reading) -> tuple[pd.Ind
 
 
 def _packed_hours(labels: list[str], values: Floats, hint: str) -> Floats | None:
-    """Times of day written as 0730 or 07.30."""
+    """Times of day written as 0730, 7.30 or 73000."""
     if hint not in ("", "hour"):
         return None
     padded = any(re.match(r"0\d", label) for label in labels)
     if padded and all(re.fullmatch(r"[012]\d\.[0-5]\d", label) for label in labels):
-        values = np.rint(values * 100)
-    elif not ((padded and {len(label) for label in labels} == {4}) or hint == "hour"):
-        return None
-    return clock_hours(values)
+        return clock_hours(np.rint(values * 100))
+    told = hint == "hour" or (padded and {len(label) for label in labels} == {4})
+    if told and (hours := clock_hours(values)) is not None:
+        return hours
+    # As plain numbers, 730, 800 and 830 would be unevenly spaced. So are 1950, 2000 and 2010.
+    for scale in () if all(map(is_year, labels)) else (1, 100, 0.01):
+        hours = clock_hours(np.round(values * scale, 6))
+        if hours is not None and hours.max() >= _DAWN and _steps_in(hours) < _steps_in(values):
+            return hours
+    return None
+
+
+def _steps_in(values: Floats) -> int:
+    return len(set(np.diff(np.unique(values)).round(6)))
 
 
 def clock_hours(values: Floats) -> Floats | None:

@@ -11,7 +11,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.read.options import Reading
 from cgmviz.io.read.questions import Ambiguous, one_of
 from cgmviz.io.read.times.centuries import full_years
-from cgmviz.io.read.times.numerals import from_numbers, unpacked
+from cgmviz.io.read.times.numerals import from_numbers, in_full, unpacked
 from cgmviz.io.read.times.spelling import (
     Stamp,
     half_of,
@@ -28,6 +28,7 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
 _SPLIT_YEAR = re.compile(r"((?:19|20)\d\d)[-/–](\d\d|\d{4})")
 _PROVISIONAL = "* "
+_CALENDAR = ("date", "quarter", "month", "week", "day")
 _ZONE_NAME = re.compile(r"(?<=[\dMmZ]) ?[ \[(]([A-Z][A-Za-z]+/[A-Z][\w/+-]+)[\])]?$")
 _AMERICAN = re.compile(
     r" \(?(Eastern|Central|Mountain|Pacific)(?: Standard| Daylight)?(?: Time)?\)?$"
@@ -73,6 +74,7 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if all(map(_is_split_year, labels)) and (len(set(labels)) > 1 or not stamp_of(labels[0])):
         reading.note(f"Read years such as {labels[0]} as the year in which they start.")
         return Times(pd.Index([float(label[:4]) for label in labels]), "year")
+    labels = in_full(labels, hint, reading)
     if (weeks := written_weeks(labels, hint, reading)) is not None:
         return Times(weeks, "date")
     labels = unpacked(labels, hint, reading)
@@ -88,7 +90,7 @@ def parse_times(labels: list[str], hint: str, reading: Reading) -> Times | None:
     if stamp_of(labels[0]) is not None:
         stamps = [stamp for label in labels if (stamp := stamp_of(label))]
         return _from_stamps(stamps, labels, reading) if len(stamps) == len(labels) else None
-    if hint in ("date", "month", "day") and re.fullmatch(r"\d+ ?- ?\d+", labels[0]):
+    if hint in _CALENDAR and re.fullmatch(r"\d+(?: ?[-_] ?| )\d+", labels[0]):
         return None  # 01-15 is a day with no year here, and not the hours from 1 to 15.
     if hint == "month":
         labels = list(map(in_english, labels))

@@ -9,17 +9,19 @@ from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.io.read.options import Reading
 
-WEEK = re.compile(
-    r"((?:19|20)\d\d)(?:[-_/ .]|[-_ ]?(w)k?|(?=\d\d))([0-4]?\d|5[0-3])", re.IGNORECASE
-)
+_YEAR, _NUMBER = r"(?P<year>(?:19|20)\d\d)", r"(?P<week>[0-4]?\d|5[0-3])"
+WEEK = re.compile(rf"{_YEAR}(?:[-_/ .]|[-_ ]?wk?|(?=\d\d)){_NUMBER}", re.IGNORECASE)
+# These could be other things, unless the heading says week.
+_LOOSE = (re.compile(rf"{_YEAR}{_NUMBER}"), re.compile(rf"{_NUMBER}[-_/ .,]*{_YEAR}"))
 
 
 def written_weeks(labels: list[str], hint: str, reading: Reading) -> pd.DatetimeIndex | None:
     """The starts of weeks such as 2021-05, if a W, the heading or a number past 12 says so."""
-    found = list(map(WEEK.fullmatch, labels)) if WEEK.fullmatch(labels[0]) else [None]
-    if not all(found):
+    forms = (WEEK, *_LOOSE) if hint == "week" else (WEEK,)
+    if (form := next((one for one in forms if all(map(one.fullmatch, labels))), None)) is None:
         return None
-    years, weeks = np.array([(match[1], match[3]) for match in found if match], dtype=float).T
+    parts = [match.group("year", "week") for label in labels if (match := form.fullmatch(label))]
+    years, weeks = np.array(parts, dtype=float).T
     # 2020.25 is a quarter of the way through its year.
     unnamed = hint in ("", "date") and weeks.max() > 12 and "." not in labels[0]
     told = hint == "week" or "w" in labels[0].lower()

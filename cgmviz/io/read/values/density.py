@@ -9,17 +9,18 @@ from cgmviz.io.read.values import lexicon
 from cgmviz.io.read.values.vocabulary import folded, says
 from cgmviz.model import Space
 
-_SQUARE_METRES = {"km2": 1e6, "ha": 1e4, "m2": 1.0, "mi2": 1609.344**2}
-_LENGTHS = {"km2": r"k(?:m|ilom\w+)", "m2": r"m(?:et(?:er|re)s?)?", "mi2": r"mi(?:les?)?"}
+_SQUARE_METRES = {"km2": 1e6, "ha": 1e4, "m2": 1.0, "mi2": 1609.344**2, "acre": 4046.8564224}
+_NAMES = {"km2": r"k(?:m|ilom\w+)", "m2": r"m(?:et(?:er|re)s?)?", "mi2": r"mi(?:les?)?"}
+_NAMES |= {"ha": r"h(?:a|e[ck]t[aá]re?a?s?)", "acre": "acres?"}
 _PER = r"(?:/|\b(?:per|pro|je|par|au|por|pr|na|op|на)\b\.?) ?"
 _POWER = r" ?(?:\^|\*\*)? ?[({]?"
 
 
 def _pattern(unit: str) -> re.Pattern[str]:
-    length = _LENGTHS.get(unit, r"h(?:a|e[ck]t[aá]re?a?s?)")
+    length = _NAMES[unit]
     area = rf"{length}{_POWER}2|(?:square|sq\.?|quadrat) ?{length}|{length} (?:carr|cuadr|quadr)\w+"
-    area = {"ha": length, "km2": f"{area}|qkm|км2"}.get(unit, area)
-    inverse = rf"\b{length}{_POWER}[-−]{1 if unit == 'ha' else 2}"
+    area = {"ha": length, "acre": length, "km2": f"{area}|qkm|км2"}.get(unit, area)
+    inverse = rf"\b{length}{_POWER}[-−]{1 if area == length else 2}"
     # In "pop_km2" the name has lost its slash.
     named = r"^(?:pop\w*|people|persons|hab\w*|inh\w*|ew|einw\w*|inw\w*|.*dens\w*)\W+"
     return re.compile(rf"(?:{_PER}|{named})(?:{area})(?![a-z\d])|{inverse}(?!\d)")
@@ -64,13 +65,16 @@ def as_counts(
     return values * (space.areas / _SQUARE_METRES[unit])
 
 
+def multiple_in(text: str) -> re.Match[str] | None:
+    """The words that say that values are in thousands or the like."""
+    return next((one for one in lexicon.MULTIPLES.finditer(folded(text)) if one.lastgroup), None)
+
+
 def in_ones(values: Floats, about: tuple[str, ...], reading: Reading) -> Floats:
-    stated = next(filter(None, (lexicon.MULTIPLES.search(folded(text)) for text in about)), None)
-    factor = reading.options.multiplier or (10 ** int(str(stated.lastgroup)[1:]) if stated else 1)
+    stated, told = next(filter(None, map(multiple_in, about)), None), reading.options.multiplier
+    factor = told or (10 ** int(str(stated.lastgroup)[1:]) if stated else 1)
     reading.found["multiplier"] = factor
     if factor != 1:
-        why = (
-            "as told" if reading.options.multiplier or not stated else f"for {stated.string[:80]!r}"
-        )
+        why = "as told" if told or not stated else f"for {stated.string[:80]!r}"
         reading.note(f"Multiplied the values by {factor:,.12g}, {why}. `multiplier` changes that.")
     return values if factor == 1 else values * factor

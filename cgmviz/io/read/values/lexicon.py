@@ -40,7 +40,8 @@ TIME_UNITS = {
         "měsíc hónap bulan месяц 月 月份 월"
     ),
     "week": _set(
-        "week weeks wk kw woche viikko semaine semana settimana vecka vecko uke uge tydzień 週"
+        "week weeks wk kw woche viikko semaine semana settimana vecka vecko uke uge tydzień 週 "
+        "yyyyww yyww"
     ),
     "weekday": _set("weekday dow dayofweek wochentag 曜日"),
     "day": _set("day days dd doy päivä jour dia día giorno dag dzień dzien gün день 日 일"),
@@ -96,15 +97,17 @@ VAGUE = _set(
 )
 # Each group is named by its power of ten. "Per 1000" is a rate, and "1000 m" a cell's size.
 MULTIPLES = re.compile(
-    r"(?<!per )(?<!je )(?:(?P<e6>\b(?:million(?:s|en)?|mio|millones)\b|百万人)|(?P<e4>万人)|"
-    r"(?P<e3>\b(?:thousands?|ths|tausend|tsd|milliers|duizend|migliaia|tuhatta|tusental|tys|тыс)"
-    r"\b|千人|천 ?명|(?:\b[ie]n |(?<!\w)[x×] ?|\()1[ ,.]?000s?\b(?! ?(?:k?m\b|x|[ ,.]\d))|"
-    r"[('’]000s?\b))"
+    r"\b(?:per|je|nearest|over|than|above|under) (?:[\d.,]+ |an? |one )?\w+|"
+    r"(?P<e6>\b(?:million(?:s|en)?|mio|mln|millones|milhões)\b|\(mn\)|百万人)|(?P<e4>万人)|"
+    r"(?P<e3>\b(?:thous(?:ands?)?|ths|tausend|tsd|milliers|duizend|migliaia|tuhatta|tusental|tys|"
+    r"тыс|milhares|en miles|miles de|1?000s)\b|(?<=ón )\(miles|\(k\)|^pop\w* k$|千人|천 ?명|"
+    r"(?:\b[ie]n |(?<!\w)[x×] ?|\()1[ ,.]?000s?\b(?! ?(?:k?m\b|x|[ ,.]\d))|[('’]000\b)|"
+    r"(?P<e2>(?:\bin |\()hundreds\b|百人)"
 )
 RATIOS = _set("share rate pct percent ratio change growth")
 DENSITY = _set(
-    "density dens dichte bevölkerungsdichte einwohnerdichte densité densite densidad densidade "
-    "densità dichtheid tiheys täthet gęstość плотность 密度 人口密度 인구밀도"
+    "density dens popdens popden dichte bevölkerungsdichte einwohnerdichte densité densite "
+    "densidad densidade densità dichtheid tiheys täthet gęstość плотность 密度 人口密度 인구밀도"
 )
 OTHER_COUNT = _set(
     "visitors visits users devices subscribers workers jobs employees students tourists households "
@@ -145,6 +148,7 @@ TOTAL = re.compile(
     r"yhteensä|totale|totaal|totalt|i alt|ensemble|ogółem|razem|celkem|összesen|toplam|всего|"
     r"итого|合計|総計|総数|計|总计|合计|합계|총계|전체|계"
 )
+MEAN = _set("mean average avg mittelwert durchschnitt moyenne promedio keskiarvo 平均 평균")
 UNKNOWN = _set(
     "na n/a n.a. n.a nan null none nil nodata missing unknown nd n.d. k.a. #n/a #na <na> nat \\n"
 )

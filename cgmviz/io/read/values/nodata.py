@@ -43,13 +43,14 @@ def clean_counts(values: Floats, reading: Reading) -> Floats:
         reading.note(f"Read {counted(int(coded.sum()), 'value')} of {codes} as no data.")
         values[coded] = np.nan
     if reading.options.nodata is None:
-        _check_largest(values)
+        _check_largest(values, reading)
     return values
 
 
-def _check_largest(values: Floats) -> None:
+def _check_largest(values: Floats, reading: Reading) -> None:
     largest = np.nanmax(values, initial=0)
-    if largest not in _LARGE_SENTINELS:
+    # In a picture, 255 is black.
+    if largest not in _LARGE_SENTINELS and (largest != 255 or reading.picture_size):
         return
     second = values.max(where=values < largest, initial=0)
     if 0 < second < largest / 5:

@@ -63,7 +63,9 @@ def what_is_counted(*names: str) -> str | None:
     ('people', 'trips', None)
     """
     for name in names:
-        if len(things := words(name) & lexicon.THINGS) == 1:
+        own = words(name) - lexicon.VAGUE
+        plural = {f"{word}s" for word in own if len(own) == 1}  # As in "bird_count".
+        if len(things := (own | plural) & lexicon.THINGS) == 1:
             return next(iter(things))
         if lexicon.PEOPLE.search(folded(name)):
             return "people"

@@ -1,5 +1,6 @@
 """Builds the cells of a table, and finds the cell of each row."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,6 +28,7 @@ LEFT_OUT = -2
 
 # Above this share of a map, places with no counts are worth a warning.
 _MUCH = 0.25
+_WEST_OR_SOUTH = re.compile(r"(?i)(?:[(\[°] ?|deg(?:rees)?[ _])(?:w|west|s|south)[)\]]?$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +154,9 @@ def _coordinates(table: Table, locator: Locator, reading: Reading) -> tuple[Floa
             if degrees and (power := locators.SCALED.search(name)) and (np.abs(axis) > 360).any():
                 axis /= 10 ** int(power[1])
                 reading.note(f"Read {name!r} as degrees times 10^{power[1]}.")
+            if degrees and _WEST_OR_SOUTH.search(name) and not (axis < 0).any():
+                axis *= -1
+                reading.note(f"Made {name!r} negative, as it counts west or south.")
         typical = np.nanmedian(np.abs(xy), axis=0) if np.isfinite(xy).any(axis=0).all() else [0]
         if degrees and max(typical) <= 360 and not earth.is_geographic(safe_crs(declared)):
             declared = earth.LON_LAT

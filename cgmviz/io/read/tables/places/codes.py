@@ -53,7 +53,7 @@ _SYSTEMS = (
         tiles.geohash_cell,
         tiles.geohash_space,
         r"geo.?hash|^gh\d*$",
-        r"(?=.*[a-z]).{4,}",
+        r"(?!r\d+c\d+$)(?=.*[a-z]).{4,}",  # r0c1 is a row and a column.
         True,
     ),
 )

@@ -85,7 +85,8 @@ def square_cells(xy: Floats, crs: str | None, fill: bool, reading: Reading) -> t
     step = size / scale
     corners = np.floor(xy / step + 1e-9)
     limits.check_grid(*np.ptp(corners, axis=0)[::-1] + 1)
-    own = lattice_of(*corners.astype(np.intp).T, (step, step))
+    east, north = corners.astype(np.intp).T
+    own = lattice_of(east, north, (step, step))
     if fill:
         limits.check_size(math.prod(own.shape), 1, "Pass a larger `cell_size`.")
     slots = np.arange(math.prod(own.shape)) if fill else np.unique(own.slots)

@@ -55,17 +55,13 @@ def question(role: str, ways: list[Roles], assemble: Assemble, reading: Reading)
             if sightings or ways[0].count.weight < PLAUSIBLE
             else "Which holds the counts?"
         )
-        return Ambiguous(cause, asked, answers, {k: text for k, text in outcomes.items() if text})
+        return Ambiguous(cause, asked, answers, outcomes)
     tried = ways[: min(_MOST_TRIALS, max(2, _MOST_TRIED_ROWS // len(table.frame)))]
     outcomes = {way.part(role).label: _trial(way, assemble, reading) for way in tried}
-    cause, asked = _about_time(ways) if role == "time" else _about_place(ways)
-    return Ambiguous(cause, asked, answers, {k: text for k, text in outcomes.items() if text})
-
-
-def _about_time(ways: list[Roles]) -> tuple[str, str]:
-    names = dict.fromkeys(name for way in ways for name in way.time.value)
-    name = ways[0].placed.table.name
-    return f"The time of {name!r} could come from {listed(names)}.", "Which one is the time?"
+    times = listed(dict.fromkeys(name for way in ways for name in way.time.value))
+    about_time = f"The time of {table.name!r} could come from {times}.", "Which one is the time?"
+    cause, asked = about_time if role == "time" else _about_place(ways)
+    return Ambiguous(cause, asked, answers, outcomes)
 
 
 def _about_place(ways: list[Roles]) -> tuple[str, str]:

@@ -143,6 +143,7 @@ def _sightings(
     free = [name for name in table.columns[:100] if name not in used]
     free = [name for name in free if not _is_measured(table, name)]
     named = [name for name in free if says(name, lexicon.TRACK) or folded(name).endswith("id")]
+    named = [name for name in named if not _may_be_a_heading(table, name)]
     others = [
         name
         for name in free
@@ -185,14 +186,20 @@ def _rows(weight: float) -> Candidate[Counts]:
 
 
 def _is_measured(table: Table, name: str) -> bool:
-    """Whether a column has fractions, or is a "track" that is a heading, and so names nobody."""
+    """Whether a column has small numbers with fractions, and so names nobody."""
     texts = table.sample(name, 50)
-    if not texts or not all(re.fullmatch(r"\d{1,3}(?:[.,]\d+)?", text) for text in texts):
+    small = all(re.fullmatch(r"\d{1,3}(?:[.,]\d+)?", text) for text in texts)
+    return small and any(re.search(r"[.,]0*[1-9]", text) for text in texts)
+
+
+def _may_be_a_heading(table: Table, name: str) -> bool:
+    """Whether a "track" could be a course in degrees, by its values or another column of ids."""
+    texts = table.sample(name)
+    if "track" not in name.lower() or vocabulary.is_id(name):
         return False
-    if any(re.search(r"[.,]0*[1-9]", text) for text in texts):
-        return True
+    degrees = [float(text) for text in texts if re.fullmatch(r"\d{1,3}(?:\.0+)?", text)]
     others = any(says(n, lexicon.TRACK) for n in table.columns if n != name)
-    return "track" in name.lower() and not vocabulary.is_id(name) and others
+    return len(degrees) == len(texts) and (others or 180 < max(degrees, default=0) <= 360)
 
 
 def _are_whole(table: Table, name: str) -> bool:
