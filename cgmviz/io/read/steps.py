@@ -11,7 +11,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.content import Content, Raster
 from cgmviz.io.read.finishing import finish_exact
-from cgmviz.io.read.formats import check_self_contained, format_of, load
+from cgmviz.io.read.formats import check_self_contained, format_of, load, tracks
 from cgmviz.io.read.formats.sheets import laid_out
 from cgmviz.io.read.options import Options, Reading
 from cgmviz.io.read.rasters.assembly import from_rasters
@@ -40,7 +40,7 @@ def read_into(reading: Reading, sources: Sequence[Any]) -> Snapshots:
         if plain and len(files) == 1 and (exported := _own_export(files[0])):
             return finish_exact(exported, reading)
         items = [*memory.contents(held, reading), *_loaded(files, reading)]
-    tables, outlines, rasters = select(laid_out(items, reading), reading)
+    tables, outlines, rasters = select(laid_out(tracks.together(items), reading), reading)
     del items
     return from_rasters(rasters, reading) if rasters else from_tables(tables, outlines, reading)
 

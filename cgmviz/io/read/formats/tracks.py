@@ -2,15 +2,17 @@
 
 import io
 import re
+from collections.abc import Sequence
 from xml.etree import ElementTree
 
 import pandas as pd
 
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
-from cgmviz.io.read.content import Table
+from cgmviz.io.read.content import Content, Table
 from cgmviz.io.read.sources.files import File
 from cgmviz.model.earth import LON_LAT
+from cgmviz.text import counted
 
 _TRACK = "track"
 _PLT_PREAMBLE = 6
@@ -74,3 +76,15 @@ def load_plt(text: str, file: File) -> list[Table]:
 def _table(name: str, frame: pd.DataFrame) -> Table:
     frame = frame.astype({_TRACK: "str", "lon": float, "lat": float})
     return Table(name, frame.set_axis(range(1, len(frame) + 1)), LON_LAT, track=_TRACK)
+
+
+def together(items: Sequence[Content]) -> list[Content]:
+    """The same items, with the tracks of all files in one table."""
+    tracks = [item for item in items if isinstance(item, Table) and item.track]
+    if len(tracks) < 2:
+        return list(items)
+    name = f"{counted(len(tracks), 'file')} of tracks"
+    limits.check_table(name, sum(len(table.frame) for table in tracks), 4)
+    merged = _table(name, pd.concat([table.frame for table in tracks]))
+    merged.notes = list(dict.fromkeys(note for table in tracks for note in table.notes))
+    return [merged, *(item for item in items if not (isinstance(item, Table) and item.track))]

@@ -119,8 +119,6 @@ def time_candidates(
     table = placed.table
     if reading.options.time is not None:
         return [_candidate(table.several(reading.options.time, "time"), _NAMED)]
-    if table.track:  # A format that is made for tracks leaves no doubt.
-        return [_candidate(["time"], _NAMED)]
     groups = series_in(table.columns) if not table.headless else []
     wide = bool(reading.options.time_columns) or any(
         g.is_clear and len(g.columns) > 1 for g in groups
