@@ -79,6 +79,7 @@ def test_days_with_no_year_are_refused(read):
     [
         (text(long(count="pop_k")), 1e3),
         (text(long(count="pop_1000s")), 1e3),
+        (text(long(count="population over 65 in 1000")), 1e3),
         (text(long(count="población (miles)")), 1e3),
         (text(long(count="pop (mn)")), 1e6),
         (text(long(count="population (hundreds)")), 100),
@@ -89,7 +90,7 @@ def test_days_with_no_year_are_refused(read):
         ("Population rounded to the nearest thousand\n\n" + text(wide()), 1),
         ("Districts of cities over 1 million\n\n" + text(wide()), 1),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_only_a_unit_multiplies(read, content, factor):
     assert read(content).counts.sum(axis=1) == approx(factor * TOTALS[:2])

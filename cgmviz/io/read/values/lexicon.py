@@ -95,9 +95,10 @@ VAGUE = _set(
     "count counts cnt n value val total tot wert antal antall nombre valeur valor valore liczba "
     "počet jumlah"
 )
-# Each group is named by its power of ten. "Per 1000" is a rate, and "1000 m" a cell's size.
+# Each group is named by its power of ten. What matches outside them is a rate or a bound, and
+# "1000 m" is a cell's size.
 MULTIPLES = re.compile(
-    r"\b(?:per|je|nearest|over|than|above|under) (?:[\d.,]+ |an? |one )?\w+|"
+    r"\b(?:per|je) \w+|\b(?:nearest|over|than|above|under) (?:[\d.,]+ |a )?(?:thousand|million)\b|"
     r"(?P<e6>\b(?:million(?:s|en)?|mio|mln|millones|milhões)\b|\(mn\)|百万人)|(?P<e4>万人)|"
     r"(?P<e3>\b(?:thous(?:ands?)?|ths|tausend|tsd|milliers|duizend|migliaia|tuhatta|tusental|tys|"
     r"тыс|milhares|en miles|miles de|1?000s)\b|(?<=ón )\(miles|\(k\)|^pop\w* k$|千人|천 ?명|"
