@@ -114,7 +114,7 @@ def _summed(
     """Rows that say "Total", or else the first or last place's, if they sum the others `kept`."""
     amounts = np.nansum(numbers(table, counts[:: max(1, len(counts) - 1)], Reading()), axis=1)
     named = said.any() and not said.all()
-    total = said if named else max((sites == sites[at] for at in (-1, 0)), key=amounts.dot)
+    total = said if named else sites == max(sites[[-1, 0]], key=np.bincount(sites, amounts).item)
     rest = kept & ~total
     own, others = amounts[total].sum(), amounts[rest].sum()
     if own <= 0 or not np.isclose(own, others, rtol=0.01 if named else 1e-6):
@@ -136,7 +136,7 @@ def _summed(
 def filled_down(table: Table, keys: list[str], reading: Reading) -> Table:
     """Repeat a label that heads a block of rows, as in a pivot table or a merged cell."""
     for name in (name for name in table.columns[:3] if name in keys):
-        blank = table.frame[name].isin([""]).to_numpy()
+        blank = table.frame[name].eq("").to_numpy(bool, na_value=False)
         if not blank[0] and blank.mean() >= 0.5:
             filled = table.frame[name].mask(blank).ffill()
             table = replace(table, frame=table.frame.assign(**{name: filled}))
