@@ -79,6 +79,8 @@ def test_days_with_no_year_are_refused(read):
     [
         (text(long(count="pop_k")), 1e3),
         (text(long(count="pop_1000s")), 1e3),
+        (text(long(count="pop_000")), 1e3),
+        (text(long(count="Population (M)")), 1),  # It may be the men.
         (text(long(count="population over 65 in 1000")), 1e3),
         (text(long(count="población (miles)")), 1e3),
         (text(long(count="pop (mn)")), 1e6),
@@ -90,7 +92,7 @@ def test_days_with_no_year_are_refused(read):
         ("Population rounded to the nearest thousand\n\n" + text(wide()), 1),
         ("Districts of cities over 1 million\n\n" + text(wide()), 1),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_only_a_unit_multiplies(read, content, factor):
     assert read(content).counts.sum(axis=1) == approx(factor * TOTALS[:2])
@@ -143,6 +145,25 @@ def test_a_middle_cell_with_half_of_the_people_stays(read):
 def test_headers_that_say_west_and_south_give_the_sign(read):
     data = read(text(long().rename(columns={"lon": "Longitude (W)", "lat": "Latitude (°S)"})))
     assert data.space.centres.mean(axis=0) == approx([-24.93, -60.11])
+
+
+@pytest.mark.parametrize(
+    ("columns", "signs"),
+    [
+        ({"N/S": "S", "E/W": "W"}, (-1, -1)),
+        ({"lat_dir": "N", "lon_dir": "W"}, (-1, 1)),
+        ({"GPSLatitudeRef": "S", "GPSLongitudeRef": "E"}, (1, -1)),
+        ({"heading": "S", "platform": "W"}, (1, 1)),
+    ],
+)
+def test_columns_of_hemispheres_give_the_sign(read, columns, signs):
+    data = read(text(long().assign(**columns)))
+    assert data.space.centres.mean(axis=0) == approx(np.multiply(signs, [24.93, 60.11]))
+
+
+def test_a_density_that_has_lost_its_square_is_asked_about(read):
+    with pytest.raises(cg.InputError, match="What area"):
+        read(text(long(count="pop_per_km")))
 
 
 def test_rows_and_columns_as_ids_are_no_geohashes(read):

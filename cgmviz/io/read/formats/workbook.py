@@ -1,6 +1,5 @@
 """Excel workbooks: a table or a matrix on each sheet."""
 
-import inspect
 import re
 import zipfile
 from collections.abc import Iterator
@@ -22,9 +21,6 @@ _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
 _USE_OF_TEXT = re.compile(rb"""\st\s*=\s*["']s["'][^<]*<(?:\w+:)?v>\s*(\d{1,9})""")
 _NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _END_OF_ROW = re.compile(rb"(?s).*</(?:\w+:)?(?:row|si)>")
-# Newer releases warn unless told, and older ones have no such keyword.
-_KEYWORDS = inspect.signature(CalamineWorkbook.get_sheet_by_name).parameters
-_UNMERGED = {"load_merged_cells": False} if "load_merged_cells" in _KEYWORDS else {}
 
 
 def load(file: File, reading: Reading) -> list[Sheet]:
@@ -35,7 +31,9 @@ def load(file: File, reading: Reading) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(stream)
     shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
     for sheet in shown:
-        rows = book.get_sheet_by_name(sheet, **_UNMERGED).to_python(skip_empty_area=False)
+        rows = book.get_sheet_by_name(sheet, load_merged_cells=False).to_python(
+            skip_empty_area=False
+        )
         texts = [[_text(value) for value in row] for row in rows]
         cells = pd.DataFrame(texts, index=range(1, len(rows) + 1), dtype="str")
         name = f"{file.name}:{sheet}" if len(shown) > 1 else file.name

@@ -50,9 +50,10 @@ def as_counts(
     unit = given or (unit_of_area(stated) if stated else None)
     reading.found["density"] = unit or "no"
     as_they_are = {"They are counts": "no"}
-    if unit is None and (name := next((t for t in about if says(t, lexicon.DENSITY)), None)):
+    vague = (t for t in about if says(t, lexicon.DENSITY) or re.search(f"{_PER}km$", folded(t)))
+    if unit is None and (name := next(vague, None)):
         ways = {f"Per {shown}": area for area, shown in AREAS.items()} | as_they_are
-        cause = f"{name[:80]!r} sounds like a density, but gives no unit."
+        cause = f"{name[:80]!r} sounds like a density, but gives no unit of area."
         raise Ambiguous(cause, "What area are the values per?", one_of("density", ways))
     if unit in (None, "no"):
         return values

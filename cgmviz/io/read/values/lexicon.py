@@ -101,8 +101,8 @@ MULTIPLES = re.compile(
     r"\b(?:per|je) \w+|\b(?:nearest|over|than|above|under) (?:[\d.,]+ |a )?(?:thousand|million)\b|"
     r"(?P<e6>\b(?:million(?:s|en)?|mio|mln|millones|milhões)\b|\(mn\)|百万人)|(?P<e4>万人)|"
     r"(?P<e3>\b(?:thous(?:ands?)?|ths|tausend|tsd|milliers|duizend|migliaia|tuhatta|tusental|tys|"
-    r"тыс|milhares|en miles|miles de|1?000s)\b|(?<=ón )\(miles|\(k\)|^pop\w* k$|千人|천 ?명|"
-    r"(?:\b[ie]n |(?<!\w)[x×] ?|\()1[ ,.]?000s?\b(?! ?(?:k?m\b|x|[ ,.]\d))|[('’]000\b)|"
+    r"тыс|milhares|en miles|miles de|1?000s)\b|(?<=ón )\(miles|\(k\)|^pop\w* (?:k|000)$|千人|"
+    r"천 ?명|(?:\b[ie]n |(?<!\w)[x×] ?|\()1[ ,.]?000s?\b(?! ?(?:k?m\b|x|[ ,.]\d))|[('’]000\b)|"
     r"(?P<e2>(?:\bin |\()hundreds\b|百人)"
 )
 RATIOS = _set("share rate pct percent ratio change growth")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cgmviz.arrays import Floats, Ints
+from cgmviz.arrays import Bools, Floats, Ints
 from cgmviz.errors import InputError
 from cgmviz.io.read import limits
 from cgmviz.io.read.audit import strays
@@ -29,6 +29,7 @@ LEFT_OUT = -2
 # Above this share of a map, places with no counts are worth a warning.
 _MUCH = 0.25
 _WEST_OR_SOUTH = re.compile(r"(?i)(?:[(\[°] ?|deg(?:rees)?[ _])(?:w|west|s|south)[)\]]?$")
+_HEMISPHERE = re.compile(r"(?i)^(?:n\W?s|e\W?w)$|(?:^|gps|[^a-z])(?:lat|lon|lng|hemi)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,13 +151,13 @@ def _coordinates(table: Table, locator: Locator, reading: Reading) -> tuple[Floa
         degrees = locator.kind == "degrees"
         xy = numbers(table, list(locator.columns), reading, grouped=not degrees)
         xy[np.isinf(xy)] = np.nan
-        for axis, name in zip(xy.T, locator.columns, strict=True):
+        for axis, name, ends in zip(xy.T, locator.columns, ("EW", "NS"), strict=True):
             if degrees and (power := locators.SCALED.search(name)) and (np.abs(axis) > 360).any():
                 axis /= 10 ** int(power[1])
                 reading.note(f"Read {name!r} as degrees times 10^{power[1]}.")
-            if degrees and _WEST_OR_SOUTH.search(name) and not (axis < 0).any():
-                axis *= -1
-                reading.note(f"Made {name!r} negative, as it counts west or south.")
+            if degrees and not (axis < 0).any() and (back := _backwards(table, name, ends)).any():
+                axis[back] *= -1
+                reading.note(f"Made {name!r} negative where it counts west or south.")
         typical = np.nanmedian(np.abs(xy), axis=0) if np.isfinite(xy).any(axis=0).all() else [0]
         if degrees and max(typical) <= 360 and not earth.is_geographic(safe_crs(declared)):
             declared = earth.LON_LAT
@@ -171,6 +172,15 @@ def _coordinates(table: Table, locator: Locator, reading: Reading) -> tuple[Floa
         if len(codes) <= 2 and beyond.mean() < 0.5 and not (codes % 1).any():
             axis[beyond] = np.nan
     return xy, crs
+
+
+def _backwards(table: Table, name: str, ends: str) -> Bools:
+    """The rows that count towards the second of `ends`, by the header or a column of letters."""
+    for column in filter(_HEMISPHERE.search, table.columns):
+        codes, letters = table.distinct(column)
+        if set(letters) - {""} and set(letters) <= {*ends, ""}:
+            return np.asarray(np.array(letters)[codes] == ends[1])
+    return np.full(len(table.frame), bool(_WEST_OR_SOUTH.search(name)))
 
 
 def _pointed(
