@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import cgmviz as cg
 from cgmviz.model import Lattice
@@ -110,3 +111,17 @@ def test_with_short_trips_the_counts_still_blend_and_dots_leave_at_their_own_tim
     paths = result.paths(500, moving=True)
     assert paths.arrives - paths.departs == pytest.approx(0.1)
     assert np.ptp(paths.departs) > 0.8
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("railway", "beta", "gamma"), [(False, 6, 5), (True, -0.3, 5)])
+def test_the_figures_of_any_plan_are_met(seed, railway, beta, gamma):
+    space, random = cg.Space.grid(2, 5), np.random.default_rng(seed)
+    if railway:
+        space = space.with_routes(shapely.LineString([(0.5, 0.5), (4.5, 1.5)]), speedup=50)
+    lengths = space.network.lengths()
+    plan = np.exp(gamma * np.eye(10) - beta * lengths) * np.outer(*random.gamma(0.5, 9, (2, 10)))
+    movers = plan.sum() - plan.trace()
+    facts = {"moving": movers / plan.sum(), "mean_trip": np.vdot(plan, lengths) / movers}
+    trips = cg.interpolate(plan.sum(axis=1), plan.sum(axis=0), space, cg.Survey(**facts)).trips()
+    assert (trips.moving, trips.mean_trip) == pytest.approx(tuple(facts.values()), rel=1e-3)

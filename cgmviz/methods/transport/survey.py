@@ -167,33 +167,49 @@ def _fit(
     log_prior: Floats | None,
     facts: tuple[float, float],
     limits: Limits,
+    by_length: bool = False,
 ) -> tuple[MatchedPlan, GibbsJump]:
     """The plan with the `facts`: the distance per person and the share who move, 0 if unknown."""
     network, (rows, cols) = space.network, (np.flatnonzero(first), np.flatnonzero(last))
-    logs = _log_weights(space, log_prior, 0.0, 0.0, rows).take(cols, axis=1)
-    means = []
+    weights = partial(_log_weights, space, by_length, log_prior)
+    logs, means = weights(0.0, 0.0, rows).take(cols, axis=1), []
+    timed = bool(facts[0] and len(network.routes.first) and not by_length)
     if facts[0]:
-        costs = _finite(network.costs(rows), cols)
-        if len(network.routes.first):
-            means.append(Mean(costs, _finite(network.lengths(rows), cols), facts[0]))
-        else:
-            means.append(Mean(costs, costs, facts[0] / space.cell_width))
+        lengths = _finite(_costs(space, True, rows), cols)
+        costs = _finite(network.costs(rows), cols) if timed else lengths
+        means.append(Mean(costs, lengths, facts[0] / space.cell_width))
     if facts[1]:
         means.append(Mean(away := rows[:, None] != cols, away, facts[1]))
     found = match_means(first[rows], last[cols], logs, means, limits)
+    if found.impossible and timed:
+        # Weighing the ways by their length, not their time, reaches any mean that a plan can have.
+        del logs, means, costs, lengths
+        return _fit(space, first, last, log_prior, facts, limits, by_length=True)
     theta, potential = np.zeros(2), np.full(space.size, -np.inf)
     theta[np.flatnonzero(facts)], potential[cols] = found.theta, found.potential
-    return found, GibbsJump(partial(_log_weights, space, log_prior, *theta), potential)
+    return found, GibbsJump(partial(weights, *theta), potential)
 
 
 def _finite(table: Floats, cols: Ints) -> Floats:
     return np.nan_to_num(table.take(cols, axis=1), copy=False, posinf=0)
 
 
+def _costs(space: Space, by_length: bool, cells: Ints) -> Floats:
+    """The time of the quickest ways from `cells`, or their length, in cell widths."""
+    if by_length and len(space.network.routes.first):
+        return space.network.lengths(cells) / space.cell_width
+    return space.network.costs(cells)
+
+
 def _log_weights(
-    space: Space, log_prior: Floats | None, per_cost: float, per_move: float, cells: Ints
+    space: Space,
+    by_length: bool,
+    log_prior: Floats | None,
+    per_cost: float,
+    per_move: float,
+    cells: Ints,
 ) -> Floats:
-    costs = space.network.costs(cells)
+    costs = _costs(space, by_length, cells)
     logs = np.multiply(costs, per_cost, out=np.full(costs.shape, -np.inf), where=costs < np.inf)
     logs[np.arange(len(cells)), cells] -= per_move
     return logs if log_prior is None else logs + log_prior[cells]

@@ -33,6 +33,8 @@ _LONGEST_STEP = 3.0
 _RUNAWAY = 30.0
 # Marginals are met this much more closely than the means, and to `_ROUGHEST` at least.
 _CLOSER, _ROUGHEST = 1e-3, 1e-3
+# Marginals cannot be met much more closely than this times the tolerance.
+_FEWEST_MOVERS = 1e-4
 # The curvature is singular along a constant potential; this much damping makes it invertible.
 _DAMPING = 1e-9
 # The relative accuracy of the linear solves, and their most steps.
@@ -68,9 +70,10 @@ def match_means(
     """Fit positive shares, and each of `means`."""
     (tolerance, max_iterations), iterations = limits, 0
 
-    def closeness(error: float) -> float:
-        rough = min(_CLOSER * error, _ROUGHEST)
-        return tolerance if error <= MEANS_TOLERANCE else max(tolerance, rough)
+    def closeness(error: float, movers: float = 1.0) -> float:
+        # The means rest on those who move, however few, so the marginals are judged beside them.
+        rough = movers * min(_CLOSER * error, _ROUGHEST)
+        return tolerance if error <= MEANS_TOLERANCE else max(tolerance * movers, rough)
 
     def solve(theta: Floats, start: Floats | None, error: float) -> _Trial:
         nonlocal iterations
@@ -81,9 +84,10 @@ def match_means(
         scaled = scale(problem, closeness(error**2), max_iterations, start=start)
         while True:
             trial, iterations = _Trial(theta, scaled, means), iterations + scaled.iterations
-            if not trial.converged or trial.state.residual <= closeness(trial.error):
+            needed = closeness(trial.error, trial.movers)
+            if not trial.converged or trial.state.residual <= needed:
                 return trial
-            scaled = scale(problem, closeness(trial.error), max_iterations, trial.state)
+            scaled = scale(problem, needed, max_iterations, trial.state)
 
     trial, last_length, runaways = solve(np.zeros(len(means)), None, len(means)), np.inf, 0
     for index in range(_MOST_STEPS):
@@ -133,6 +137,7 @@ class _Trial:
             self._covariance += flat[count:] @ centred.T
             squares += np.vecdot(flat[:count], centred) + by_origin[:count] ** 2 @ (1 / mass[rows])
         self._typical = ratio(squares, totals[:count])
+        self.movers = float(np.clip(totals[:count].min(initial=1), _FEWEST_MOVERS, 1))
         wanted = np.array([mean.wanted for mean in means])
         self._shortfall = wanted - totals[count:]
         self.error = float(np.linalg.norm(self._shortfall / wanted))
