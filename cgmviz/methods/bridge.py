@@ -27,6 +27,7 @@ from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.newton import Limits, Scaled, scale
 from cgmviz.solver.scaling.problem import Edge, Infeasible, ScalingProblem
+from cgmviz.solver.walks.base import ratio
 
 PER = Choice(
     "per",
@@ -138,6 +139,10 @@ class Chain(Clocked):
         return result
 
     def _rejoin(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
+        if (network := pair.space.network).cut_off.any():
+            # Nobody crosses a barrier to make up the difference between the two fits.
+            had, has = (np.bincount(network.pieces, counts) for counts in (before, after))
+            after = after * np.where(network.gated, 1, ratio(had, has)[network.pieces])
         ends, exact = replace(pair, a=before, b=after), replace(self, noise=None, duration=1.0)
         population = mean_shares(np.array([before, after]))
         return exact._solve(population, with_states(ends, turnover=False), self.rejoin_length)

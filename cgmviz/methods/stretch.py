@@ -68,7 +68,7 @@ class Stretch(Movement):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        own = notes_on_totals(*self._totals, self.space)
+        own = notes_on_totals(*self._totals, self.space) if self.has_flows else ()
         said = (note for result, *_ in self._pieces for note in result.notes)
         return own + tuple(
             dict.fromkeys(note for note in said if not note.startswith(TOTALS_DIFFER))
@@ -118,13 +118,29 @@ class Stretch(Movement):
         count = len(self._pieces)
         firsts = [None] * count if first is None else self._forwards(first)
         lasts = [None] * count if last is None else self._backwards(last)[-2::-1]
+        carried = self._carried() if first is None else np.ones((count, self.space.size))
         total = sparse.csr_array((self.space.size,) * 2)
         for k, ((result, start, end), unit) in enumerate(
             zip(self._pieces, self._units, strict=True)
         ):
             with progress.part(k, count):
-                total += unit * result._traffic_during(start, end, firsts[k], lasts[k])
+                passes = result._traffic_during(start, end, firsts[k], lasts[k])
+            total += sparse.diags_array(unit * carried[k]) @ passes
         return total
+
+    def _carried(self) -> Floats:
+        """For each piece and cell, the people who reach its part of the map, over those fitted.
+
+        They differ where a noise model changes the total behind a barrier.
+        """
+        network, size = self.space.network, self.space.size
+        carried = np.ones((len(self._pieces), size))
+        if network.cut_off.any():
+            reached = self._forwards(np.ones(size + 1))[1:]
+            for row, weights, people in zip(carried[1:], reached, self._handed_on, strict=False):
+                sums = (np.bincount(network.pieces, x) for x in (weights[:-1] * people, people))
+                row[:] = np.where(network.gated, 1, ratio(*sums)[network.pieces])
+        return carried
 
     def _sample(self, count: int) -> tuple[Ints, Ints, float]:
         paths = self._draw(count)

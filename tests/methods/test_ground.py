@@ -191,3 +191,26 @@ def test_an_open_series_with_an_empty_snapshot_has_a_band():
     series = cg.reconstruct(cg.Snapshots(counts, range(8), GRID.with_outside()), cg.CTMC())
     low, high = series.band(0.5)
     assert ((low <= series.at(0.5)) & (series.at(0.5) < high)).all()
+
+
+@pytest.mark.parametrize("chain", [cg.CTMC, cg.Gravity])
+@pytest.mark.parametrize("outside", [False, True])
+def test_noise_behind_a_wall_leaves_whole_stretches_that_balance(chain, outside):
+    space = CUT.with_outside(shapely.Point(4.5, 0.5)) if outside else CUT
+    behind = CUT.network.cut_off
+    data = cg.Snapshots([A, B * (1 + behind), A[::-1]], [0, 1, 2], space)
+    series = cg.reconstruct(data, chain(noise=cg.Gaussian(people=1)))
+    stretch, paths = series.between(0, 2), series.paths(200)
+    plan, traffic = stretch.plan(), stretch.traffic().toarray()
+    assert plan[behind[:, None] != behind].max() == 0
+    assert (behind[paths.cells_at(0)] == behind[paths.cells_at(2)]).all()
+    np.testing.assert_allclose(plan.sum(axis=1) + stretch.leaving, series.at(0), atol=1e-3)
+    gained = plan.sum(axis=0) - plan.sum(axis=1) - traffic.sum(axis=0) + traffic.sum(axis=1)
+    np.testing.assert_allclose(gained[behind], 0, atol=1e-3)
+
+
+def test_the_local_clock_quotes_the_snapshots_in_a_refusal():
+    data = cg.Snapshots([A, B, A], [0, 1, 2], CUT)
+    share = 100 * A[CUT.network.cut_off].sum() / A.sum()
+    with pytest.raises(cg.InputError, match=f"{share:.3g}% of the people before"):
+        cg.reconstruct(data, cg.CTMC(clock="local")).at(0.5)

@@ -8,6 +8,7 @@ import numpy as np
 
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints, shares_of
+from cgmviz.errors import InputError
 from cgmviz.methods.base import Method
 from cgmviz.methods.baselines.pchip import monotone_cubic
 from cgmviz.methods.chains.outside import with_states
@@ -18,7 +19,6 @@ from cgmviz.methods.parameters import Choice, Duration
 from cgmviz.methods.result import Interpolation
 from cgmviz.methods.series import Reconstruction, solve_pair
 from cgmviz.model import Snapshots
-from cgmviz.solver.scaling.problem import Infeasible
 
 Solver = Callable[[Pair], Interpolation]
 
@@ -95,7 +95,8 @@ def _on_clock(
         a, b = fitted._shares(np.array([0.0, 1.0])) * np.array(fitted.totals)[:, None]
         with progress.part(1, 2):
             return _in_waves(replace(pair, a=a, b=b), pace, solve_exactly).as_timing_of(fitted)
-    except Infeasible:
+    except InputError:
+        # If the fault is the whole pair's, this raises it again, with the pair's own figures.
         result = _paced(fitted or solve(pair), pace)
     result.notes += (
         "The chain cannot carry the early and the late movers separately, as the local clock "
@@ -184,11 +185,8 @@ def _parts(pair: Pair) -> Ints:
     network = pair.space.network
     if network.outside is None:
         return network.pieces
-    gated, outside = (
-        np.isin(network.pieces, network.pieces[network.gates]),
-        network.pieces.max() + 1,
-    )
-    return np.append(np.where(gated, outside, network.pieces), [outside] * 2)
+    outside = network.pieces.max() + 1
+    return np.append(np.where(network.gated, outside, network.pieces), [outside] * 2)
 
 
 def _balanced(wanted: Floats, change: Floats, part: Ints) -> Floats:

@@ -41,6 +41,11 @@ class Network(Links):
         return read_only(gates_of(self.cells, self.outside))
 
     @cached_property
+    def gated(self) -> Bools:
+        """The cells that some way joins to a gate."""
+        return read_only(np.isin(self.pieces, self.pieces[self.gates]))
+
+    @cached_property
     def cut_off(self) -> Bools:
         """The cells that no way joins to the largest piece of the map."""
         return read_only(self.pieces != np.argmax(np.bincount(self.pieces)))

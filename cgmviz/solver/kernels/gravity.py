@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.lazy import cached_property
@@ -29,8 +30,8 @@ def gravity_kernel(
 ) -> Kernel:
     """exp(Q) for Q_ij ∝ population_j · decay_ij, at `jumps` per person on average.
 
-    A jump may end in its own cell. `neighbours` and `jump_square`, the mean squared jump in
-    cell widths, only speed up the solver.
+    A jump may end in its own cell, and in any other that `neighbours` lead to in the end.
+    `jump_square`, the mean squared jump in cell widths, only speeds up the solver.
     """
     pull = decay(population)
     strength = jumps / float(population @ pull)
@@ -40,7 +41,8 @@ def gravity_kernel(
     rate = float(leaving.max()) / spans
     sending, drawing = inhabited.astype(float), strength / spans * population
     idle = (leaving.max() - leaving) / spans
-    kernel = GravityKernel(decay, sending, drawing, idle, rate, neighbours, jump_square)
+    parts = connected_components(neighbours.matrix, directed=False)[1]
+    kernel = GravityKernel(decay, sending, drawing, idle, rate, parts, neighbours, jump_square)
     return kernel if spans == 1 else ProductKernel(kernel, spans)
 
 
@@ -48,7 +50,8 @@ def gravity_kernel(
 class GravityKernel:
     """exp(M - rate · I) for M = diag(idle) + diag(sending) · decay · diag(drawing).
 
-    Every jump is possible at some rate inside the float range, so no gauge is needed.
+    Within each of the `parts`, every jump is possible at some rate inside the float range, so the
+    only gauge needed is a level for each part.
     """
 
     decay: Decay
@@ -56,6 +59,7 @@ class GravityKernel:
     drawing: Floats
     idle: Floats
     rate: float
+    parts: Ints
     neighbours: Graph
     jump_square: float
 
@@ -70,7 +74,7 @@ class GravityKernel:
     def h_transform(
         self, potential: Floats, near: UniformisedTransition | None = None, trial: bool = False
     ) -> UniformisedTransition:
-        peak = potential.max()
+        peak = np.nan_to_num(self._best_in_part(potential), neginf=0)
         ahead = TaylorSeries.of(self.backward, np.exp(potential - peak))
         sums = ahead.total
         return UniformisedTransition(self, ahead, reciprocal(sums), log_of(sums) + peak - self.rate)
@@ -98,8 +102,13 @@ class GravityKernel:
         return jumped + scale_rows(self.idle, values)
 
     def best_reachable(self, values: Floats) -> Floats:
-        inhabited = self.drawing > 0
-        return np.where(inhabited, values[inhabited].max(), values)
+        best = self._best_in_part(np.where(self.drawing > 0, values, -np.inf))
+        return np.where(self.sending > 0, np.maximum(values, best), values)
+
+    def _best_in_part(self, values: Floats) -> Floats:
+        best = np.full(self.parts.max() + 1, -np.inf)
+        np.maximum.at(best, self.parts, values)
+        return best[self.parts]
 
     def flux(self, behind: Floats, ahead: Floats) -> Floats:
         """The mass that jumps into or out of each cell."""

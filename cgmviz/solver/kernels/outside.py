@@ -48,12 +48,14 @@ def _with_states(kernel: Kernel, entries: Floats, exits: Floats) -> Kernel:
         case GravityKernel():
             links = np.array([ratio(entries, kernel.drawing), ratio(exits, kernel.sending)])
             neighbours = sparse.block_diag([kernel.neighbours.matrix, np.zeros((2, 2))], "csr")
-            return _OpenGravity(
+            gated = np.isin(kernel.parts, kernel.parts[entries + exits > 0])
+            return GravityKernel(
                 _BorderedDecay(kernel.decay, links),
                 np.append(kernel.sending, [1, 0]),
                 np.append(kernel.drawing, [0, 1]),
                 np.append(kernel.idle, [kernel.rate] * 2),
                 kernel.rate,
+                np.append(np.where(gated, 0, kernel.parts + 1), [0, 0]),
                 Graph(neighbours),
                 kernel.jump_square,
             )
@@ -65,12 +67,6 @@ def _bordered(graph: Graph, entries: Floats, exits: Floats, waiting: float) -> G
     sides[0, BEFORE], sides[1, AFTER] = entries, exits
     blocks = [[graph.matrix, sides[1].T], [sides[0], waiting * np.eye(2)]]
     return Graph(sparse.block_array(blocks, format="csr"))
-
-
-class _OpenGravity(GravityKernel):
-    def best_reachable(self, values: Floats) -> Floats:
-        best = values[self.drawing > 0].max()
-        return np.where(self.sending > 0, np.maximum(values, best), values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -151,7 +151,7 @@ def _choose(entries: Floats, starts: Ints, row_of: Ints, rng: np.random.Generato
     return np.searchsorted(cumulative, target, "right") - 1
 
 
-def ratio(part: Floats, whole: np.ndarray) -> Floats:
+def ratio(part: np.ndarray, whole: np.ndarray) -> Floats:
     """part / whole, with 0 wherever `whole` is 0."""
     shape = np.broadcast_shapes(part.shape, whole.shape)
     return np.divide(part, whole, out=np.zeros(shape), where=whole > 0)
