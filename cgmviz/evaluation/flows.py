@@ -11,11 +11,13 @@ from cgmviz.arrays import Floats
 from cgmviz.errors import InputError
 from cgmviz.evaluation.metrics import recovered
 from cgmviz.methods.base import Method
+from cgmviz.methods.flows import OUTSIDE_NAME
 from cgmviz.methods.interpolation import reconstruct
 from cgmviz.methods.movement import MAX_PLAN_CELLS
 from cgmviz.methods.pair import Pair
 from cgmviz.methods.transport.distance import transport
 from cgmviz.methods.transport.trip_tables import COLUMNS, as_trips
+from cgmviz.methods.zoning import NO_ZONE
 from cgmviz.model import Snapshots, Space
 from cgmviz.model.alignment import positions_of
 from cgmviz.model.zones import Zones, as_zones
@@ -87,7 +89,8 @@ def evaluate_flows(
 def true_flows(trips: Any, space: Space, zones: Zones | None = None) -> Floats:
     """`trips` as a matrix of origins × destinations: of the cells, or of the named `zones`.
 
-    A table goes by the zones' names or by the cells' ids. Trips to or from no zone are left out.
+    A table goes by the zones' names or by the cells' ids. Trips to or from no zone, or the
+    outside, are left out.
     """
     if zones is None and space.size > MAX_PLAN_CELLS:
         raise InputError(
@@ -111,13 +114,15 @@ def true_flows(trips: Any, space: Space, zones: Zones | None = None) -> Floats:
         codes, labels = pd.factorize(table[list(COLUMNS[:2])].to_numpy().ravel(), False, False)
         names = positions_of(labels, [str(name) for name in zones.names] if zones else [])
         cells = positions_of(labels, space.ids)
-        if (names < 0).any() and (cells < 0).any():
-            unknown = labels[(names if (names < 0).sum() < (cells < 0).sum() else cells) < 0]
+        nowhere = positions_of(labels, [NO_ZONE, OUTSIDE_NAME]) >= 0
+        no_name, no_cell = (names < 0) & ~nowhere, (cells < 0) & ~nowhere
+        if no_name.any() and no_cell.any():
+            unknown = labels[no_name if no_name.sum() < no_cell.sum() else no_cell]
             raise InputError(
                 f"The trips name places that are not on this map: {listed(unknown)}. Give the ids "
                 f"of cells, such as {space.ids[0]!r}, or the names of zones, but not both."
             )
-        ends = (place[cells] if (names < 0).any() else names)[codes].reshape(-1, 2)
+        ends = (np.append(place, -1)[cells] if no_name.any() else names)[codes].reshape(-1, 2)
         counts = table["count"].to_numpy()
     kept = (ends >= 0).all(axis=1)
     truth = np.bincount(ends[kept] @ [size, 1], counts[kept], size * size).reshape(size, size)

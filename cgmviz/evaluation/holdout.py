@@ -161,7 +161,13 @@ def score(
         counts, truth = one.counts, data.counts[one.hidden]
         row = {"method": one.method, "time": data.times[one.hidden], "seconds": one.seconds}
         for name, metric in every.items():
-            error = metric(counts[observed[one.hidden]], truth[observed[one.hidden]])
+            try:
+                error = metric(counts[observed[one.hidden]], truth[observed[one.hidden]])
+            except TypeError as failure:
+                raise InputError(
+                    f"The metric {name!r} must take two arrays, the estimate and the truth, but "
+                    f"failed on them: {failure}."
+                ) from failure
             if not isinstance(error, Real) or not math.isfinite(error):
                 raise InputError(
                     f"The metric {name!r} must give one finite number, but gave "

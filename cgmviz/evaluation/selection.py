@@ -65,7 +65,7 @@ class Selection:
 
 def default_for(counts: Sequence[Floats] | Floats, space: Space) -> Selection:
     """The choice for two snapshots, which leave none to hide."""
-    method = _chains(misplaced_share(*counts), space, "interval")[0]
+    method = _chains(_must_move(counts[0], counts[1], space), space, "interval")[0]
     return _untested(method, space, "since two snapshots leave none to hide and test on")
 
 
@@ -136,9 +136,18 @@ def _clock(data: Snapshots, trials: Trials, chain: Candidate) -> tuple[Candidate
 
 def _chains_for(data: Snapshots) -> list[Candidate]:
     gaps, steps = set(data.timeline.gaps), np.diff(data.timeline.offsets)
-    changes = [misplaced_share(*ab) for k, ab in enumerate(pairwise(data.counts)) if k not in gaps]
+    pairs = (pair for k, pair in enumerate(pairwise(data.counts)) if k not in gaps)
+    changes = [_must_move(a, b, data.space) for a, b in pairs]
     per = "interval" if np.allclose(steps, steps[0], rtol=1e-6, atol=0) else "step"
     return _chains(float(np.mean(changes)), data.space, per)
+
+
+def _must_move(a: Floats, b: Floats, space: Space) -> float:
+    """Where people can enter and leave in every cell, a change in the total moves nobody."""
+    if not space.network.gates.all():
+        return misplaced_share(a, b)
+    least = min(a.sum(), b.sum())
+    return float(1 - np.minimum(a, b).sum() / least) if least else 0.0
 
 
 def _chains(moving: float, space: Space, per: str) -> list[Candidate]:

@@ -73,7 +73,7 @@ def rank(scores: pd.DataFrame, baseline: str, metric: str = "misplaced") -> pd.D
         deviation over the `count` times. `difference` is the mean difference from the baseline,
         with its 95% interval from `low` to `high`, and `clear` says whether that leaves out 0.
         `wins` counts the times with the lower error, and `verdict` puts all this in a word or two.
-        `to_latex` and `to_markdown` take it to a paper.
+        `to_latex(escape=True)` takes it to a paper.
 
     Examples
     --------

@@ -18,6 +18,7 @@ from cgmviz.methods.baselines.linear import Blend, Linear
 from cgmviz.methods.chains.clock import Clocked, Pace
 from cgmviz.methods.chains.ctmc import CTMC
 from cgmviz.methods.chains.gravity import Gravity
+from cgmviz.methods.chains.outside import with_states
 from cgmviz.methods.duration import TripDuration
 from cgmviz.methods.pair import MAX_ITERATIONS, TOLERANCE, Pair
 from cgmviz.methods.registry import format_method
@@ -50,7 +51,7 @@ class ClockedBlend(Clocked):
     parameters = tuple(one for one in CTMC.parameters if one.name == "clock")
 
     def solve(self, pair: Pair) -> Interpolation:
-        return Blend(pair)
+        return Blend(with_states(pair))
 
 
 BLEND = ClockedBlend()

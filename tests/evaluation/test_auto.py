@@ -141,3 +141,16 @@ def test_the_default_takes_no_solve(drifting, monkeypatch):
     monkeypatch.delattr(Chain, "bridge")
     default = cg.Auto().default(drifting)
     assert format_method(default.method) == first and "while it chooses" in default.reason
+
+
+def test_a_stadium_may_be_empty():
+    counts = np.outer([0, 1, 3, 2, 0], [10, 80, 10])
+    data = cg.Snapshots(counts, range(5), cg.Space.grid(1, 3).with_outside("edge"))
+    np.testing.assert_allclose(cg.reconstruct(data, cg.Auto()).frames(range(5)), counts, atol=1e-4)
+
+
+def test_growth_in_place_moves_almost_nobody():
+    before = np.full(36, 100.0)
+    after = before * np.repeat([1.3, 1], 18)
+    result = cg.interpolate(before, after, cg.Space.grid(6, 6).with_outside(), cg.Auto())
+    assert result.trips().moving < 0.03

@@ -73,3 +73,11 @@ def test_evaluate_scores_flows_against_true_trips(true, zones, expected):
 def test_trips_that_cannot_be_scored_are_refused(options, cause):
     with pytest.raises(cg.InputError, match=cause):
         cg.evaluate(LINE, METHODS, **options)
+
+
+def test_a_methods_own_zone_table_scores_1_with_no_zone_and_the_outside():
+    space = cg.Space.grid(1, 3).with_outside("edge")
+    data, zones = cg.Snapshots([[9, 1, 5], [2, 9, 8]], [0, 1], space), {"r0c0": "W", "r0c1": "E"}
+    table = cg.reconstruct(data, cg.CTMC()).between(0, 1).zone_flows(zones)
+    scores = cg.evaluate(data, {"ctmc": cg.CTMC()}, trips=table, zones=zones)
+    assert scores["recovered"].item() == pytest.approx(1)

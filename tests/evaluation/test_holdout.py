@@ -152,3 +152,9 @@ def test_helsinki_matches_an_independent_implementation(helsinki):
     assert len(table) == 5 * 22
     means = table.groupby("method", sort=False).misplaced.mean()
     np.testing.assert_allclose(means, list(expected.values()), rtol=0.005)
+
+
+def test_a_metric_of_the_wrong_form_is_refused():
+    data = cg.Snapshots(np.ones((3, 2)), range(3), cg.Space.grid(1, 2))
+    with pytest.raises(cg.InputError, match="'one' must take two arrays"):
+        cg.evaluate(data, {"blend": cg.Linear()}, metrics={"one": lambda estimate: 1.0})
