@@ -44,7 +44,8 @@ class SeriesMethod(Protocol):
 class Reconstruction:
     """The counts at any time in a series' range. Each interval is solved when first needed.
 
-    Times are numbers or dates, like the data's own.
+    Times are numbers or dates, like the data's own. Data by the hour, or within one day, also takes
+    clock times such as "07:30".
 
     Attributes
     ----------
@@ -162,6 +163,8 @@ class Reconstruction:
 
     def frames(self, times: Iterable[Any]) -> Floats:
         """The counts at several times, with shape (len(times), n): faster than one by one."""
+        if isinstance(times, str) or not np.iterable(times):
+            raise InputError(f"frames takes several times, but got {times!r}. For one, use at().")
         located = np.array([self.data.timeline.locate(time) for time in times]).reshape(-1, 2)
         frames = np.empty((len(located), self.data.space.size))
 
@@ -213,7 +216,8 @@ class Reconstruction:
 
     def snapshots(self, times: Iterable[Any]) -> Snapshots:
         """The estimates at these increasing times, as data to convert, export or play."""
-        times, data = list(times), self.data
+        data = self.data
+        times = [data.timeline.converted(time) for time in times]
         source = f"These counts are estimates{f' by {self.method.name}' if self.method else ''}."
         notes = (source, *(note for note in data.notes if note not in data.space.notes))
         return Snapshots(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -21,6 +22,7 @@ _SECONDS = {"day": _DAY, "hour": 3600, "minute": 60}
 UNIT_SECONDS = {"second": 1, **_SECONDS, "week": 7 * _DAY, "month": 2_629_800, "year": 31_557_600}
 """A year has 365.25 days, and a month a twelfth of that."""
 _HALF_SECOND = pd.Timedelta(milliseconds=500)
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "empty")
 # Intervals within this factor of each other are alike: months differ, but a step skipped doubles.
 _ALIKE = 1.5
@@ -120,24 +122,60 @@ class Timeline:
 
     def offset_of(self, time: Any) -> float:
         """The time elapsed from the first snapshot to `time`."""
+        elapsed = self.converted(time) - self.times[0]
+        return float(elapsed.total_seconds() if self.dated else elapsed)
+
+    def converted(self, time: Any) -> Any:
+        """`time` as a number, or a date in the data's zone. A text may be as `label` writes it.
+
+        >>> Timeline.of([6, 10], "hour").converted("07:30")
+        7.5
+        """
+        value = self._from_text(time.strip()) if isinstance(time, str) else time
         try:
             if not self.dated:
-                return float(time) - float(self.times[0])
-            if isinstance(time, Real):
+                return float(value)
+            if isinstance(value, Real):
                 raise TypeError
-            stamp, zone = pd.Timestamp(time), self.times[0].tz
-            if stamp.tz is None and zone is not None:
-                stamp = stamp.tz_localize(zone)
-            return float((stamp - self.times[0]).total_seconds())
+            stamp, zone = pd.Timestamp(value), self.times[0].tz
+            if pd.isna(stamp) or (stamp.tz is not None and zone is None):
+                raise ValueError
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"The time must be of the data's kind, such as {self.times[0]}, but got {time!r}."
             ) from error
+        if stamp.tz is not None:
+            return stamp.tz_convert(zone)
+        if pd.isna(local := stamp.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")):
+            example = stamp.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+            raise InputError(
+                f"The clocks of {zone} change then, so {time!r} comes twice or never. Give the "
+                f"time with its offset, such as {example.isoformat()}."
+            )
+        return local
+
+    def _from_text(self, text: str) -> Any:
+        if not (clock := _CLOCK.fullmatch(text)):
+            return text.removeprefix(f"{self.unit} ")
+        if self.unit == "hour":
+            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            return hours + minutes / 60 + seconds / 3600
+        if self.dated and self.times[0].date() != self.times[-1].date():
+            # pandas would take it for today's.
+            raise InputError(
+                f"The data spans several days, so a time must be an ISO date such as "
+                f"{self.labels[0]}, but got {text!r}."
+            )
+        return f"{self.times[0].date()} {text}" if self.dated else text
 
     def label(self, time: Any) -> str:
         """`time` as people would write it."""
         if self.dated:
-            return str((pd.Timestamp(time) + _HALF_SECOND).strftime(self._date_format))
+            stamp = pd.Timestamp(time) + _HALF_SECOND
+            text = str(stamp.strftime(self._date_format))
+            # Only its offset tells apart the hour that comes twice when the clocks go back.
+            twice = pd.isna(stamp.tz_localize(None).tz_localize(stamp.tz, ambiguous="NaT"))
+            return text + stamp.isoformat()[-6:] if twice and ":" in text else text
         value = float(time)
         if self.unit == "hour":
             hours, minutes = divmod(round(abs(value) * 60), 60)
@@ -228,5 +266,7 @@ def time_texts(times: pd.Index) -> list[str]:
     (['7', '7.25'], ['2024-03-01T08:30:00'])
     """
     if isinstance(times, pd.DatetimeIndex):
-        return [time.isoformat() for time in times]
+        # ISO 8601 has no seconds in an offset, as many zones had a century ago.
+        odd = times.tz is not None and any(time.utcoffset().seconds % 60 for time in times)
+        return [time.isoformat() for time in (times.tz_convert("UTC") if odd else times)]
     return [exact_number(time) for time in times]

@@ -61,6 +61,7 @@ def as_frames(seen: Snapshots, times: Any, counts: Floats, notes: Sequence[str] 
     A frame at the time of a snapshot is marked as missing where the snapshot is. The reader's
     warnings come before the `notes`, since they hold for the estimates too.
     """
+    times = [seen.timeline.converted(time) for time in times]
     counts, missing = np.array(counts, dtype=float), np.zeros(np.shape(counts), dtype=bool)
     for frame, (interval, t) in enumerate(map(seen.timeline.locate, times)):
         if t in (0, 1):

@@ -19,7 +19,6 @@ from cgmviz.model.timeline import UNIT_SECONDS
 MAX_TIMES = 100_000
 # This share of a window is only rounding, and makes no step of its own.
 _ROUNDING = 1e-9
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _STEP = re.compile(r"(\d+\.?\d*|\.\d+) *(s|sec|second|min|minute|h|hour|d|day|w|week)s?")
 _UNITS = {unit[0]: UNIT_SECONDS[unit] for unit in ("second", "minute", "hour", "day", "week")}
 _DAY = UNIT_SECONDS["day"]
@@ -111,28 +110,16 @@ def usual_steps(line: Timeline) -> list[str]:
 
 def parse_time(time: Any, line: Timeline) -> Any:
     """`time` as one of the data's own kind, checked. A text may be as `line.label` writes it."""
-    value = _from_text(time.strip(), line) if isinstance(time, str) else time
-    try:
-        interval, t = line.locate(value)
-    except InputError as error:
-        raise InputError(str(error).replace(f"got {value!r}", f"got {time!r}")) from None
-    found = line.time_at(interval, t) if line.dated or t in (0, 1) else value
+    # pandas would guess at 01/02/2020.
+    if (
+        line.dated
+        and isinstance(time, str)
+        and not re.match(r"\s*(\d{4}-?\d\d|[\d:]+:\d\d\s*$)", time)
+    ):
+        raise InputError(f"A time must be an ISO date such as {line.labels[0]}, but got {time!r}.")
+    interval, t = line.locate(time)
+    found = line.time_at(interval, t) if line.dated or t in (0, 1) else line.converted(time)
     return found if line.dated else float(found)
-
-
-def _from_text(text: str, line: Timeline) -> Any:
-    if clock := _CLOCK.fullmatch(text):
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-        if line.unit == "hour":
-            return hours + minutes / 60 + seconds / 3600
-        if line.dated and line.times[0].date() == line.times[-1].date():
-            return f"{line.times[0].date()} {text}"
-    if not line.dated:
-        return text.removeprefix(f"{line.unit} ")
-    # pandas would take a bare 08:30 for today's, and guess at 01/02/2020.
-    if not re.match(r"\d{4}-?\d\d", text):
-        raise InputError(f"A time must be an ISO date such as {line.labels[0]}, but got {text!r}.")
-    return text
 
 
 def _length(step: Any, line: Timeline) -> tuple[float, float]:

@@ -1,5 +1,7 @@
 """Frames of every kind of place and time."""
 
+from zoneinfo import ZoneInfo
+
 import h3
 import numpy as np
 import pandas as pd
@@ -54,6 +56,7 @@ TIMES = {
     "dates": (["1890-01-01", "2024-02-29", "2024-03-01"], None),
     "nanoseconds": (["2024-03-01", "2024-03-01T00:00:08.571428571", "2025-03-01"], None),
     "end of summer": (pd.date_range("2024-10-27 02:30", None, 5, "30min", "Europe/Helsinki"), None),
+    "mean time": (pd.date_range("1900", None, 3, "40YS", ZoneInfo("Europe/Helsinki")), None),
     "offset": (["2024-03-01T08:00+05:45", "2024-03-01T09:00+05:45"], None),
     "utc": (["2024-03-01T08:00Z", "2024-03-01T09:00Z"], None),
 }

@@ -59,3 +59,31 @@ def test_every_label_and_step_on_offer_is_understood(line):
 
 def test_without_a_step_the_usual_frames_are_kept():
     assert Window("07:10", 8).among([7, 7.25, 7.5, 8, 8.5], HOURS) == [7 + 1 / 6, 7.25, 7.5, 8]
+
+
+AUTUMN = pd.date_range("2024-10-27 02:00", periods=4, freq="h", tz="Europe/Helsinki")
+
+
+def blend(times, unit=None):
+    counts = [[0, 1], [60, 1], [120, 1], [180, 1]]
+    data = cg.Snapshots(counts, times, cg.Space.grid(1, 2), time_unit=unit)
+    return cg.reconstruct(data, cg.Linear())
+
+
+@pytest.mark.parametrize(("times", "unit"), [([2, 3, 4, 5], "hour"), (AUTUMN, None)])
+def test_a_series_takes_clock_times_and_keeps_their_zone(times, unit):
+    series = blend(times, unit)
+    assert series.at("02:20")[0] == pytest.approx(20)
+    assert series.between("02:00", "02:30").start == times[0]
+    assert series.snapshots(["02:00"]).times[0] == times[0]
+    with pytest.raises(cg.InputError, match=r"For one, use at\(\)"):
+        series.frames("02:20")
+
+
+def test_the_hour_that_comes_twice_is_told_apart_by_its_offset():
+    series = blend(AUTUMN)
+    labels = series.data.timeline.labels
+    assert [label[11:] for label in labels] == ["02:00", "03:00+03:00", "03:00+02:00", "04:00"]
+    assert series.frames(labels)[:, 0] == pytest.approx([0, 60, 120, 180])
+    with pytest.raises(cg.InputError, match=r"comes twice.*T03:30:00\+03:00"):
+        series.at("03:30")
