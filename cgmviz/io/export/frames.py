@@ -11,7 +11,7 @@ from cgmviz.errors import InputError
 from cgmviz.io.export import geopackage, geotiff, netcdf, table
 from cgmviz.io.export.cells import raster_size
 from cgmviz.io.export.destination import FilePath, draft_of, format_of
-from cgmviz.io.export.record import Record
+from cgmviz.io.export.record import Edited, Record
 from cgmviz.io.export.values import BandEnds, Tables, value_tables
 from cgmviz.io.export.window import MAX_TIMES
 from cgmviz.io.read.limits import MAX_PIXELS
@@ -127,10 +127,11 @@ def write_frames(
         FRAME_FORMATS[draft.suffix].write(draft, frames, value_tables(frames, bounds), record)
 
 
-def read_export(path: FilePath) -> Snapshots | None:
+def read_export(path: FilePath, note: Callable[[str], None] | None = None) -> Snapshots | None:
     """The frames that `write_frames` wrote, or None for a file that must be read as any other.
 
-    That includes an export whose cells or layout have been edited since.
+    That includes an export whose cells or layout have been edited since. `note` is then told why,
+    and what is lost.
     """
     path = Path(path).resolve()
     kind = FRAME_FORMATS.get(path.suffix.lower())
@@ -139,6 +140,15 @@ def read_export(path: FilePath) -> Snapshots | None:
             if kind is None or not file.read(16).startswith(kind.signature):
                 return None
         return kind.read(path)
-    # pyogrio's errors are RuntimeErrors.
-    except (OSError, ValueError, LookupError, TypeError, RuntimeError, sqlite3.Error):
+    except (OSError, sqlite3.Error):
+        return None
+    # An edit can break any step, so these cannot be narrowed. pyogrio's errors are RuntimeErrors.
+    except (ValueError, LookupError, TypeError, RuntimeError) as error:
+        if note:
+            why = f" ({error})" if isinstance(error, Edited) else ""
+            note(
+                f"cgmviz wrote this file, but it no longer fits its record{why}, so it was read "
+                "like any other. Its counts are estimates. Any notes, marks of missing counts, "
+                "routes, barriers and outside were not restored."
+            )
         return None

@@ -1,5 +1,6 @@
 """Who comes into each zone and who leaves it, in a window of time and in each of its steps."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +18,7 @@ from cgmviz.methods.interpolation import require
 from cgmviz.methods.series import Reconstruction
 from cgmviz.methods.stretch import Stretch
 from cgmviz.model.zones import as_zones
+from cgmviz.text import listed
 
 MAX_ZONE_PAIRS = 10_000_000
 # Zones of this many people, on average, are shown with no decimals.
@@ -114,6 +116,7 @@ class ZoneReport:
         series = self.series
         said = (
             *reader_warnings(series.data),
+            *self._on_missing(),
             *self.zones.notes,
             *self.stretch.notes,
             *series.notes,
@@ -147,6 +150,16 @@ class ZoneReport:
                 matrix = stretch.zone_flows(self.zones)
                 tables.append((matrix, self._summary(stretch, matrix)))
         return tables
+
+    def _on_missing(self) -> list[str]:
+        data, zone_of = self.series.data, self.zones.zone_of
+        first, last = (sum(data.timeline.locate(time)) for time in (self.start, self.end))
+        missing = data.missing[math.floor(first) : math.ceil(last) + 1].any(axis=0)
+        names = [str(self.zones.names[k]) for k in np.unique(zone_of[missing & (zone_of >= 0)])]
+        said = (
+            f"Some counts are missing in {listed(names)}, so not all the change is observed there."
+        )
+        return [said] if names else []
 
     def _summary(self, stretch: Stretch, matrix: pd.DataFrame) -> pd.DataFrame:
         data = self.series.data

@@ -37,7 +37,7 @@ def read_into(reading: Reading, sources: Sequence[Any]) -> Snapshots:
         return finish_exact(data, reading)
     with tempfile.TemporaryDirectory(prefix="cgmviz-") as folder:
         files = gather(stored, Path(folder)) if stored else []
-        if plain and len(files) == 1 and (exported := _own_export(files[0])):
+        if plain and len(files) == 1 and (exported := _own_export(files[0], reading)):
             return finish_exact(exported, reading)
         items = [*memory.contents(held, reading), *_loaded(files, reading)]
     tables, outlines, rasters = select(laid_out(tracks.together(items), reading), reading)
@@ -45,7 +45,7 @@ def read_into(reading: Reading, sources: Sequence[Any]) -> Snapshots:
     return from_rasters(rasters, reading) if rasters else from_tables(tables, outlines, reading)
 
 
-def _own_export(file: File) -> Snapshots | None:
+def _own_export(file: File, reading: Reading) -> Snapshots | None:
     """The frames in a file that cgmviz wrote, which carries an exact record of them."""
     from cgmviz.io.export import read_export
 
@@ -54,7 +54,7 @@ def _own_export(file: File) -> Snapshots | None:
         return None
     check_self_contained(file)
     with file.isolated(_EXPORTS[kind]) as path:
-        return read_export(path)
+        return read_export(path, reading.note)
 
 
 def _loaded(files: list[File], reading: Reading) -> Iterator[Content]:

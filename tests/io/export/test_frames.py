@@ -201,7 +201,17 @@ def test_a_record_from_a_later_version_opens_and_says_so(tmp_path):
 def test_an_edited_csv_is_left_to_the_general_reader(tmp_path, edit):
     path = written(tmp_path, ".csv", frames_of())
     edit_rows(path, edit)
-    assert read_export(path) is None
+    notes = []
+    assert read_export(path, notes.append) is None
+    assert len(notes) == 1 and "no longer fits its record" in notes[0]
+
+
+@pytest.mark.filterwarnings("ignore:The total jumps")
+def test_the_reader_says_what_an_edited_export_loses(tmp_path):
+    path = written(tmp_path, ".csv", frames_of())
+    assert "no longer fits" not in str(cg.read(path).notes)
+    edit_rows(path, lambda table: table.iloc[:-1])
+    assert "no longer fits its record (rows are missing" in str(cg.read(path).notes)
 
 
 @pytest.mark.parametrize(

@@ -135,3 +135,11 @@ def test_tables_that_would_be_too_large_are_refused_before_solving():
     data = cg.Snapshots(np.ones((2, 1000)), [0, 1], cg.Space.grid(10, 100))
     with pytest.raises(cg.InputError, match="limited to 10,000,000"):
         ZoneReport(cg.reconstruct(data, cg.CTMC()), None, step=0.01)
+
+
+def test_a_change_that_rests_on_a_missing_count_is_noted():
+    missing = np.array([[False, False], [False, False], [False, True]])
+    data = cg.Snapshots([[8, 2], [5, 5], [3, 0]], [7, 8, 9], cg.Space.grid(1, 2), missing=missing)
+    series, zones = cg.reconstruct(data, cg.CTMC()), {"r0c0": "West", "r0c1": "East"}
+    for end, noted in ((8, False), (9, True)):
+        assert ("missing in 'East'" in str(ZoneReport(series, zones, 7, end).notes)) == noted
