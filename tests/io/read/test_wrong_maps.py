@@ -488,6 +488,21 @@ def test_counts_in_thousands_are_multiplied(header, factor):
     assert cg.read(table, multiplier=1).counts.sum() == 13.75
 
 
+@pytest.mark.parametrize("header", ["pop_mil", "Population (M)", "pop_m", "População (em mil)"])
+def test_a_vague_multiple_is_asked_about_unless_the_counts_are_whole(header):
+    table = pd.DataFrame({"row": 0, "col": [0, 1], header: [6.5, 7.25]})
+    with pytest.raises(Ambiguous, match="may name a multiple"):
+        cg.read(table)
+    assert cg.read(table, multiplier=1e6).counts.tolist() == [[6.5e6, 7.25e6]]
+    assert cg.read(table, multiplier=1).counts.sum() == 13.75
+    assert cg.read(table.assign(**{header: [650, 725]})).counts.sum() == 1375
+
+
+def test_square_metres_are_no_multiple():
+    table = pd.DataFrame({"x": [5, 15], "y": 5, "people per sq m": [0.5, 0.25]})
+    assert cg.read(table, crs=3067).counts.sum() == approx(75)
+
+
 def test_a_title_may_say_thousands(read):
     assert_city(read("Residents, in thousands\n\n" + long()), counts=1000 * COUNTS)
 

@@ -73,6 +73,11 @@ def multiple_in(text: str) -> re.Match[str] | None:
 
 def in_ones(values: Floats, about: tuple[str, ...], reading: Reading) -> Floats:
     stated, told = next(filter(None, map(multiple_in, about)), None), reading.options.multiplier
+    vague = next((text for text in about if lexicon.SOME_MULTIPLE.search(folded(text))), None)
+    if vague and not (told or stated or unit_of_area(vague)) and (values % 1 > 0).any():
+        ways = {"Ones": 1, "Thousands": 1e3, "Millions": 1e6}
+        cause = f"{vague[:80]!r} may name a multiple, and the values are not whole numbers."
+        raise Ambiguous(cause, "What are the values in?", one_of("multiplier", ways))
     factor = told or (10 ** int(str(stated.lastgroup)[1:]) if stated else 1)
     reading.found["multiplier"] = factor
     if factor != 1:

@@ -105,6 +105,8 @@ MULTIPLES = re.compile(
     r"천 ?명|(?:\b[ie]n |(?<!\w)[x×] ?|\()1[ ,.]?000s?\b(?! ?(?:k?m\b|x|[ ,.]\d))|[('’]000\b)|"
     r"(?P<e2>(?:\bin |\()hundreds\b|百人)"
 )
+# "M" also stands for male, and "mil" is a thousand in Spanish and Portuguese.
+SOME_MULTIPLE = re.compile(r"[^\W\d] ?[ (](?:in |en |em )?(?:m|mn|mm|mill?)\.?\)?$")
 RATIOS = _set("share rate pct percent ratio change growth")
 DENSITY = _set(
     "density dens popdens popden dichte bevölkerungsdichte einwohnerdichte densité densite "
