@@ -63,6 +63,11 @@ class Graph:
         return bool(connected_components(self.matrix, connection="strong")[0] == 1)
 
     @cached_property
+    def parts(self) -> Ints:
+        """A label for each cell, shared by those that entries join in either direction."""
+        return np.asarray(connected_components(self.matrix, directed=False)[1])
+
+    @cached_property
     def tilings(self) -> tuple[Tiling, Tiling]:
         """The entries' places in the matrix, and in its transpose."""
         return Tiling(self.tails, self.heads, self.size), Tiling(self.heads, self.tails, self.size)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from cgmviz.arrays import Floats, Ints
 from cgmviz.lazy import cached_property
@@ -41,8 +40,9 @@ def gravity_kernel(
     rate = float(leaving.max()) / spans
     sending, drawing = inhabited.astype(float), strength / spans * population
     idle = (leaving.max() - leaving) / spans
-    parts = connected_components(neighbours.matrix, directed=False)[1]
-    kernel = GravityKernel(decay, sending, drawing, idle, rate, parts, neighbours, jump_square)
+    kernel = GravityKernel(
+        decay, sending, drawing, idle, rate, neighbours.parts, neighbours, jump_square
+    )
     return kernel if spans == 1 else ProductKernel(kernel, spans)
 
 
