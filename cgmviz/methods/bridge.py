@@ -13,7 +13,13 @@ import numpy as np
 
 from cgmviz.arrays import Floats
 from cgmviz.methods.chains.clock import Clocked
-from cgmviz.methods.chains.outside import peopled_gates, possible_starts, through_gates, with_states
+from cgmviz.methods.chains.outside import (
+    closed_ratio,
+    peopled_gates,
+    possible_starts,
+    through_gates,
+    with_states,
+)
 from cgmviz.methods.chains.solved import Bridge, require_converged
 from cgmviz.methods.fitting import NoisyCounts, check_noise
 from cgmviz.methods.pair import Pair, mean_shares
@@ -27,7 +33,6 @@ from cgmviz.solver.scaling.coupling import Coupling
 from cgmviz.solver.scaling.marginal import Marginal
 from cgmviz.solver.scaling.newton import Limits, Scaled, scale
 from cgmviz.solver.scaling.problem import Edge, Infeasible, ScalingProblem
-from cgmviz.solver.walks.base import ratio
 
 PER = Choice(
     "per",
@@ -141,8 +146,7 @@ class Chain(Clocked):
     def _rejoin(self, pair: Pair, before: Floats, after: Floats) -> Interpolation:
         if (network := pair.space.network).cut_off.any():
             # Nobody crosses a barrier to make up the difference between the two fits.
-            had, has = (np.bincount(network.pieces, counts) for counts in (before, after))
-            after = after * np.where(network.gated, 1, ratio(had, has)[network.pieces])
+            after = after * closed_ratio(network, before, after)
         ends, exact = replace(pair, a=before, b=after), replace(self, noise=None, duration=1.0)
         population = mean_shares(np.array([before, after]))
         return exact._solve(population, with_states(ends, turnover=False), self.rejoin_length)

@@ -11,6 +11,7 @@ from scipy import sparse
 from cgmviz import progress
 from cgmviz.arrays import Floats, Ints
 from cgmviz.lazy import cached_property
+from cgmviz.methods.chains.outside import closed_ratio
 from cgmviz.methods.movement import Movement
 from cgmviz.methods.pair import TOTALS_DIFFER, notes_on_totals
 from cgmviz.methods.paths import Paths
@@ -138,8 +139,7 @@ class Stretch(Movement):
         if network.cut_off.any():
             reached = self._forwards(np.ones(size + 1))[1:]
             for row, weights, people in zip(carried[1:], reached, self._handed_on, strict=False):
-                sums = (np.bincount(network.pieces, x) for x in (weights[:-1] * people, people))
-                row[:] = np.where(network.gated, 1, ratio(*sums)[network.pieces])
+                row[:] = closed_ratio(network, weights[:-1] * people, people)
         return carried
 
     def _sample(self, count: int) -> tuple[Ints, Ints, float]:

@@ -185,8 +185,8 @@ def _parts(pair: Pair) -> Ints:
     network = pair.space.network
     if network.outside is None:
         return network.pieces
-    outside = network.pieces.max() + 1
-    return np.append(np.where(network.gated, outside, network.pieces), [outside] * 2)
+    gated, outside = network.gated_pieces[network.pieces], network.pieces.max() + 1
+    return np.append(np.where(gated, outside, network.pieces), [outside] * 2)
 
 
 def _balanced(wanted: Floats, change: Floats, part: Ints) -> Floats:

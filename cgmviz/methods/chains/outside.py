@@ -6,8 +6,10 @@ import numpy as np
 
 from cgmviz.arrays import Floats, shares_of
 from cgmviz.methods.pair import Pair, totals_differ
+from cgmviz.model.network import Network
 from cgmviz.solver.kernels.base import Kernel
 from cgmviz.solver.kernels.outside import AFTER, BEFORE, opened
+from cgmviz.solver.walks.base import ratio
 
 # An empty gate is this much less likely than a typical cell: as much as three more hops.
 _EMPTY_GATE = 1e-6
@@ -21,7 +23,7 @@ def with_states(pair: Pair, turnover: bool = True) -> Pair:
     network, size = pair.space.network, pair.space.size
     if network.outside is None or len(pair.a) > size:
         return pair
-    gated = np.bincount(network.pieces, network.gates) > 0
+    gated = network.gated_pieces
     first, last = (np.bincount(network.pieces, counts)[gated] for counts in (pair.a, pair.b))
     change = np.where(totals_differ(first, last), last - first, 0)
     replaced = turnover * network.outside.turnover * np.minimum(first, last).sum()
@@ -30,6 +32,12 @@ def with_states(pair: Pair, turnover: bool = True) -> Pair:
     absent = float(not (pair.a.any() or pair.b.any()))
     a, b = np.append(pair.a, [entering, absent]), np.append(pair.b, [0, leaving + absent])
     return replace(pair, a=a, b=b)
+
+
+def closed_ratio(network: Network, part: Floats, whole: Floats) -> Floats:
+    """For each cell, `part` over `whole` in its piece of the map, or 1 if that has a gate."""
+    sums = (np.bincount(network.pieces, counts) for counts in (part, whole))
+    return np.where(network.gated_pieces, 1, ratio(*sums))[network.pieces]
 
 
 def peopled_gates(population: Floats, gates: np.ndarray) -> Floats:

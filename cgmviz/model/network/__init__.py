@@ -41,9 +41,9 @@ class Network(Links):
         return read_only(gates_of(self.cells, self.outside))
 
     @cached_property
-    def gated(self) -> Bools:
-        """The cells that some way joins to a gate."""
-        return read_only(np.isin(self.pieces, self.pieces[self.gates]))
+    def gated_pieces(self) -> Bools:
+        """For each of the map's `pieces`, whether it has a gate."""
+        return read_only(np.bincount(self.pieces, self.gates) > 0)
 
     @cached_property
     def cut_off(self) -> Bools:
@@ -63,8 +63,8 @@ class Network(Links):
         in by the gates, by which any number may leave.
         """
         if self.cut_off.any():
-            gates = None if entering is None else self.gates
-            report.require_ways(self, first, last, gates, entering or 0.0)
+            gated = None if entering is None else self.gated_pieces
+            report.require_ways(self, first, last, gated, entering or 0.0)
 
     def costs(self, origins: Ints | None = None) -> Floats:
         """The (k, n) costs of the quickest ways from `origins`, or all cells, read-only."""

@@ -35,17 +35,15 @@ def notes(links: Links, wet: int, cut_off: Bools) -> tuple[str, ...]:
 
 
 def require_ways(
-    links: Links, first: Floats, last: Floats, gates: Bools | None, entering: float
+    links: Links, first: Floats, last: Floats, gated: Bools | None, entering: float
 ) -> None:
     pieces, total = links.pieces, max(first.sum(), last.sum())
-    if gates is None:
+    if gated is None:
         first, last, total = first / first.sum(), last / last.sum(), 1.0
     before, after = np.bincount(pieces, first), np.bincount(pieces, last)
     stuck = np.abs(after - before) > _ROUNDING * total
-    if gates is not None:
-        gated = np.bincount(pieces, gates) > 0
-        if (after - before)[gated].clip(0).sum() <= entering + _ROUNDING * total:
-            stuck &= ~gated
+    if gated is not None and (after - before)[gated].clip(0).sum() <= entering + _ROUNDING * total:
+        stuck &= ~gated
     if not stuck.any():
         return
     # The largest piece is the rest of the map, unless it alone is at fault.
@@ -53,7 +51,7 @@ def require_ways(
         stuck[np.argmax(np.bincount(pieces))] = False
     worst = np.argmax(np.abs(after - before) * stuck)
     held = [
-        f"{100 * side[worst]:.3g}% of the people" if gates is None else format_count(side[worst], 4)
+        f"{100 * side[worst]:.3g}% of the people" if gated is None else format_count(side[worst], 4)
         for side in (before, after)
     ]
     others = f" Of the other parts that are cut off, {stuck.sum() - 1:,} change too." * bool(
