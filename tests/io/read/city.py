@@ -6,12 +6,16 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pytest
 import rasterio
 import shapely
 from numpy.testing import assert_allclose
 
+from cgmviz.io.read.questions import Ambiguous
+
 # Each cell's counts are its own, so a count in the wrong place cannot go unnoticed.
 COUNTS = np.array([[10, 20, 30, 40], [15, 25, 35, 45]])
+GRIDS = COUNTS.reshape(2, 2, 2)
 DEGREES = np.array([[24.91, 60.13], [24.93, 60.13], [24.91, 60.12], [24.93, 60.12]])
 METRES = np.array([[385125, 6672375], [385375, 6672375], [385125, 6672125], [385375, 6672125]])
 SQUARES = [shapely.box(x - 0.01, y - 0.005, x + 0.01, y + 0.005) for x, y in DEGREES]
@@ -122,3 +126,10 @@ def assert_city(data, centres=None, counts=COUNTS):
 
 def noted(data, words):
     return any(words in note for note in data.notes)
+
+
+def answers(read, files, cause, **options):
+    """The data under each answer to a question."""
+    with pytest.raises(Ambiguous, match=cause) as caught:
+        read(files, **options)
+    return [read(files, **options | keywords) for keywords in caught.value.answers.values()]
